@@ -1,0 +1,21 @@
+"""The workbench. The names in ``__all__`` are the public Python interface; all else may change."""
+
+import importlib
+from typing import Any
+
+from attitude_control import __version__
+
+# Loaded on first use, so that a node or `attctl --help` does not pay for them.
+_HOMES = {
+    "InputError": "attctl.errors",
+    "Result": "attctl.api",
+    "run": "attctl.api",
+}
+
+__all__ = ["InputError", "Result", "__version__", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'attctl' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)

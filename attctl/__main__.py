@@ -1,0 +1,3 @@
+from attctl.cli.main import main
+
+main()

@@ -1,0 +1,54 @@
+"""Runs from Python."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from attctl.results.folder import claim_folder
+from attctl.results.recording import Recording
+from attctl.runners.compiled import run_compiled
+from attctl.scenario.layers import Source
+from attctl.simulation import load_simulation
+from attitude_control.core.vectors import Array
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished run. ``result["yaw_deg"]`` is short for ``result.telemetry["yaw_deg"]``."""
+
+    telemetry: dict[str, Array] = field(repr=False)
+    summary: dict[str, Any]
+    folder: Path | None
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.summary["passed"])
+
+    def __getitem__(self, column: str) -> Array:
+        return self.telemetry[column]
+
+
+def run(
+    scenario: Source,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+    out: Source | None = None,
+    report: bool = True,
+) -> Result:
+    """Run a built-in scenario or a file on the compiled path.
+
+    ``overrides`` maps dotted keys to values, as --set does. Files are written only if ``out`` is given.
+    Bad input raises InputError. A run that fails or diverges returns, and says so in its summary.
+
+    >>> run("gyroless_yaw", {"initial.attitude_deg": [0, 0, -3]}).passed
+    True
+    """
+    simulation = load_simulation(scenario, overrides, seed=seed)
+    folder = None if out is None else claim_folder(Path(out), simulation.scenario.name)
+    recording = Recording(simulation, folder, report=report, keep_rows=True)
+    summary = run_compiled(simulation, recording)
+    if summary["outcome"] == "interrupted":
+        raise KeyboardInterrupt
+    return Result(recording.arrays(), summary, folder)

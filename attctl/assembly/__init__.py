@@ -1,0 +1,1 @@
+"""Turns a scenario into blocks: the parts that the laws share."""

@@ -1,0 +1,157 @@
+"""The wheels: their rotors in the plant, and the ``reaction_wheels`` node."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attctl.assembly.assembly import Assembly, xyz
+from attctl.errors import KeyProblem
+from attitude_control.controllers.allocation import DEMANDS, WheelAllocation
+from attitude_control.core.topics import AXES
+from attitude_control.core.vectors import Array, add_scaled
+from plant_sim.actuators.wheel_drives import WheelDrives
+from plant_sim.dynamics.wheels import WheelRotors
+from plant_sim.sensors.tachometers import Tachometers
+
+KEY = "actuators.wheels"
+
+# A direction in which the wheels give less than this share of their torque counts as out of reach.
+LEAST_AUTHORITY = 0.01
+
+
+@dataclass(frozen=True)
+class WheelSet:
+    axes: Array  # a unit row per wheel
+    powered: Array  # 1 or 0 per wheel
+    rotor_inertia_kgm2: float
+    max_torque_Nm: float
+    initial_momentum_Nms: Array  # body axes
+
+    @property
+    def inverse_axes(self) -> Array:
+        return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY)
+
+    @property
+    def momentum_axes_kgm2(self) -> Array:
+        return self.axes * self.rotor_inertia_kgm2
+
+    def names(self, pattern: str) -> list[str]:
+        return [pattern.format(number + 1) for number in range(len(self.axes))]
+
+    def shortfall(self, vector: Any) -> float:
+        """The size of the part of a body vector that the powered wheels cannot make."""
+        return float(np.linalg.norm(self.axes.T @ self.inverse_axes @ vector - vector))
+
+
+def wheel_set(
+    assembly: Assembly,
+    axes: Any,
+    rotor_inertia_kgm2: float,
+    max_torque_Nm: float,
+    momentum_Nms: Any = (0.0, 0.0, 0.0),
+    must_span: Sequence[int] = (0, 1, 2),
+) -> WheelSet:
+    """The scenario's wheels. The arguments are the law's choices for what is left as auto."""
+    given = assembly.scenario.actuators.wheels
+    directions = np.array(given.axes or axes, dtype=float)
+    powered = np.ones(len(directions))
+    for number in given.disabled:
+        powered[wheel_index(len(directions), number, f"{KEY}.disabled")] = 0.0
+    wheels = WheelSet(
+        directions / np.linalg.norm(directions, axis=1, keepdims=True),
+        powered,
+        given.rotor_inertia_kgm2 or rotor_inertia_kgm2,
+        given.max_torque_Nm or max_torque_Nm,
+        np.array(assembly.scenario.initial.wheel_momentum_Nms or momentum_Nms),
+    )
+    missing = [AXES[axis] for axis in must_span if wheels.shortfall(np.eye(3)[axis]) > LEAST_AUTHORITY]
+    if missing:
+        raise KeyProblem(
+            [f"{KEY}.axes", f"{KEY}.disabled"],
+            f"the working wheels do not span the controlled axes: they cannot make a torque about "
+            f"{' or '.join(missing)} alone. Add a wheel, or tilt one out of the others' plane",
+        )
+    if wheels.shortfall(wheels.initial_momentum_Nms) > 1e-9 * np.linalg.norm(wheels.initial_momentum_Nms):
+        raise KeyProblem(
+            ["initial.wheel_momentum_Nms", f"{KEY}.axes"], "the wheels cannot hold this momentum's direction"
+        )
+    return wheels
+
+
+def wheel_index(count: int, number: int, key: str) -> int:
+    if not 1 <= number <= count:
+        raise KeyProblem(key, f"there is no wheel {number}; they are numbered from 1 to {count}")
+    return number - 1
+
+
+def add_rotors(assembly: Assembly, wheels: WheelSet) -> None:
+    given, step_s = assembly.scenario.actuators.wheels, assembly.scenario.step_s
+    momenta = wheels.inverse_axes @ wheels.initial_momentum_Nms
+    fastest = np.abs(momenta).max() / wheels.rotor_inertia_kgm2
+    if fastest > (given.max_speed_radps or math.inf):
+        raise KeyProblem(
+            ["initial.wheel_momentum_Nms", f"{KEY}.max_speed_radps"],
+            f"a wheel would start at {fastest:.4g} rad/s, above its limit of {given.max_speed_radps:g} rad/s",
+        )
+    if given.drag_time_s and given.drag_time_s < step_s:
+        raise KeyProblem([f"{KEY}.drag_time_s", "step_s"], "the drag time must be at least one step to be integrated")
+    # Friction turns over within what the motor can add in a step, so the step resolves any that it can overcome.
+    width = given.friction_width_Nms or max(wheels.max_torque_Nm, given.friction_Nm) * step_s
+    if given.friction_Nm * step_s > width:
+        raise KeyProblem(
+            [f"{KEY}.friction_width_Nms", f"{KEY}.friction_Nm", "step_s"],
+            f"friction turns over within one step; friction_width_Nms must be at least {given.friction_Nm * step_s:g}",
+        )
+    drag_per_s = 1.0 / (given.drag_time_s or math.inf)
+    friction = (given.friction_Nm,) * len(momenta)
+    rotors = WheelRotors(step_s, wheels.axes, wheels.rotor_inertia_kgm2, drag_per_s, friction, width)
+    assembly.add("plant/rotors", rotors, initial={"momenta_Nms": momenta})
+
+    def body_momentum(rows: Any) -> Array:
+        # Not a matrix product, whose rounding may depend on how many rows come at once.
+        total: Any = (0.0, 0.0, 0.0)
+        for speed, axis in zip(rows["true_wheel_speeds_radps"].T, wheels.momentum_axes_kgm2, strict=True):
+            total = add_scaled(total, speed, axis)
+        return np.column_stack(total)
+
+    assembly.derive(xyz("wheel_momentum_{}_Nms"), ["true_wheel_speeds_radps"], body_momentum)
+    assembly.record(wheels.names("wheel_{}_momentum_Nms"), "true_wheel_speeds_radps", wheels.rotor_inertia_kgm2)
+    assembly.plot(40, "Wheel momentum, body axes", "N m s", xyz("wheel_momentum_{}_Nms"))
+
+
+def add_tachometers(assembly: Assembly, wheels: WheelSet) -> None:
+    given, count = assembly.scenario.sensors.tachometers, len(wheels.axes)
+    bias = [0.0] * count if given.bias_radps is None else given.bias_radps
+    if len(bias) != count:
+        raise KeyProblem("sensors.tachometers.bias_radps", f"needs one value for each of the {count} wheels")
+    sensor = Tachometers(
+        assembly.rng("tachometers"), assembly.noise(given.noise_radps), assembly.noise(given.quantum_radps), tuple(bias)
+    )
+    assembly.add("reaction_wheels/tachometers", sensor, assembly.period_s("sensors.tachometers"))
+    assembly.record(wheels.names("wheel_{}_speed_radps"), "wheel_speeds_radps")
+
+
+def record_demand(assembly: Assembly) -> None:
+    def total(rows: Any) -> Array:
+        return np.sum([rows[signal] for signal in DEMANDS if signal in rows.dtype.names], axis=0)
+
+    assembly.derive(xyz("control_torque_{}_Nm"), [], total)
+    assembly.plot(50, "Torque wanted on the body", "N m", xyz("control_torque_{}_Nm"))
+
+
+def add_wheel_drives(assembly: Assembly, wheels: WheelSet) -> None:
+    """Allocation and the motors. They come after the controllers."""
+    period_s = assembly.period_s(KEY)
+    assembly.add("reaction_wheels/allocation", WheelAllocation(wheels.inverse_axes, wheels.max_torque_Nm), period_s)
+    max_speed_radps = assembly.scenario.actuators.wheels.max_speed_radps or math.inf
+    drives = WheelDrives(
+        period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, tuple(wheels.powered)
+    )
+    assembly.add("reaction_wheels/drives", drives, period_s)
+    record_demand(assembly)
+    assembly.record(wheels.names("wheel_{}_torque_Nm"), "motor_torques_Nm")
+    assembly.count_time("wheels_saturated_s", "Wheels saturated")
+    assembly.plot(51, "Wheel motor torque", "N m", wheels.names("wheel_{}_torque_Nm"))

@@ -1,0 +1,104 @@
+"""The commands. Each imports what it needs, so that none waits for another's libraries."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from attctl.cli.options import Assignments, NoReport, Out, ScenarioName, Seed
+from attctl.errors import InputError
+from attitude_control import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Will this law hold my spacecraft, with the sensors I have left?
+
+    Exit status: 0 done; 1 a requirement failed or the run diverged; 2 bad input; 3 a node or worker failed; 130 Ctrl-C.
+    """
+
+
+@app.command("list")
+def list_scenarios() -> None:
+    """List the built-in scenarios."""
+    from attctl.scenario.layers import load_layers
+    from attctl.shared_files import built_in_scenarios
+
+    width = max(map(len, built_in_scenarios()))
+    for name in built_in_scenarios():
+        typer.echo(f"{name:<{width}}  {load_layers(name).data['description']}")
+
+
+@app.command()
+def show(scenario: ScenarioName, assignments: Assignments = None, seed: Seed = None) -> None:
+    """Print the resolved scenario, as YAML that can be edited and run."""
+    from attctl.simulation import load_simulation, scenario_text
+
+    typer.echo(scenario_text(load_simulation(scenario, None, assignments or [], seed).scenario), nl=False)
+
+
+@app.command()
+def run(
+    scenario: ScenarioName,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    out: Out = None,
+    no_report: NoReport = False,
+) -> None:
+    """Run once on the compiled path. Needs no ROS."""
+    from attctl.cli.verdict import conclude, print_warnings
+    from attctl.results.folder import claim_folder
+    from attctl.results.progress import progress_bar
+    from attctl.results.recording import Recording
+    from attctl.runners.compiled import run_compiled
+    from attctl.simulation import load_simulation
+
+    simulation = load_simulation(scenario, None, assignments or [], seed)
+    print_warnings(simulation.assembly.warnings)
+    folder = claim_folder(out, simulation.scenario.name)
+    with progress_bar(simulation.scenario.name, simulation.graph.last_tick) as advance:
+        summary = run_compiled(simulation, Recording(simulation, folder, report=not no_report), advance)
+    raise conclude(summary, folder)
+
+
+@app.command()
+def up(
+    scenario: ScenarioName,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    out: Out = None,
+    no_report: NoReport = False,
+    speed: Annotated[str, typer.Option(metavar="X|max", help="Simulated seconds for each real second.")] = "max",
+    namespace: Annotated[str, typer.Option(metavar="NS", help="The ROS namespace of the graph.")] = "",
+) -> None:
+    """Run as ROS 2 nodes, a process each."""
+    from attctl.cli.verdict import conclude, print_warnings
+    from attctl.runners.deployment import deploy
+    from attctl.runners.processes import run_processes
+    from attctl.simulation import load_simulation
+
+    simulation = load_simulation(scenario, None, assignments or [], seed)
+    print_warnings(simulation.assembly.warnings)
+    deployment = deploy(simulation, out, speed=speed, namespace=namespace, report=not no_report)
+    raise conclude(run_processes(deployment), deployment.folder)
+
+
+def main() -> None:
+    try:
+        app(prog_name="attctl")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(3)

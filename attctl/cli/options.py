@@ -1,0 +1,14 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ScenarioName = Annotated[str, Argument(metavar="SCENARIO", help="A built-in name, or a path.")]
+Assignments = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a dotted key with a YAML value; repeatable.")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed of all noise.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="A new or empty folder. Default: a new one under runs/.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write no report.html.")]

@@ -1,0 +1,39 @@
+"""What a finished run prints, and its exit status."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from attctl.results.conditions import condition_text
+from attctl.results.requirements import FAILED, MET, headline, value_text
+
+BAD_INPUT, NODE_FAILED, INTERRUPTED = 2, 3, 130
+_COLOURS = {MET: "green", "PASSED": "green", FAILED: "red", "FAILED": "red", "DIVERGED": "red"}
+
+
+def _coloured(word: str, width: int = 0) -> str:
+    return typer.style(word.ljust(width), fg=_COLOURS.get(word, "yellow"), bold=word.isupper())
+
+
+def print_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def print_place(folder: Path) -> None:
+    report = folder / "report.html"
+    typer.echo(f"Report: {report}" if report.exists() else f"Results: {folder}")
+
+
+def conclude(summary: dict[str, Any], folder: Path) -> typer.Exit:
+    for result in summary["requirements"]:
+        typer.echo(f"  {_coloured(result['status'], 11)}{value_text(result):>11}  {result['text']}")
+    for condition in summary["conditions"]:
+        typer.echo(condition_text(condition))
+    verdict, tally = headline(summary)
+    typer.echo(f"{_coloured(verdict)}  {tally}")
+    print_place(folder)
+    by_outcome = {"interrupted": INTERRUPTED, "node_failed": NODE_FAILED}
+    return typer.Exit(by_outcome.get(summary["outcome"], 0 if summary["passed"] else 1))

@@ -1,0 +1,17 @@
+"""The registry of laws. A law is a module with ``Settings``, its keys under ``control``, and ``assemble``."""
+
+import importlib
+from typing import Any
+
+from attctl.errors import KeyProblem, suggestion
+
+LAWS: dict[str, Any] = {
+    "none": "attctl.laws.none",
+    "gyroless_yaw": "attctl.laws.gyroless_yaw",
+}
+
+
+def law_named(name: Any) -> Any:
+    if not isinstance(name, str) or name not in LAWS:
+        raise KeyProblem("control.law", f"no such law. {suggestion(str(name), LAWS)}")
+    return importlib.import_module(LAWS[name])

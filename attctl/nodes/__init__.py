@@ -1,0 +1,18 @@
+"""The node executables. Each builds the scenario's graph, and runs its own share of it."""
+
+import signal
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    """Run the node that this executable is named after, or the one named by ``-m attctl.nodes NAME``."""
+    name = sys.argv.pop(1) if sys.argv[0].endswith("__main__.py") and sys.argv[1:] else Path(sys.argv[0]).name
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # until the node is up, there is nothing to tidy
+    try:
+        import rclpy  # noqa: F401 (first of all, because the rclpy from PyPI restarts Python on import)
+    except ImportError as error:
+        sys.exit(f"{name} needs rclpy: {error}")
+    from attctl.nodes.process import run_node
+
+    sys.exit(run_node(name))

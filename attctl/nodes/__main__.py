@@ -1,0 +1,3 @@
+from attctl.nodes import main
+
+main()

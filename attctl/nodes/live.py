@@ -1,0 +1,33 @@
+"""Changes made while the graph runs. Each becomes a scenario event, so that the run can be repeated."""
+
+from typing import Any
+
+from attctl.assembly.events import changes_for
+from attctl.scenario.schema import Event
+from attctl.simulation import Simulation
+from attitude_control.nodes.lockstep import Lockstep
+
+
+class LiveChanges:
+    def __init__(self, shell: Lockstep, simulation: Simulation) -> None:
+        self._shell, self._simulation = shell, simulation
+        self._events = list(simulation.scenario.events)
+        self._requests: list[dict[str, Any]] = []
+        shell.before_tick.append(self._apply)
+
+    def request(self, do: str, **arguments: Any) -> None:
+        """Ask for an action on this node's blocks, from the start of its next tick."""
+        self._requests.append({"do": do, **arguments})
+
+    def _apply(self, tick: int) -> None:
+        if not self._requests:
+            return
+        shell, graph = self._shell, self._simulation.graph
+        events = [{"at_s": graph.time_s(tick), **request} for request in self._requests]
+        self._requests = []
+        self._events += [Event(**event) for event in events]
+        # The whole time line is worked out again, just as a replay will work it out.
+        changes = changes_for(graph, self._simulation.assembly.actions, self._events)
+        shell.machine.schedule(change for change in changes if change.tick >= tick)
+        shell.peers.own.events += events
+        shell.peers.announce()

@@ -1,0 +1,83 @@
+"""The life of a node's process: read the parameters, join the graph, leave."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import rclpy
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from attctl.errors import InputError, suggestion
+from attctl.nodes.live import LiveChanges
+from attctl.nodes.parameters import expose_blocks, expose_speed, fixed_parameter
+from attctl.nodes.recorder import RecorderNode
+from attctl.results.folder import claim_folder
+from attctl.results.recording import Recording
+from attctl.runners.deployment import SUPERVISOR_VARIABLE
+from attctl.runners.interrupts import noted_interrupts
+from attctl.simulation import Simulation, load_simulation, scenario_data
+from attitude_control.nodes.lockstep import PLANT, RECORDER, Lockstep, Membership, Stop
+from attitude_control.nodes.peers import State
+from plant_sim.nodes.plant import PlantNode
+
+BAD_INPUT, FAILED = 2, 3
+
+
+def _recording(node: Node, simulation: Simulation, source: str) -> Recording:
+    out = fixed_parameter(node, "out", "", "A new or empty folder for the results. Default: a new one under runs/.")
+    report = fixed_parameter(node, "report", True, "Whether to write report.html.")
+    # attctl up and the launch files have already made the folder, and put the scenario in it.
+    prepared = bool(out) and Path(source).parent == Path(out) and os.listdir(out) == ["scenario.yaml"]
+    folder = Path(out) if prepared else claim_folder(Path(out) if out else None, simulation.scenario.name)
+    return Recording(simulation, folder, report=report)
+
+
+def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep:
+    source = fixed_parameter(node, "scenario", "gyroless_yaw", "A built-in name or a path; the same for all nodes.")
+    assignments = fixed_parameter(node, "set", [""], "KEY=VALUE overrides of the scenario; the same for all nodes.")
+    timeout_s = fixed_parameter(node, "startup_timeout_s", 0.0, "How long to wait for the others; 0 is for ever.")
+    simulation = load_simulation(source, assignments=[text for text in assignments if text])
+    names = [*simulation.graph.nodes, RECORDER]
+    if name not in names:
+        raise InputError(f"{simulation.scenario.name} has no node {name}. {suggestion(name, names)}")
+    digest = hashlib.sha256(repr(scenario_data(simulation.scenario)).encode()).hexdigest()[:16]
+    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s)
+    if name == RECORDER:
+        return RecorderNode(node, membership, _recording(node, simulation, source))
+    shell = PlantNode(node, membership) if name == PLANT else Lockstep(node, membership)
+    expose_blocks(shell, LiveChanges(shell, simulation))
+    if isinstance(shell, PlantNode):
+        expose_speed(shell)
+    return shell
+
+
+def _take_part(node: Node, name: str, told_to_stop: Callable[[], bool]) -> int:
+    try:
+        shell = _shell(node, name, told_to_stop)
+    except InputError as error:
+        node.get_logger().error(str(error))
+        return BAD_INPUT
+    try:
+        stop = shell.run()
+    except Exception as error:
+        shell.leave(Stop(State.FAILED, f"{name} crashed: {error!r}"))
+        raise
+    shell.leave(stop)
+    if stop.state == State.FAILED and not shell.peers.in_state(State.FAILED):
+        node.get_logger().error(stop.reason)
+    return FAILED if stop.state == State.FAILED else 0
+
+
+def run_node(name: str) -> int:
+    supervisor = os.environ.get(SUPERVISOR_VARIABLE)
+    with noted_interrupts(restore=False) as interrupted:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        node = rclpy.create_node(name)
+        try:
+            # A supervisor that was killed outright could not say stop.
+            return _take_part(node, name, lambda: interrupted() or supervisor not in (None, str(os.getppid())))
+        finally:
+            node.destroy_node()
+            rclpy.try_shutdown()

@@ -1,0 +1,1 @@
+"""Telemetry, requirements and reports."""

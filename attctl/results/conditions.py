@@ -1,0 +1,40 @@
+"""When, and for how long, a run was in a condition such as saturation."""
+
+from typing import Any
+
+import numpy as np
+
+from attitude_control.core.vectors import Array
+
+MAX_SPANS = 50
+
+
+class ConditionLog:
+    """Reads a column that counts seconds, so that spells between two rows are not missed."""
+
+    def __init__(self, column: str, label: str) -> None:
+        self.column, self._label = column, label
+        self._last_s = self._total_s = 0.0
+        self._spans: list[list[float]] = []
+
+    def add(self, times_s: Array, counted_s: Array) -> None:
+        rose = np.diff(counted_s, prepend=self._total_s) > 0.0
+        edges = np.flatnonzero(np.diff(rose, prepend=False, append=False))
+        boundaries_s = np.concatenate([[self._last_s], times_s])
+        for start_s, end_s in boundaries_s[edges].reshape(-1, 2).tolist():
+            # Once the list is full, the last span stretches over all later ones.
+            if self._spans and (start_s <= self._spans[-1][1] or len(self._spans) == MAX_SPANS):
+                self._spans[-1][1] = end_s
+            else:
+                self._spans.append([start_s, end_s])
+        self._last_s, self._total_s = float(times_s[-1]), float(counted_s[-1])
+
+    def result(self) -> dict[str, Any]:
+        return {"label": self._label, "signal": self.column, "total_s": self._total_s, "spans_s": self._spans}
+
+
+def condition_text(condition: dict[str, Any]) -> str:
+    spans = condition["spans_s"]
+    when = ", ".join(f"{start:g} to {end:g} s" for start, end in spans[:5])
+    more = f", and later, until {spans[-1][1]:g} s" if len(spans) > 5 else ""
+    return f"{condition['label']} for {condition['total_s']:.6g} s in all, within {when}{more}."

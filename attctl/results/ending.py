@@ -1,0 +1,40 @@
+"""How a run ended."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from attitude_control.core.graph import Graph
+
+_RUNAWAY = (
+    "the body's rate or an estimate grew past what a step can follow. Look for unstable gains, "
+    "too large a torque, or too long a step_s"
+)
+
+
+@dataclass(frozen=True)
+class Ending:
+    outcome: Literal["complete", "diverged", "interrupted", "node_failed"]
+    steps: int
+    message: str
+    cause: str = ""  # which node broke the run off, and how
+
+    @classmethod
+    def complete(cls, graph: Graph) -> "Ending":
+        return cls("complete", graph.last_tick, "")
+
+    @classmethod
+    def diverged(cls, graph: Graph, tick: int, reason: str = "") -> "Ending":
+        verb = "stopped" if reason else "diverged"
+        return cls(
+            "diverged", max(0, tick - 1), f"The run {verb} at {graph.time_s(tick):.10g} s: {reason or _RUNAWAY}."
+        )
+
+    @classmethod
+    def interrupted(cls, graph: Graph, last_tick: int, cause: str = "") -> "Ending":
+        steps = max(0, last_tick)
+        return cls("interrupted", steps, f"The run was interrupted at {graph.time_s(steps):.10g} s.", cause)
+
+    @classmethod
+    def node_failed(cls, graph: Graph, last_tick: int, reason: str) -> "Ending":
+        steps = max(0, last_tick)
+        return cls("node_failed", steps, f"The run stopped at {graph.time_s(steps):.10g} s: {reason}.", reason)

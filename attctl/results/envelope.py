@@ -1,0 +1,42 @@
+"""Thins telemetry for plotting, and keeps every peak."""
+
+import numpy as np
+
+from attitude_control.core.vectors import Array
+
+MAX_POINTS = 3000
+
+
+class Envelope:
+    """Holds each column's lowest and highest point in each of a bounded number of spans of time."""
+
+    def __init__(self, columns: int) -> None:
+        self._row_numbers = np.empty(0, dtype=np.int64)
+        self._rows_seen = 0
+        self.times_s: Array = np.empty((0, columns))
+        self.values: Array = np.empty((0, columns))
+
+    def add(self, times_s: Array, values: Array) -> None:
+        self._row_numbers = np.concatenate([self._row_numbers, self._rows_seen + np.arange(len(times_s))])
+        self._rows_seen += len(times_s)
+        self.times_s = np.vstack([self.times_s, np.broadcast_to(times_s[:, None], values.shape)])
+        self.values = np.vstack([self.values, values])
+        if len(self.values) > MAX_POINTS:
+            self._thin()
+
+    def _thin(self) -> None:
+        # Spans are a power of two rows long, so that each lies wholly inside a later, longer one.
+        span = 1 << (2 * self._rows_seen // MAX_POINTS).bit_length()
+        spans = self._row_numbers // span
+        starts = np.flatnonzero(np.diff(spans, prepend=-1))
+        lengths = np.diff(starts, append=len(spans))
+        rows = np.arange(len(spans))[:, None]
+        picks = []
+        for extreme in (np.fmin, np.fmax):
+            is_extreme = self.values == np.repeat(extreme.reduceat(self.values, starts), lengths, axis=0)
+            # A span with no reading at all falls back on its first row, which leaves a gap in the plot.
+            picks.append(np.maximum(np.maximum.reduceat(rows * is_extreme, starts), starts[:, None]))
+        kept = np.sort(np.stack(picks, axis=1), axis=1).reshape(-1, self.values.shape[1])
+        self.times_s = np.take_along_axis(self.times_s, kept, axis=0)
+        self.values = np.take_along_axis(self.values, kept, axis=0)
+        self._row_numbers = np.repeat(self._row_numbers[starts], 2)

@@ -1,0 +1,52 @@
+"""The folder that results go to."""
+
+import itertools
+import json
+import os
+import re
+import time
+from pathlib import Path
+from typing import Any
+
+from attctl.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+def _new_folder(name: str) -> Path:
+    stem = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60].strip('_-') or 'run'}-{time.strftime('%Y%m%d-%H%M%S')}"
+    Path("runs").mkdir(exist_ok=True)
+    for attempt in itertools.count(1):
+        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def claim_folder(out: Path | None, name: str) -> Path:
+    """An empty folder: the one asked for, or a new one under runs/."""
+    try:
+        if out is None:
+            return _new_folder(name)
+        out.mkdir(parents=True, exist_ok=True)
+        if any(out.iterdir()):
+            raise InputError(f"{out} already holds files, and results never overwrite any. Name a new or empty folder")
+    except OSError as error:
+        raise InputError(f"{out or 'runs'} cannot be used as a folder: {error.strerror}") from None
+    if not os.access(out, os.W_OK):
+        raise InputError(f"{out} cannot be written to")
+    return out
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a file whole or not at all."""
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_text(text, encoding="utf-8", errors="backslashreplace")
+    partial.replace(path)
+
+
+def write_json(path: Path, data: Any) -> None:
+    write_text(path, json.dumps(data, indent=2, allow_nan=False) + "\n")

@@ -1,0 +1,76 @@
+"""One-file HTML pages with plotly figures.
+
+Figures are written as plotly.js's JSON, which is far quicker than importing plotly's Python classes.
+"""
+
+import html
+import importlib.util
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from attitude_control.core.vectors import Array
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
+LIMIT_COLOUR = "#c62828"
+
+Figure = dict[str, Any]
+
+
+def label(text: str) -> str:
+    """Text for a plot. plotly.js reads a subset of HTML there, so a user's text is escaped."""
+    return html.escape(text, quote=False)
+
+
+def numbers(values: Array, digits: int = 6) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if abs(value) < 1e300 else None for value in values.tolist()]
+
+
+def time_unit(duration_s: float) -> tuple[str, float]:
+    """A unit that suits a run's length, and its size in seconds."""
+    for name, size_s, longest_s in (("s", 1.0, 1200.0), ("min", 60.0, 36_000.0), ("h", 3600.0, 432_000.0)):
+        if duration_s <= longest_s:
+            return name, size_s
+    return "d", 86_400.0
+
+
+def line(name: str, x: Array, y: Array, **style: Any) -> dict[str, Any]:
+    return {"name": label(name), "x": numbers(x, 8), "y": numbers(y), "mode": "lines", "line": {"width": 1.4, **style}}
+
+
+def figure(title: str, traces: list[dict[str, Any]], x_title: str, y_title: str, **layout: Any) -> Figure:
+    """Figures whose x axes have the same title zoom together."""
+    axis = {"gridcolor": "#e8e8e8", "zerolinecolor": "#cccccc", "exponentformat": "e"}
+    return {
+        "title": title,
+        "data": traces,
+        "layout": {
+            "height": 290,
+            "margin": {"l": 75, "r": 20, "t": 30, "b": 45},
+            "colorway": COLOURS,
+            "showlegend": True,
+            "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+            **layout,
+            "xaxis": {**axis, "title": {"text": label(x_title)}, **layout.get("xaxis", {})},
+            "yaxis": {**axis, "title": {"text": label(y_title)}, **layout.get("yaxis", {})},
+        },
+    }
+
+
+def _plotly_script() -> str:
+    spec = importlib.util.find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("reports need plotly: pip install plotly, or pass --no-report")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def render(template: str, **context: Any) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates.get_template(template).render(plotly_script=_plotly_script(), **context)

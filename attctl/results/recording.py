@@ -1,0 +1,124 @@
+"""Takes a run's rows from either runner, and leaves the run's folder."""
+
+import platform
+import sys
+from pathlib import Path
+from typing import Any, Self, TextIO
+
+import numpy as np
+
+from attctl.results.conditions import ConditionLog
+from attctl.results.ending import Ending
+from attctl.results.envelope import Envelope
+from attctl.results.folder import FORMAT_VERSION, write_json, write_text
+from attctl.results.requirements import FAILED, Judge
+from attctl.results.telemetry_file import csv_lines
+from attctl.scenario.schema import Event
+from attctl.simulation import Simulation, scenario_text
+from attitude_control import __version__
+from attitude_control.core.topics import AXES
+from attitude_control.core.vectors import Array
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: sys.modules[name].__version__ for name in ("numpy", "numba") if sys.modules.get(name)}
+    return {"attitude_control": __version__, "python": platform.python_version(), **libraries}
+
+
+class Recording:
+    """Use it as a context manager. Its memory does not grow with the run, unless it keeps the rows."""
+
+    def __init__(
+        self, simulation: Simulation, folder: Path | None, *, report: bool = True, keep_rows: bool = False
+    ) -> None:
+        self.simulation, self.folder = simulation, folder
+        self.capture_every = simulation.assembly.record_every
+        self._column = {name: index for index, name in enumerate(simulation.column_names)}
+        self._judges = [Judge(requirement) for requirement in simulation.scenario.requirements]
+        self._conditions = [ConditionLog(*item) for item in simulation.assembly.conditions.items()]
+        self._envelope = Envelope(len(self._column)) if report and folder else None
+        self._kept = [np.empty((0, len(self._column)))] if keep_rows else None
+        self._csv: TextIO | None = None
+        self._rows = 0
+        self._end_s = 0.0
+        self.remark = ""  # the latest row in a few words, for a progress bar
+
+    def __enter__(self) -> Self:
+        if self.folder:
+            self._write_scenario()
+            self._csv = (self.folder / "telemetry.csv").open("w", encoding="utf-8", newline="")
+            self._csv.write(",".join(self._column) + "\n")
+            self._csv.flush()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._csv:
+            self._csv.close()
+
+    def _write_scenario(self) -> None:
+        if self.folder:
+            write_text(self.folder / "scenario.yaml", scenario_text(self.simulation.scenario))
+
+    def add_events(self, events: list[dict[str, Any]]) -> None:
+        """Write live changes into the scenario, so that running it repeats this run."""
+        if events:
+            self.simulation.scenario.events += [Event(**event) for event in events]
+            self._write_scenario()
+
+    def add(self, snapshots: Array) -> None:
+        if len(snapshots):
+            self.add_rows(self.simulation.telemetry(snapshots))
+
+    def add_rows(self, rows: Array) -> None:
+        times_s = rows[:, 0]
+        self._rows += len(rows)
+        self._end_s = float(times_s[-1])
+        errors = ", ".join(f"{axis} {rows[-1, self._column[f'{axis}_error_deg']]:+.3f}" for axis in AXES)
+        self.remark = f"{self._end_s:.0f} s  error, deg: {errors}"
+        for judge in self._judges:
+            judge.add(times_s, rows[:, self._column[judge.requirement.signal]])
+        for condition in self._conditions:
+            condition.add(times_s, rows[:, self._column[condition.column]])
+        if self._csv:
+            self._csv.write(csv_lines(rows))
+            self._csv.flush()
+        if self._envelope:
+            self._envelope.add(times_s, rows)
+        if self._kept is not None:
+            self._kept.append(rows)
+
+    def arrays(self) -> dict[str, Array]:
+        return dict(zip(self._column, np.ascontiguousarray(np.vstack(self._kept or []).T), strict=True))
+
+    def summary(self, ending: Ending, runner: str, timing: dict[str, float]) -> dict[str, Any]:
+        complete = ending.outcome == "complete"
+        results = [judge.verdict(self._end_s, complete) for judge in self._judges]
+        return {
+            "format_version": FORMAT_VERSION,
+            "name": self.simulation.scenario.name,
+            "passed": complete and all(result["status"] != FAILED for result in results),
+            "complete": complete,
+            "outcome": ending.outcome,
+            "message": ending.message,
+            "cause": ending.cause,
+            "requirements": results,
+            "conditions": [result for log in self._conditions if (result := log.result())["spans_s"]],
+            "warnings": self.simulation.assembly.warnings,
+            "seed": self.simulation.scenario.seed,
+            "steps": ending.steps,
+            "rows": self._rows,
+            "end_s": self._end_s,
+            "runner": runner,
+            "timing": timing,
+            "versions": versions(),
+        }
+
+    def finish(self, ending: Ending, runner: str, timing: dict[str, float]) -> dict[str, Any]:
+        summary = self.summary(ending, runner, timing)
+        if self.folder:
+            write_json(self.folder / "summary.json", summary)
+            if self._envelope:
+                from attctl.results.run_report import run_report
+
+                write_text(self.folder / "report.html", run_report(self.simulation, summary, self._envelope))
+        return summary

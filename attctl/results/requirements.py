@@ -1,0 +1,122 @@
+"""Judges requirements on recorded rows as they stream past."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from attctl.scenario.schema import Requirement
+from attitude_control.core.vectors import Array
+
+MET, FAILED, NOT_JUDGED = "met", "failed", "not judged"
+_TIME_SLACK_S = 1e-7
+
+
+def _running_sum(total: float, values: Array) -> float:
+    """Adds in order, so that the result does not depend on how the rows were chunked."""
+    return float(np.cumsum(np.concatenate([[total], values]))[-1])
+
+
+def describe(requirement: Requirement) -> str:
+    if settles := requirement.settles:
+        about = f" of {settles.about:g}" if settles.about else ""
+        test = f"settles within {settles.within:g}{about} by {settles.by_s:g} s"
+    elif requirement.mean:
+        test = f"mean from {requirement.mean[0]:g} to {requirement.mean[1]:g}"
+    else:
+        name = {"max_abs": "peak", "rms": "rms", "std": "standard deviation"}[requirement.criterion]
+        test = f"{name} at most {getattr(requirement, requirement.criterion):g}"
+    if requirement.to_s is not None:
+        test += f", from {requirement.from_s:g} to {requirement.to_s:g} s"
+    elif requirement.from_s:
+        test += f", from {requirement.from_s:g} s"
+    return f"{requirement.signal}: {test}"
+
+
+class Judge:
+    """One requirement. Rows where the signal has no reading do not count."""
+
+    def __init__(self, requirement: Requirement) -> None:
+        self.requirement = requirement
+        self._count = 0
+        self._first = 0.0  # sums are taken about it, so that a small spread on a large mean keeps its digits
+        self._sum = self._sum_of_squares = self._peak = 0.0
+        self._last_outside_s = requirement.from_s
+        self._ends_outside = False
+
+    def add(self, times_s: Array, values: Array) -> None:
+        requirement = self.requirement
+        to_s = math.inf if requirement.to_s is None else requirement.to_s
+        inside = (times_s >= requirement.from_s - _TIME_SLACK_S) & (times_s <= to_s + _TIME_SLACK_S)
+        inside &= ~np.isnan(values)
+        times_s, values = times_s[inside], values[inside]
+        if not len(values):
+            return
+        if not self._count:
+            self._first = float(values[0])
+        self._count += len(values)
+        if requirement.settles:
+            outside = np.abs(values - requirement.settles.about) > requirement.settles.within
+            self._ends_outside = bool(outside[-1])
+            self._last_outside_s = float(times_s[outside].max(initial=self._last_outside_s))
+        elif requirement.max_abs is not None:
+            self._peak = max(self._peak, float(np.abs(values).max()))
+        else:
+            self._sum = _running_sum(self._sum, values - self._first)
+            self._sum_of_squares = _running_sum(self._sum_of_squares, np.square(values - self._first))
+
+    def _measure(self) -> tuple[float | None, bool]:
+        """The value so far, and whether it is within the limit."""
+        requirement = self.requirement
+        if requirement.settles:
+            on_time = not self._ends_outside and self._last_outside_s <= requirement.settles.by_s
+            return None if self._ends_outside else self._last_outside_s, on_time
+        offset = self._sum / self._count
+        mean, spread = self._first + offset, math.sqrt(max(0.0, self._sum_of_squares / self._count - offset * offset))
+        if requirement.mean:
+            return mean, requirement.mean[0] <= mean <= requirement.mean[1]
+        value = {"max_abs": self._peak, "rms": math.hypot(mean, spread), "std": spread}[requirement.criterion]
+        return value, value <= getattr(requirement, requirement.criterion)
+
+    def verdict(self, end_s: float, complete: bool) -> dict[str, Any]:
+        """A window that the run did not cover is never met; it has failed only if no later row could save it."""
+        requirement, settles = self.requirement, self.requirement.settles
+        value, status = None, NOT_JUDGED
+        if self._count:
+            value, within = self._measure()
+            covered = complete if requirement.to_s is None else end_s >= requirement.to_s - _TIME_SLACK_S
+            if settles:
+                covered, lost = covered and end_s > settles.by_s, self._last_outside_s > settles.by_s
+            else:
+                lost = requirement.max_abs is not None and not within
+            status = FAILED if lost or (covered and not within) else MET if covered else NOT_JUDGED
+        limit = getattr(requirement, requirement.criterion)
+        return {
+            "text": describe(requirement),
+            "signal": requirement.signal,
+            "criterion": requirement.criterion,
+            "from_s": requirement.from_s,
+            "to_s": requirement.to_s,
+            "limit": settles.model_dump() if settles else limit,
+            "value": value if value is None or math.isfinite(value) else None,
+            "status": status,
+        }
+
+
+def value_text(result: dict[str, Any]) -> str:
+    settling = result["criterion"] == "settles"
+    if result["value"] is None:
+        return "never" if settling and result["status"] == FAILED else "-"
+    return f"{result['value']:.6g} s" if settling else f"{result['value']:.4g}"
+
+
+def headline(summary: dict[str, Any]) -> tuple[str, str]:
+    """The verdict in a word or two, and in a sentence."""
+    statuses = [result["status"] for result in summary["requirements"]]
+    counts = ", ".join(
+        f"{statuses.count(status)} {status}" for status in (MET, FAILED, NOT_JUDGED) if status in statuses
+    )
+    tally = f"Requirements: {counts}." if statuses else "The scenario has no requirements."
+    if not summary["complete"]:
+        return "DIVERGED" if summary["outcome"] == "diverged" else "INCOMPLETE", f"{summary['message']} {tally}"
+    return "FAILED" if FAILED in statuses else "PASSED" if MET in statuses else "NOT JUDGED", tally

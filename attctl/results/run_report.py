@@ -1,0 +1,105 @@
+"""The report of one run."""
+
+from typing import Any
+
+import numpy as np
+
+from attctl.assembly.assembly import Panel
+from attctl.results.conditions import condition_text
+from attctl.results.envelope import Envelope
+from attctl.results.page import LIMIT_COLOUR, Figure, figure, line, render, time_unit
+from attctl.results.requirements import headline, value_text
+from attctl.scenario.schema import Event, Requirement
+from attctl.simulation import Simulation, scenario_text
+
+MAX_MARKED_EVENTS = 40
+
+
+def _limit_levels(requirement: Requirement) -> tuple[list[float], float, str]:
+    """The levels to draw, the time from which they hold, and their name."""
+    if settles := requirement.settles:
+        levels = [settles.about - settles.within, settles.about + settles.within]
+        return levels, max(settles.by_s, requirement.from_s), "settling band"
+    if requirement.mean:
+        return requirement.mean, requirement.from_s, "limits of the mean"
+    if requirement.max_abs is not None:
+        return [-requirement.max_abs, requirement.max_abs], requirement.from_s, "limit"
+    return ([-requirement.rms, requirement.rms] if requirement.rms else []), requirement.from_s, "rms limit"
+
+
+def limit_traces(requirements: list[Requirement], end_s: float, unit_s: float) -> list[dict[str, Any]]:
+    segments: dict[str, list[tuple[float, float]]] = {}
+    for requirement in requirements:
+        levels, from_s, name = _limit_levels(requirement)
+        to_s = end_s if requirement.to_s is None else min(end_s, requirement.to_s)
+        for level in levels if from_s < to_s else []:
+            segments.setdefault(name, []).extend([(from_s, level), (to_s, level), (to_s, np.nan)])
+    traces = []
+    for name, points in segments.items():
+        times_s, values = np.array(points).T
+        dash = {"limit": "dash", "settling band": "dashdot"}.get(name, "dot")
+        traces.append(line(name, times_s / unit_s, values, color=LIMIT_COLOUR, dash=dash, width=1))
+    return traces
+
+
+def event_text(event: Event) -> str:
+    arguments = ", ".join(f"{key}: {value}" for key, value in (event.model_extra or {}).items())
+    return event.do.replace("_", " ") + (f" ({arguments})" if arguments else "")
+
+
+def _marks(events: list[Event], summary: dict[str, Any], unit_s: float) -> dict[str, Any]:
+    """Events as numbered lines, and conditions as tinted spans."""
+
+    def span(start_s: float, end_s: float, colour: str) -> dict[str, Any]:
+        place = {"x0": start_s / unit_s, "x1": min(end_s, summary["end_s"]) / unit_s, "yref": "paper", "y0": 0, "y1": 1}
+        return {"type": "rect", "layer": "below", "fillcolor": colour, "line": {"width": 0}, **place}
+
+    shapes = [span(*spell, "#d55e0020") for condition in summary["conditions"] for spell in condition["spans_s"]]
+    numbers_at: dict[float, list[str]] = {}
+    for number, event in enumerate(events[:MAX_MARKED_EVENTS], 1):
+        numbers_at.setdefault(event.at_s, []).append(str(number))
+        shapes.append(span(event.at_s, event.at_s, "") | {"type": "line", "line": {"width": 1, "color": "#888888"}})
+        if event.until_s is not None:
+            shapes.append(span(event.at_s, event.until_s, "#00000012"))
+    corner = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "showarrow": False}
+    annotations = [{"x": at_s / unit_s, "text": ",".join(numbers), **corner} for at_s, numbers in numbers_at.items()]
+    return {"shapes": shapes, "annotations": annotations}
+
+
+def panels_of(simulation: Simulation) -> list[Panel]:
+    """The law's panels, and one for each required signal that they leave out."""
+    panels = list(simulation.assembly.panels)
+    for signal in dict.fromkeys(requirement.signal for requirement in simulation.scenario.requirements):
+        if not any(signal in panel.columns for panel in panels):
+            panels.append(Panel(signal, signal.rpartition("_")[2], [signal], 25))
+    return sorted(panels, key=lambda panel: panel.order)
+
+
+def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelope) -> str:
+    scenario, end_s = simulation.scenario, summary["end_s"]
+    unit, unit_s = time_unit(end_s)
+    events = sorted((event for event in scenario.events if event.at_s <= end_s), key=lambda event: event.at_s)
+    marks = _marks(events, summary, unit_s)
+    figures: list[Figure] = []
+    for panel in panels_of(simulation):
+        traces = []
+        for name in panel.columns:
+            column = simulation.column_names.index(name)
+            traces.append(line(name, envelope.times_s[:, column] / unit_s, envelope.values[:, column]))
+        required = [requirement for requirement in scenario.requirements if requirement.signal in panel.columns]
+        traces += limit_traces(required, end_s, unit_s)
+        figures.append(figure(panel.title, traces, f"time, {unit}", panel.unit, **marks))
+    verdict, tally = headline(summary)
+    return render(
+        "run.html",
+        title=scenario.name,
+        scenario=scenario,
+        summary=summary,
+        verdict=verdict,
+        tally=tally,
+        value_text=value_text,
+        notices=[*summary["warnings"], *map(condition_text, summary["conditions"])],
+        events=[(event, event_text(event)) for event in events],
+        figures=figures,
+        scenario_text=scenario_text(scenario),
+    )

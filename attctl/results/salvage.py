@@ -1,0 +1,29 @@
+"""Completes a run's folder after its nodes have gone, however they went."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from attctl.results.ending import Ending
+from attctl.results.recording import Recording
+from attctl.results.telemetry_file import read_telemetry
+from attctl.simulation import load_simulation
+
+
+def salvage(folder: Path, report: bool, interrupted: bool, cause: str) -> dict[str, Any]:
+    """The run's summary. The supervisor knows best why a run broke off, and the recorder may have died too."""
+    path = folder / "summary.json"
+    summary = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {"outcome": "missing", "timing": {}}
+    if summary["outcome"] != "missing" and (summary["outcome"] != "interrupted" or interrupted):
+        return summary
+    simulation = load_simulation(folder / "scenario.yaml")
+    recording = Recording(simulation, folder, report=report)
+    last_tick = 0
+    for rows in read_telemetry(folder / "telemetry.csv", repair=True):
+        recording.add_rows(rows)
+        last_tick = round(rows[-1, 0] * simulation.graph.ticks_per_s)
+    if interrupted:
+        ending = Ending.interrupted(simulation.graph, last_tick)
+    else:
+        ending = Ending.node_failed(simulation.graph, last_tick, cause or summary.get("cause") or "the recorder failed")
+    return recording.finish(ending, "ros", summary["timing"])

@@ -1,0 +1,88 @@
+"""Runs a whole graph in this process, a chunk at a time."""
+
+import functools
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from attctl.results.ending import Ending
+from attctl.results.recording import Recording
+from attctl.runners.interrupts import noted_interrupts
+from attctl.runners.loop import has_numba, loop_for
+from attctl.simulation import Simulation
+from attitude_control.core.graph import Graph
+from attitude_control.core.machine import Machine
+from attitude_control.core.table import SamplingError
+from attitude_control.core.vectors import Array
+
+CHUNK_ROWS = 4096
+CHUNK_TICKS = 200_000
+PLAIN_CHUNK_TICKS = 500
+
+
+@functools.cache
+def _can_compile() -> bool:
+    if not has_numba():
+        print("numba is not installed, so the blocks run as plain Python, far more slowly.", file=sys.stderr)
+    return has_numba()
+
+
+class Stepper:
+    """Advances a machine, and hands back snapshots of its published signals."""
+
+    def __init__(self, graph: Graph, capture_every: int) -> None:
+        self.machine = Machine(graph)
+        self.tick = 0  # the next to run
+        self._capture_every = capture_every
+        self._every = np.array([task.every for task in graph.tasks], dtype=np.int64)
+        self._snapshots = np.empty((CHUNK_ROWS + 2, graph.snapshot_slots))
+        self.compiled = _can_compile()
+        self._loop = loop_for(graph, self._arguments(0), self.compiled)
+
+    def _arguments(self, stop_tick: int) -> tuple[Any, ...]:
+        machine, graph = self.machine, self.machine.graph
+        arrays = (tuple(machine.blocks), self._every, machine.memory, self._snapshots)
+        return *arrays, self.tick, stop_tick, graph.last_tick, self._capture_every, graph.ticks_per_s
+
+    def advance(self, stop_tick: int) -> Array:
+        """Run one chunk, up to stop_tick at most. The snapshots last until the next call."""
+        chunk = min(CHUNK_TICKS if self.compiled else PLAIN_CHUNK_TICKS, CHUNK_ROWS * self._capture_every)
+        stop_tick = min(stop_tick, self.tick + chunk, self.machine.prepare(self.tick))
+        with np.errstate(all="ignore"):
+            self.tick, captured = self._loop(*self._arguments(stop_tick))
+        return self._snapshots[:captured]
+
+    def run(self, take: Callable[[Array], None], interrupted: Callable[[], bool] = bool) -> Ending:
+        """Run to the end, or until something stops it."""
+        graph = self.machine.graph
+        while self.tick <= graph.last_tick:
+            if interrupted():
+                return Ending.interrupted(graph, self.tick - 1)
+            try:
+                take(self.advance(graph.last_tick + 1))
+            except SamplingError as error:
+                return Ending.diverged(graph, self.tick, str(error))
+            if self.machine.diverged:
+                return Ending.diverged(graph, self.tick)
+        return Ending.complete(graph)
+
+
+def run_compiled(
+    simulation: Simulation, recording: Recording, on_progress: Callable[[int], None] = lambda _: None
+) -> dict[str, Any]:
+    """Run, record, and return the summary. Ctrl-C ends the run early, and keeps what it has."""
+    began = time.perf_counter()
+    stepper = Stepper(simulation.graph, recording.capture_every)
+
+    def take(snapshots: Array) -> None:
+        recording.add(snapshots)
+        on_progress(stepper.tick)
+
+    with noted_interrupts() as interrupted, recording:
+        started = time.perf_counter()
+        ending = stepper.run(take, interrupted)
+        timing = {"setup_s": started - began, "run_s": time.perf_counter() - started}
+        return recording.finish(ending, "compiled" if stepper.compiled else "python", timing)

@@ -1,0 +1,92 @@
+"""The processes of a graph, as both ``attctl up`` and the launch files start them."""
+
+import importlib.machinery
+import json
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from attctl.errors import InputError
+from attctl.results.folder import claim_folder, write_text
+from attctl.simulation import Simulation, scenario_text
+
+SUPERVISOR_VARIABLE = "ATTCTL_SUPERVISOR_PID"
+MAX_SPEED = 1e6
+STARTUP_TIMEOUT_S = 120.0
+
+
+@dataclass(frozen=True)
+class NodeProcess:
+    name: str
+    parameters: dict[str, Any]
+
+    @property
+    def arguments(self) -> list[str]:
+        """After the Python executable. A module runs the same under pip and colcon; a script's folder differs."""
+        return ["-P", "-m", "attctl.nodes", self.name]
+
+    @property
+    def ros_arguments(self) -> list[str]:
+        # JSON is YAML, and its quotes keep a path such as 123 or "a: b" a string.
+        values = [f"{name}:={json.dumps(value, ensure_ascii=False)}" for name, value in self.parameters.items()]
+        return [word for value in values for word in ("-p", value)]
+
+
+@dataclass(frozen=True)
+class Deployment:
+    folder: Path
+    namespace: str
+    report: bool
+    processes: list[NodeProcess]
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """What the nodes need besides this process's environment."""
+        return {
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "LOCALHOST",
+            "OPENBLAS_NUM_THREADS": "1",
+            SUPERVISOR_VARIABLE: str(os.getpid()),
+        }
+
+
+def has_rclpy() -> bool:
+    # Not importlib.util.find_spec: the rclpy from PyPI hooks that, and restarts Python.
+    return importlib.machinery.PathFinder.find_spec("rclpy") is not None
+
+
+def _speed(text: str) -> float:
+    try:
+        speed = float(text)
+    except ValueError:
+        speed = 0.0
+    if text != "max" and not 0.0 < speed <= MAX_SPEED:
+        raise InputError(f"speed: must be max, or a number above 0 and at most {MAX_SPEED:g}, not {text!r}")
+    return speed
+
+
+def _namespace(text: str) -> str:
+    name = text.strip("/")
+    if name and (len(name) > 150 or not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII)):
+        raise InputError(f"namespace: {text!r} is no ROS name. Use letters, digits and _, and start with a letter")
+    return f"/{name}"
+
+
+def deploy(
+    simulation: Simulation, out: Path | None, *, speed: str = "max", namespace: str = "", report: bool = True
+) -> Deployment:
+    """Check the options, then make the run's folder, whose scenario.yaml every node reads."""
+    if not has_rclpy():
+        raise InputError(
+            "rclpy is not installed. Source a ROS 2 installation, or install this package's ros extra "
+            "(Linux on x86-64). attctl run needs no ROS, and gives the same result"
+        )
+    extras: dict[str, dict[str, Any]] = {"plant": {"speed": _speed(speed)}}
+    namespace = _namespace(namespace)
+    folder = claim_folder(out, simulation.scenario.name)
+    extras["recorder"] = {"out": str(folder.resolve()), "report": report}
+    write_text(folder / "scenario.yaml", scenario_text(simulation.scenario))
+    shared = {"scenario": str(folder.resolve() / "scenario.yaml"), "startup_timeout_s": STARTUP_TIMEOUT_S}
+    names = [*simulation.graph.nodes, "recorder"]
+    return Deployment(folder, namespace, report, [NodeProcess(n, shared | extras.get(n, {})) for n in names])

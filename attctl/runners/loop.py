@@ -1,0 +1,179 @@
+"""Writes the loop for a set of blocks, compiles it with numba, and keeps it in the user's cache."""
+
+import contextlib
+import functools
+import hashlib
+import importlib.util
+import inspect
+import os
+import sys
+import tempfile
+import types
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Graph
+
+# fastmath stays off: it would break the equality with plain Python. No block allocates, so numba's
+# reference counting can go, which makes the loop several times faster.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_COMPILED_BY_NUMBA = ("numpy", "math", "numba")
+
+_TEMPLATE = """\
+def run(blocks, every, memory, snapshots, first_tick, stop_tick, last_tick, capture_every, ticks_per_s):
+{unpack}
+    captured = 0
+    next_capture = first_tick + (-first_tick) % capture_every
+    for tick in range(first_tick, stop_tick):
+        memory[{tick_slot}] = tick
+        memory[{time_slot}] = tick / ticks_per_s
+{steps}
+        if tick == next_capture or tick == last_tick:
+            for slot in range({snapshot_slots}):
+                snapshots[captured, slot] = memory[slot]
+            captured += 1
+            next_capture += capture_every
+    return stop_tick, captured
+"""
+
+Loop = Callable[..., tuple[int, int]]
+
+_registered: set[Callable[..., Any]] = set()
+_loops: dict[Any, Loop] = {}
+
+
+def has_numba() -> bool:
+    return importlib.util.find_spec("numba") is not None
+
+
+def _source(graph: Graph) -> str:
+    unpack, steps = [], []
+    for i, task in enumerate(graph.tasks):
+        unpack.append(f"    block_{i}, bus_{i} = blocks[{i}], as_bus(memory, DTYPE_{i})")
+        steps += [f"        if every[{i}] == 1 or tick % every[{i}] == 0:", f"            step_{i}(block_{i}, bus_{i})"]
+        if task.block.contract.may_diverge:
+            steps += [f"        if memory[{DIVERGED_SLOT}]:", "            return tick, captured"]
+    return _TEMPLATE.format(
+        unpack="\n".join(unpack),
+        steps="\n".join(steps),
+        tick_slot=TICK_SLOT,
+        time_slot=TIME_SLOT,
+        snapshot_slots=graph.snapshot_slots,
+    )
+
+
+def _reachable(steps: Iterable[Any]) -> tuple[list[Any], list[str]]:
+    """The functions that the steps call, at any depth, and the constants and tuples that those read."""
+    functions, constants = list(dict.fromkeys(steps)), []
+    for function in functions:
+        names = function.__code__.co_names
+        found = [(name, function.__globals__[name]) for name in names if name in function.__globals__]
+        modules = [value for _, value in found if isinstance(value, types.ModuleType)]
+        found += [(name, vars(module)[name]) for module in modules for name in names if name in vars(module)]
+        for name, value in found:
+            if isinstance(value, types.FunctionType):
+                if value not in functions and value.__module__.partition(".")[0] not in _COMPILED_BY_NUMBA:
+                    functions.append(value)
+            elif isinstance(value, int | float | tuple) or hasattr(value, "_fields"):
+                constants.append(f"{name}={getattr(value, '_fields', value)!r}")
+    return functions, constants
+
+
+@functools.cache
+def _file_digest(path: str) -> str:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+
+
+@functools.cache
+def _cache_folder() -> Path:
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "attitude_control"
+    folder = Path(os.environ.get("ATTCTL_CACHE_DIR") or home)
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    print(f"Cannot write to {folder}, so every run will compile. Set ATTCTL_CACHE_DIR.", file=sys.stderr)
+    return Path(tempfile.mkdtemp(prefix="attctl-"))
+
+
+def _stored(name: str, source: str) -> Path:
+    """The loop's file. Numba's cache watches its date, so it is written once and never replaced."""
+    path = _cache_folder() / f"{name}.py"
+    with contextlib.suppress(FileExistsError), path.open("x") as file:
+        file.write(source)
+    return path
+
+
+@functools.cache
+def _compiled_as_bus() -> Any:
+    from numba.extending import intrinsic
+
+    # A cast of the memory's own pointer lets the compiler see which signals are the same.
+    @intrinsic
+    def as_bus(_: Any, memory: Any, dtype: Any) -> Any:
+        def generate(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
+            data = context.make_array(memory)(context, builder, arguments[0]).data
+            return builder.bitcast(data, context.get_value_type(dtype.dtype))
+
+        return dtype.dtype(memory, dtype), generate
+
+    return as_bus
+
+
+def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) -> Loop:
+    import numba
+    from numba.core import event
+    from numba.extending import register_jitable
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.given:
+                print("Compiling this set of blocks. It takes some seconds, and only once.", file=sys.stderr)
+            self.given = True
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    for helper in set(helpers) - _registered:
+        register_jitable(forceinline=True, **_OPTIONS)(helper)
+        _registered.add(helper)
+    dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    with event.install_listener("numba:compile", Notice()):
+        return dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+
+
+def _layout(value: Any) -> Any:
+    """What decides a parameter's compiled type."""
+    if isinstance(value, tuple):
+        return type(value).__qualname__, *map(_layout, value)
+    if hasattr(value, "flags") and hasattr(value, "ndim") and value.ndim:
+        return value.dtype.char, value.ndim, value.flags.c_contiguous, value.flags.f_contiguous
+    return type(value).__name__
+
+
+def loop_for(graph: Graph, arguments: tuple[Any, ...], compiled: bool = True) -> Loop:
+    """The loop that steps this graph's blocks, given a sample of the arguments it will get."""
+    steps = [type(task.block).step for task in graph.tasks]
+    dtypes = [graph.bus_dtype(task) for task in graph.tasks]
+    layout = (*dtypes, graph.snapshot_slots, _layout(arguments))
+    key = (*steps, layout, compiled)
+    if key in _loops:
+        return _loops[key]
+
+    source = _source(graph)
+    helpers, constants = _reachable(steps)
+    # Numba does not notice a change in a called function's file, so the name holds a digest of them all.
+    digests = [f"{h.__module__}.{h.__qualname__} {_file_digest(inspect.getfile(h))}" for h in [*helpers, loop_for]]
+    name = "attctl_loop_" + hashlib.sha256(repr([source, layout, digests, constants]).encode()).hexdigest()[:24]
+    module = types.ModuleType(name)
+    for i, (step, dtype) in enumerate(zip(steps, dtypes, strict=True)):
+        vars(module).update({f"step_{i}": step, f"DTYPE_{i}": dtype})
+    vars(module)["as_bus"] = _compiled_as_bus() if compiled else lambda memory, dtype: memory.view(dtype)[0]
+    exec(compile(source, _stored(name, source) if compiled else name, "exec"), vars(module))
+    if compiled:
+        sys.modules[name] = module
+    _loops[key] = _compile(module.run, helpers, arguments) if compiled else module.run
+    return _loops[key]

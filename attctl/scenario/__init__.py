@@ -1,0 +1,1 @@
+"""Loads, merges and validates scenarios."""

@@ -1,0 +1,67 @@
+"""The keys under ``sensors`` and ``actuators``."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from attctl.scenario.fields import Auto, Degrees, Direction, NonNegative, Number, Pair, Positive, Section, Triple
+
+MAX_WHEELS = 64
+
+
+class Device(Section):
+    period_s: Positive | None = None
+
+
+class EarthSensor(Device):
+    noise_deg: NonNegative = 0.0
+    quantum_deg: NonNegative = 0.0
+    bias_deg: Pair[Degrees] = [0.0, 0.0]
+    field_of_view_deg: Annotated[float, Field(gt=0, le=180)] = 180.0
+    dropout_probability: Annotated[float, Field(ge=0, le=1)] = 0.0
+
+
+class Tachometers(Device):
+    noise_radps: NonNegative = 0.0
+    quantum_radps: NonNegative = 0.0
+    bias_radps: list[Number] | None = None
+
+
+class Gyro(Device):
+    noise_deg: NonNegative = 0.0
+    rate_noise_radps: NonNegative = 0.0
+    drift_radps: Number = 0.0
+
+
+class Magnetometer(Device):
+    noise_T: NonNegative = 0.0
+    quantum_T: NonNegative = 0.0
+    bias_T: Triple[Number] = [0.0, 0.0, 0.0]
+
+
+class Sensors(Section):
+    earth: EarthSensor = Field(default_factory=EarthSensor)
+    tachometers: Tachometers = Field(default_factory=Tachometers)
+    gyro: Gyro | None = None
+    magnetometer: Magnetometer = Field(default_factory=Magnetometer)
+
+
+class Wheels(Device):
+    axes: Auto[Annotated[list[Direction], Field(min_length=1, max_length=MAX_WHEELS)]] = None
+    rotor_inertia_kgm2: Auto[Positive] = None
+    max_torque_Nm: Auto[Positive] = None
+    max_speed_radps: Positive | None = None
+    drag_time_s: Positive | None = None
+    friction_Nm: NonNegative = 0.0
+    friction_width_Nms: Auto[Positive] = None
+    disabled: list[int] = []
+
+
+class Torquers(Device):
+    max_dipole_Am2: Positive
+    strength: Annotated[float, Field(ge=0, le=10)] = 1.0
+
+
+class Actuators(Section):
+    wheels: Wheels = Field(default_factory=Wheels)
+    torquers: Torquers | None = None

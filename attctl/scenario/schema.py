@@ -1,0 +1,153 @@
+"""The scenario's keys. Each law declares its own, under ``control``."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
+
+from attctl.scenario.fields import (
+    Degrees,
+    Inertia,
+    NonNegative,
+    Number,
+    Positive,
+    Range,
+    Section,
+    Triple,
+    UnitQuaternion,
+)
+from attctl.scenario.hardware import Actuators, Sensors
+
+ORBIT_SIZES = ("period_s", "altitude_km", "semi_major_axis_km")
+ORBIT_ELEMENTS = ("eccentricity", "inclination_deg", "raan_deg", "arg_perigee_deg", "true_anomaly_deg")
+ORBIT_STATE = ("position_m", "velocity_mps")
+
+# In each section: a key, and the inherited keys that it replaces.
+ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
+    "orbit": {
+        **dict.fromkeys(ORBIT_SIZES, ORBIT_SIZES + ORBIT_STATE),
+        **dict.fromkeys(ORBIT_STATE, ORBIT_SIZES + ORBIT_ELEMENTS),
+    },
+    "initial": {"attitude_deg": ("quaternion_xyzw",), "quaternion_xyzw": ("attitude_deg",)},
+}
+
+Turn = Annotated[float, Field(ge=-360, le=360)]
+
+
+class Spacecraft(Section):
+    inertia_kgm2: Inertia
+
+
+class Orbit(Section):
+    period_s: Annotated[float, Field(gt=0, le=1e9)] | None = None
+    altitude_km: Annotated[float, Field(ge=-6000, le=1e7)] | None = None
+    semi_major_axis_km: Annotated[float, Field(gt=0, le=1e7)] | None = None
+    eccentricity: Annotated[float, Field(ge=0, lt=1)] | None = None
+    inclination_deg: Annotated[float, Field(ge=0, le=180)] | None = None
+    raan_deg: Turn | None = None
+    arg_perigee_deg: Turn | None = None
+    true_anomaly_deg: Turn | None = None
+    position_m: Triple[Number] | None = None
+    velocity_mps: Triple[Number] | None = None
+
+
+class Initial(Section):
+    attitude_deg: Triple[Turn] | None = None
+    quaternion_xyzw: UnitQuaternion | None = None
+    rate_radps: Triple[Number] | None = None
+    wheel_momentum_Nms: Triple[Number] | None = None
+
+
+class Dipole(Section):
+    moment_Tm3: Positive = 7.7e15
+    tilt_deg: Degrees = 11.0
+
+
+class Environment(Section):
+    gravity_gradient: bool = True
+    body_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
+    inertial_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
+    magnetic_field: Literal["none", "dipole"] = "none"
+    dipole: Dipole = Field(default_factory=Dipole)
+
+
+class Control(Section):
+    law: str = "none"
+
+
+class FlightModel(Section):
+    """What the flight side believes, where that differs from the truth."""
+
+    inertia_kgm2: Inertia | None = None
+    orbit_period_s: Positive | None = None
+
+
+class ActiveControl(Control):
+    """The keys that every law but ``none`` has."""
+
+    period_s: Positive | None = None
+    command_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
+    model: FlightModel = Field(default_factory=FlightModel)
+
+
+class Event(Section):
+    """The other keys depend on ``do``, and are checked against the actions that the graph offers."""
+
+    model_config = ConfigDict(extra="allow")
+
+    at_s: NonNegative
+    do: str
+    until_s: NonNegative | None = None
+
+
+class Settles(Section):
+    within: Positive
+    by_s: NonNegative
+    about: Number = 0.0
+
+
+CRITERIA = ("max_abs", "rms", "std", "mean", "settles")
+
+
+class Requirement(Section):
+    signal: str
+    from_s: NonNegative = 0.0
+    to_s: NonNegative | None = None
+    max_abs: NonNegative | None = None
+    rms: NonNegative | None = None
+    std: NonNegative | None = None
+    mean: Range | None = None
+    settles: Settles | None = None
+
+    @property
+    def criterion(self) -> str:
+        return next(name for name in CRITERIA if getattr(self, name) is not None)
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if sum(getattr(self, name) is not None for name in CRITERIA) != 1:
+            raise ValueError(f"needs exactly one of {', '.join(CRITERIA)}")
+        if self.to_s is not None and self.to_s < self.from_s:
+            raise ValueError(f"to_s, {self.to_s:g}, is before from_s, {self.from_s:g}")
+        if self.settles and self.to_s is not None and self.to_s <= self.settles.by_s:
+            raise ValueError(f"to_s, {self.to_s:g}, must be after by_s, or nothing can be seen to settle")
+        return self
+
+
+class Scenario(Section):
+    name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True, strict=False)]
+    description: str | None = None
+    notes: str | None = None
+    duration_s: Annotated[float, Field(gt=0, le=2e9)]
+    step_s: Annotated[float, Field(ge=1e-6, le=1e6)] = 0.5
+    record_period_s: Positive | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    noise: bool = True
+    spacecraft: Spacecraft
+    orbit: Orbit
+    initial: Initial = Field(default_factory=Initial)
+    environment: Environment = Field(default_factory=Environment)
+    sensors: Sensors = Field(default_factory=Sensors)
+    actuators: Actuators = Field(default_factory=Actuators)
+    control: SerializeAsAny[Control] = Field(default_factory=Control)
+    events: list[Event] = []
+    requirements: list[Requirement] = []

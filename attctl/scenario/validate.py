@@ -1,0 +1,68 @@
+"""Checks data against a section of the schema, and words what is wrong."""
+
+import reprlib
+import typing
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from attctl.errors import KeyProblem, suggestion
+from attctl.scenario.fields import SMALLEST
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_WORDING = {
+    "finite_number": "must be a finite number",
+    "float_type": "must be a number",
+    "int_type": "must be a whole number",
+    "bool_type": "must be true or false",
+    "string_type": "must be text",
+    "list_type": "must be a list",
+    "model_type": "must be a map of keys",
+    "dict_type": "must be a map of keys",
+    "literal_error": "must be {expected}",
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than": "must be below {lt:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "too_short": "needs at least {min_length} items",
+    "too_long": "takes at most {max_length} items",
+}
+
+
+def _section_in(hint: Any) -> type[BaseModel] | None:
+    if isinstance(hint, type) and issubclass(hint, BaseModel):
+        return hint
+    return next(filter(None, map(_section_in, typing.get_args(hint))), None)
+
+
+def _known_keys(model: type[BaseModel], location: tuple[Any, ...]) -> list[str]:
+    for part in location:
+        if part in model.model_fields:
+            model = _section_in(model.model_fields[part].annotation) or model
+    return list(model.model_fields) + (["extends"] if not location and "duration_s" in model.model_fields else [])
+
+
+def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "extra_forbidden":
+        return f"unknown key. {suggestion(str(error['loc'][-1]), _known_keys(model, error['loc'][:-1]))}"
+    if kind == "missing":
+        return "is missing"
+    if kind == "value_error":
+        return str(context["error"])
+    if context.get("ge") == SMALLEST and error["input"] <= 0:
+        return f"must be above 0, not {error['input']:g}"
+    wording = _WORDING[kind].format(**context) if kind in _WORDING else error["msg"]
+    return f"{wording}, not {reprlib.repr(error['input'])}"
+
+
+def validated(model: type[Model], data: Any, prefix: str = "") -> Model:
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        # A misspelt key also shows up as a missing one; the misspelling is the better news.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        key = ".".join(filter(None, [prefix, *map(str, error["loc"])]))
+        raise KeyProblem(key, _message(model, error)) from None

@@ -1,0 +1,1 @@
+"""Control laws, guidance, wheel allocation and momentum unloading."""

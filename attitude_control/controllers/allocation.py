@@ -1,0 +1,36 @@
+"""From the torque wanted on the body to a torque for each wheel."""
+
+from typing import NamedTuple
+
+from attitude_control.core.block import VECTOR, Bus, block, per
+from attitude_control.core.vectors import Array, Vec3, add, dot, vec
+
+DEMANDS = {"roll_torque_Nm": VECTOR, "pitch_torque_Nm": VECTOR, "yaw_torque_Nm": VECTOR}
+
+
+def demanded_torque(bus: Bus) -> Vec3:
+    """The sum of what the controllers want."""
+    return add(add(vec(bus["roll_torque_Nm"]), vec(bus["pitch_torque_Nm"])), vec(bus["yaw_torque_Nm"]))
+
+
+@block(optional=DEMANDS, writes={"motor_commands_Nm": per("inverse_axes")})
+class WheelAllocation(NamedTuple):
+    """Motor torques = -pinv(W) torque (US 5,205,518, claim 2).
+
+    Where one wheel would pass its limit, all are scaled together, which keeps the torque's direction.
+    """
+
+    inverse_axes: Array  # pinv(W), a row per wheel; zero for a wheel that is switched off
+    max_torque_Nm: float
+
+    def step(self, bus: Bus) -> None:
+        wanted = demanded_torque(bus)
+        commands = bus["motor_commands_Nm"]
+        largest = 0.0
+        for i in range(len(commands)):
+            commands[i] = -dot(vec(self.inverse_axes[i]), wanted)
+            if abs(commands[i]) > largest:
+                largest = abs(commands[i])
+        if largest > self.max_torque_Nm:
+            for i in range(len(commands)):
+                commands[i] *= self.max_torque_Nm / largest

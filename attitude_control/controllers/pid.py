@@ -1,0 +1,53 @@
+"""The axis compensator of US 5,205,518 (Figs. 4 and 5)."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.filters import lagged_rate
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.vectors import clip
+
+
+@block(
+    reads=["angle_rad", "reference_rad", "reference_rate_radps"],
+    optional={"angle_rate_radps": SCALAR},
+    writes={"torque_Nm": VECTOR},
+    state={"integral_Nm": SCALAR, "lagged_rad": SCALAR, "tracking": SCALAR},
+)
+class AxisPid(NamedTuple):
+    """PID on one axis; PD when ki is zero.
+
+    The integrator stands still while the error or the output is at its limit. With no reading, the
+    output is the integrator's alone, and the derivative starts afresh when readings return.
+    """
+
+    period_s: PeriodSetting
+    axis: int
+    kp_Nmprad: Annotated[float, Setting("Proportional gain, N m/rad.", low=0.0)]
+    kd_Nmsprad: Annotated[float, Setting("Rate gain, N m s/rad.", low=0.0)]
+    ki_Nmpradps: Annotated[float, Setting("Integral gain, N m/(rad s).", low=0.0)]
+    error_limit_rad: Annotated[float, Setting("Largest error that the proportional term acts on.", 0.0, math.pi)]
+    torque_limit_Nm: Annotated[float, Setting("Largest torque that is asked for.", low=0.0)]
+    lag_fraction: float
+    differentiate: Annotated[bool, Setting("Differentiate the angle, instead of reading its rate.", live=False)]
+
+    def step(self, bus: Bus) -> None:
+        angle = bus["angle_rad"]
+        if math.isnan(angle):
+            bus["tracking"] = 0.0
+            bus["torque_Nm"][self.axis] = bus["integral_Nm"]
+            return
+
+        rate = bus["angle_rate_radps"]
+        if self.differentiate:
+            lagged = bus["lagged_rad"] if bus["tracking"] else angle
+            rate, bus["lagged_rad"] = lagged_rate(angle, lagged, self.lag_fraction, self.period_s)
+        bus["tracking"] = 1.0
+
+        error = bus["reference_rad"][self.axis] - angle
+        rate_error = bus["reference_rate_radps"][self.axis] - rate
+        wanted = self.kp_Nmprad * clip(error, self.error_limit_rad) + self.kd_Nmsprad * rate_error + bus["integral_Nm"]
+        if abs(error) <= self.error_limit_rad and abs(wanted) <= self.torque_limit_Nm:
+            bus["integral_Nm"] += self.ki_Nmpradps * self.period_s * error
+        bus["torque_Nm"][self.axis] = clip(wanted, self.torque_limit_Nm)

@@ -1,0 +1,46 @@
+"""Magnetic unloading of wheel momentum."""
+
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.settings import Setting
+from attitude_control.core.vectors import ZERO, Array, Vec3, combine, cross, dot, norm, put, scale, sub, vec
+
+
+def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dipole_Am2: float) -> Vec3:
+    """m = gain (Δh × B)/B², scaled as a whole to the torquers' limit; zero with no field reading."""
+    strength = dot(field_T, field_T)
+    if not strength > 0.0:
+        return ZERO
+    dipole = scale(gain_per_s / strength, cross(excess_Nms, field_T))
+    largest = max(abs(dipole[0]), abs(dipole[1]), abs(dipole[2]))
+    return scale(max_dipole_Am2 / largest, dipole) if largest > max_dipole_Am2 else dipole
+
+
+@block(
+    reads=["wheel_speeds_radps", "field_measured_T"],
+    writes={"dipole_command_Am2": VECTOR, "expected_magnetic_torque_Nm": VECTOR},
+    state={"active": SCALAR},
+)
+class MomentumUnloading(NamedTuple):
+    """Drives the wheels' momentum towards a target. Only the part across the field can be removed."""
+
+    momentum_axes_kgm2: Array
+    enabled: Annotated[bool, Setting("Whether unloading may run.")]
+    gain_per_s: Annotated[float, Setting("Rate at which excess momentum is removed.", 0.0, 1.0)]
+    target_Nms: Annotated[Vec3, Setting("Wheel momentum to keep, in body axes.")]
+    start_Nms: Annotated[float, Setting("Excess momentum at which unloading starts.", low=0.0)]
+    stop_Nms: Annotated[float, Setting("Excess momentum at which it stops again.", low=0.0)]
+    max_dipole_Am2: float
+
+    def step(self, bus: Bus) -> None:
+        excess = sub(combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"]), self.target_Nms)
+        threshold = self.stop_Nms if bus["active"] else self.start_Nms
+        bus["active"] = 1.0 if self.enabled and norm(excess) > threshold else 0.0
+        field = vec(bus["field_measured_T"])
+        dipole = torque = ZERO
+        if bus["active"] and dot(field, field) > 0.0:
+            dipole = unloading_dipole(excess, field, self.gain_per_s, self.max_dipole_Am2)
+            torque = cross(dipole, field)
+        put(bus["dipole_command_Am2"], dipole)
+        put(bus["expected_magnetic_torque_Nm"], torque)

@@ -1,0 +1,1 @@
+"""Vectors, rotations, filters, and the contract that every block keeps."""

@@ -1,0 +1,82 @@
+"""Three-vectors as tuples, which the compiled loop keeps in registers."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vec3 = tuple[float, float, float]
+Mat3 = tuple[Vec3, Vec3, Vec3]
+Array = NDArray[np.float64]
+
+ZERO: Vec3 = (0.0, 0.0, 0.0)
+
+
+def vec(values: Any) -> Vec3:
+    """The first three items of an array, as a tuple."""
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+def mat(rows: Any) -> Mat3:
+    return vec(rows[0]), vec(rows[1]), vec(rows[2])
+
+
+def put(target: Array, v: Vec3) -> None:
+    target[0] = v[0]
+    target[1] = v[1]
+    target[2] = v[2]
+
+
+def add(a: Vec3, b: Vec3) -> Vec3:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+def sub(a: Vec3, b: Vec3) -> Vec3:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+def scale(k: float, v: Vec3) -> Vec3:
+    return k * v[0], k * v[1], k * v[2]
+
+
+def add_scaled(a: Vec3, k: float, b: Vec3) -> Vec3:
+    """a + k b."""
+    return a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2]
+
+
+def dot(a: Vec3, b: Vec3) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross(a: Vec3, b: Vec3) -> Vec3:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def norm(v: Vec3) -> float:
+    return math.sqrt(dot(v, v))
+
+
+def unit(v: Vec3) -> Vec3:
+    return scale(1.0 / norm(v), v)
+
+
+def matvec(m: Mat3, v: Vec3) -> Vec3:
+    return dot(m[0], v), dot(m[1], v), dot(m[2], v)
+
+
+def combine(rows: Array, weights: Array) -> Vec3:
+    """The weighted sum of the rows of an (n, 3) array."""
+    total = ZERO
+    for i in range(len(weights)):
+        total = add_scaled(total, weights[i], vec(rows[i]))
+    return total
+
+
+def clip(value: float, limit: float) -> float:
+    """Hold a value within ±limit. NaN passes through, compiled or not, unlike with min and max."""
+    if value > limit:
+        return limit
+    if value < -limit:
+        return -limit
+    return value

@@ -1,0 +1,1 @@
+"""Spacecraft in, gains out; and the linear models behind them."""

@@ -1,0 +1,68 @@
+"""The four-state yaw estimator of US 5,205,518 (claims 4, 5, 7 and 8)."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.vectors import Mat3, add, put, vec
+from attitude_control.estimators.roll_yaw_model import (
+    State,
+    coupling,
+    known_acceleration,
+    placed_gains,
+    predict,
+    state_add_scaled,
+)
+
+RUNAWAY_RAD = 1e3
+
+RestartSetting = Annotated[float, Setting("The estimator restarts from zero whenever this changes.", low=-1.0)]
+
+
+@block(
+    reads=["roll_measured_rad", "wheel_torque_Nm", "mean_wheel_momentum_Nms", "orbit_rate_radps"],
+    optional={"known_torque_Nm": VECTOR},
+    writes={"attitude_estimate_rad": VECTOR, "rate_estimate_radps": VECTOR, "roll_residual_rad": SCALAR},
+    state={"x": (4,), "restarted_at_s": SCALAR},
+    may_diverge=True,
+)
+class YawObserver(NamedTuple):
+    """Runs the roll/yaw model, and corrects all four states by the roll residual.
+
+    It coasts while there is no roll reading. It does not estimate pitch, which it reports as zero.
+    """
+
+    period_s: PeriodSetting
+    inertia_kgm2: Mat3
+    inverse_inertia: Mat3
+    place_poles: Annotated[bool, Setting("Recompute the gains each step from the pitch momentum; else use gains.")]
+    speed_ratio: Annotated[float, Setting("Natural frequency of the error's poles, in orbit rates.", 0.1, 50.0)]
+    damping: Annotated[float, Setting("Damping ratio of the error's poles.", 0.05, 5.0)]
+    gains: Annotated[State, Setting("Fixed gains on the residual: roll, yaw (1/s); roll rate, yaw rate (1/s²).")]
+    restart_at_s: RestartSetting = -1.0
+
+    def step(self, bus: Bus) -> None:
+        w0 = bus["orbit_rate_radps"]
+        momentum = vec(bus["mean_wheel_momentum_Nms"])
+        model = coupling(self.inertia_kgm2, w0, momentum[1])
+        stored = bus["x"]
+        if bus["restarted_at_s"] != self.restart_at_s:
+            bus["restarted_at_s"] = self.restart_at_s
+            x = (0.0, 0.0, 0.0, 0.0)
+        else:
+            torque = add(vec(bus["wheel_torque_Nm"]), vec(bus["known_torque_Nm"]))
+            about_x, about_z = known_acceleration(self.inertia_kgm2, self.inverse_inertia, w0, torque, momentum)
+            x = predict(model, (stored[0], stored[1], stored[2], stored[3]), about_x, about_z, self.period_s)
+
+        residual = bus["roll_measured_rad"] - x[0]
+        if not math.isnan(residual):
+            gains = placed_gains(model, self.speed_ratio * w0, self.damping) if self.place_poles else self.gains
+            x = state_add_scaled(x, self.period_s * residual, gains)
+
+        stored[0], stored[1], stored[2], stored[3] = x
+        bus["roll_residual_rad"] = residual
+        put(bus["attitude_estimate_rad"], (x[0], 0.0, x[1]))
+        put(bus["rate_estimate_radps"], (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
+        if not abs(x[0]) + abs(x[1]) < RUNAWAY_RAD:
+            bus["diverged"] = 1.0

@@ -1,0 +1,1 @@
+"""The ROS 2 shell that runs blocks in lockstep."""

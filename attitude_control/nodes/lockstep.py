@@ -1,0 +1,237 @@
+"""The shell that turns messages into signals, steps a node's blocks, and turns signals into messages."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from attitude_control.core.graph import Graph
+from attitude_control.core.machine import Machine
+from attitude_control.core.messages import stamp_tick
+from attitude_control.core.table import SamplingError
+from attitude_control.nodes.links import QUEUE_DEPTH, Inlet, Outlet
+from attitude_control.nodes.mailbox import Mailbox
+from attitude_control.nodes.peers import SILENCE_S, Peers, State
+
+PLANT, RECORDER = "plant", "recorder"
+CLOCK_TOPIC, PROGRESS_TOPIC = "clock", "lockstep/progress"
+HOUSEKEEPING_S = 0.05
+_LONG_WAIT_S = 1.0
+_REMINDER_S = 10.0
+
+
+class Stop(Exception):
+    """Ends a node's run, in this state."""
+
+    def __init__(self, state: State, reason: str = "") -> None:
+        super().__init__(reason)
+        self.state, self.reason = state, reason
+
+
+@dataclass(frozen=True)
+class Membership:
+    """What a process needs to know to take its place in a graph."""
+
+    name: str
+    graph: Graph
+    scenario_digest: str
+    told_to_stop: Callable[[], bool]
+    startup_timeout_s: float = 0.0  # zero waits for ever
+
+
+class Lockstep:
+    """Steps each block once it has every input that is due, so load and speed change no result."""
+
+    def __init__(self, node: Node, membership: Membership) -> None:
+        self.node, self.name, self.graph = node, membership.name, membership.graph
+        self.membership = membership
+        self.machine = Machine(self.graph, [self.name])
+        self.tick = 0
+        self.before_tick: list[Callable[[int], None]] = []
+        self.peers = Peers(node, self.name, [*self.graph.nodes, RECORDER], membership.scenario_digest)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        self._housekeeping_due_s = 0.0
+
+        tasks = {position: task for position, task in enumerate(self.graph.tasks) if task.node == self.name}
+        depth = QUEUE_DEPTH + max((task.every for task in tasks.values()), default=0)
+        routes = self.graph.routes if self.name == RECORDER else self.graph.routes_into(self.name)
+        self.inlets = [Inlet(node, self.graph, route, depth) for route in routes]
+        self.outlets = [Outlet(node, self.graph, route) for route in self.graph.routes if route.node == self.name]
+        self._schedule = [
+            (
+                position,
+                task.every,
+                [inlet for inlet in self.inlets if not inlet.route.topic.fields.keys().isdisjoint(task.inputs)],
+                [outlet for outlet in self.outlets if outlet.route.position == position],
+            )
+            for position, task in tasks.items()
+        ]
+        self._clock = Mailbox(node, Clock, CLOCK_TOPIC, depth) if follows_clock(self.graph, self.name) else None
+        self._clock_tick = -1
+
+    def run(self) -> Stop:
+        """Take part in one run, and return how it ended for this node."""
+        try:
+            self._join()
+            try:
+                with np.errstate(all="ignore"):
+                    self.run_ticks()
+                state, reason = State.DIVERGED if self.machine.diverged else State.FINISHED, ""
+            except SamplingError as error:
+                state, reason = State.DIVERGED, str(error)
+            self.peers.own.tick = self.tick
+            self.peers.announce(state, reason)
+            while True:  # stay until the recorder has everything
+                self.pause()
+        except Stop as stop:
+            return stop
+
+    def run_ticks(self) -> None:
+        machine = self.machine
+        for self.tick in range(self.graph.last_tick + 1):  # noqa: B020 (others read the tick while this waits)
+            self.begin_tick()
+            for hook in self.before_tick:
+                hook(self.tick)
+            machine.prepare(self.tick)
+            for position, every, inlets, outlets in self._schedule:
+                if self.tick % every:
+                    continue
+                for inlet in inlets:
+                    self.await_input(inlet, inlet.route.latest_tick(self.tick, position))
+                machine.blocks[position].step(machine.buses[position])
+                if machine.diverged:
+                    return
+                self.send(outlets)
+            self.keep_house()
+
+    def begin_tick(self) -> None:
+        if self._clock is None:
+            return
+        for _ in self.waiting(PLANT):
+            if message := self._clock.take(HOUSEKEEPING_S):
+                self._clock_tick = stamp_tick(self.graph, message.clock)
+            if self._clock_tick >= self.tick:
+                return
+
+    def send(self, outlets: list[Outlet]) -> None:
+        for outlet in outlets:
+            outlet.send(self.machine.memory, self.tick)
+
+    def await_input(self, inlet: Inlet, tick: int) -> None:
+        if inlet.tick >= tick:
+            return
+        for _ in self.waiting(inlet.route.node):
+            inlet.receive(self.machine.memory, tick, HOUSEKEEPING_S)
+            if inlet.tick >= tick:
+                return
+
+    def waiting(self, sender: str) -> Iterator[None]:
+        """Turns of a wait for another node, with housekeeping between them."""
+        yield
+        waited_s, last_s = 0.0, time.monotonic()
+        try:
+            while True:
+                self.keep_house()
+                now_s = time.monotonic()
+                # Time spent suspended is not the sender's fault.
+                waited_s, last_s = waited_s + min(now_s - last_s, _LONG_WAIT_S), now_s
+                if waited_s > _LONG_WAIT_S:
+                    self.peers.own.waiting_for = sender
+                    self.on_long_wait(waited_s)
+                yield
+        finally:
+            self.peers.own.waiting_for = ""
+
+    def on_long_wait(self, waited_s: float) -> None:
+        """Only the plant acts on this: the others cannot tell a stall from a slow or paused plant."""
+
+    def on_live_events(self, events: list[dict[str, Any]]) -> None:
+        """Only the recorder acts on this."""
+
+    def pause(self, seconds: float = HOUSEKEEPING_S) -> None:
+        time.sleep(min(seconds, HOUSEKEEPING_S))
+        self.keep_house()
+
+    def keep_house(self) -> None:
+        """Serve parameters and services, beat, and raise Stop if the run is over."""
+        if time.monotonic() < self._housekeeping_due_s:
+            return
+        self._executor.spin_once(timeout_sec=0.0)
+        self.peers.own.tick = self.tick
+        self.on_live_events(self.peers.poll())
+        self._housekeeping_due_s = time.monotonic() + 0.9 * HOUSEKEEPING_S
+        self.check_for_end()
+
+    def check_for_end(self) -> None:
+        # What the others have said comes first, so that every node gives the first cause.
+        if self.peers.in_state(State.CLOSED):
+            raise Stop(State.FINISHED)
+        for status in self.peers.in_state(State.FAILED) + self.peers.in_state(State.STOPPED):
+            raise Stop(State(status.state), status.reason)
+        if self.peers.conflict:
+            raise Stop(State.FAILED, self.peers.conflict)
+        if self.membership.told_to_stop():
+            raise Stop(State.STOPPED, f"{self.name} was told to stop")
+        if silent := self.peers.silent():
+            raise Stop(State.FAILED, f"{', '.join(silent)} fell silent for {SILENCE_S:g} s")
+
+    def leave(self, stop: Stop) -> None:
+        self.peers.announce(stop.state, stop.reason)
+        self.peers.flush()
+
+    def mailboxes(self) -> list[Mailbox]:
+        return [inlet.mailbox for inlet in self.inlets] + ([self._clock] if self._clock else [])
+
+    def listeners(self) -> dict[str, list[str]]:
+        """For each topic that this node publishes, the nodes that must hear it."""
+        return {
+            outlet.route.topic.name: [
+                RECORDER,
+                *(n for n in self.graph.nodes if outlet.route in self.graph.routes_into(n)),
+            ]
+            for outlet in self.outlets
+        }
+
+    def _unconnected(self) -> list[str]:
+        """What is not yet discovered. A message sent before discovery would be lost."""
+        missing = [name for name in self.peers.names if name not in self.peers.statuses]
+        missing = missing or [f"a publisher on {box.topic}" for box in self.mailboxes() if not box.connected]
+        for topic, names in ({} if missing else self.listeners()).items():
+            found = self.node.get_subscriptions_info_by_topic(self.node.resolve_topic_name(topic))
+            heard = {info.node_name for info in found}
+            missing += [f"{name} on {topic}" for name in names if self.peers.statuses[name].ros_name not in heard]
+        return missing
+
+    def _join(self) -> None:
+        began_s = time.monotonic()
+        timeout_s = self.membership.startup_timeout_s
+        remind_s = _REMINDER_S if timeout_s else _LONG_WAIT_S
+        while True:
+            self.pause()
+            missing = self._unconnected() if self.peers.own.state == State.STARTING else []
+            if not missing and self.peers.own.state == State.STARTING:
+                self.peers.announce(State.READY)
+            missing = missing or self.peers.not_ready()
+            if not missing:
+                return self.peers.announce(State.RUNNING)
+            waited_s = time.monotonic() - began_s
+            if timeout_s and waited_s > timeout_s:
+                raise Stop(State.FAILED, f"{self.name} waited {timeout_s:g} s for {', '.join(missing)} to start")
+            if waited_s > remind_s:
+                self.node.get_logger().info(f"waiting for {', '.join(missing)}")
+                remind_s += _REMINDER_S
+
+
+def follows_clock(graph: Graph, name: str) -> bool:
+    """Whether a node's first block has no input from this tick to wait for, and so waits for the clock."""
+    if name in (PLANT, RECORDER):
+        return False
+    position, task = next((position, task) for position, task in enumerate(graph.tasks) if task.node == name)
+    routes = [graph.route_of[signal] for signal in task.inputs if signal in graph.route_of]
+    return task.every > 1 or not any(r.node != name and r.position < position and r.every == 1 for r in routes)

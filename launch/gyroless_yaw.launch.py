@@ -1,0 +1,7 @@
+"""Gyroless yaw control (US 5,205,518)."""
+
+from attctl.runners.launch_graph import describe_launch
+
+
+def generate_launch_description():
+    return describe_launch("gyroless_yaw")

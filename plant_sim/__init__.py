@@ -1,0 +1,1 @@
+"""The truth: dynamics, environment, sensors and actuators."""

@@ -1,0 +1,1 @@
+"""Actuators: commands in, torques out."""

@@ -1,0 +1,38 @@
+"""The wheels' motor drivers."""
+
+from typing import NamedTuple
+
+from attitude_control.core.block import SCALAR, Bus, Role, block, per
+from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.vectors import clip
+
+# A command that allocation scaled to the limit may round to just under it.
+_AT_LIMIT = 1.0 - 1e-9
+
+
+@block(
+    Role.PLANT,
+    reads=["motor_commands_Nm", "true_wheel_speeds_radps"],
+    writes={"motor_torques_Nm": per("powered"), "wheels_saturated_s": SCALAR},
+)
+class WheelDrives(NamedTuple):
+    """Gives the commanded torque, up to the torque limit and as far as the speed limit."""
+
+    period_s: PeriodSetting
+    rotor_inertia_kgm2: float
+    max_torque_Nm: float
+    max_speed_radps: float
+    powered: tuple[float, ...]  # 1 or 0 for each wheel
+
+    def step(self, bus: Bus) -> None:
+        saturated = False
+        torque_per_speed = self.rotor_inertia_kgm2 / self.period_s
+        for i in range(len(self.powered)):
+            torque = clip(bus["motor_commands_Nm"][i], self.max_torque_Nm) * self.powered[i]
+            speed = bus["true_wheel_speeds_radps"][i]
+            headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
+            if abs(torque) > headroom or abs(torque) > _AT_LIMIT * self.max_torque_Nm:
+                saturated = True
+            bus["motor_torques_Nm"][i] = clip(torque, headroom)
+        if saturated:
+            bus["wheels_saturated_s"] += self.period_s

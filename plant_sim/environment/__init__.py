@@ -1,0 +1,1 @@
+"""The orbit, the magnetic field and the disturbance torques."""

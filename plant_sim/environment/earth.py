@@ -1,0 +1,5 @@
+"""Constants of the Earth."""
+
+MU_M3PS2 = 3.986004415e14
+RADIUS_M = 6378137.0
+ROTATION_RADPS = 7.292115e-5

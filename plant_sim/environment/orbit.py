@@ -1,0 +1,61 @@
+"""The orbit, as a function of time and as the plant's first block."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import VECTOR, Bus, Role, block
+from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.table import Sampler, Table, hermite
+from attitude_control.core.vectors import Array, Vec3, dot, put, scale, vec
+from plant_sim.environment.kepler import Conic
+
+# The arc between samples. A cubic through them is then off by 2e-12 of the radius.
+SAMPLE_ARC_RAD = 0.005
+
+
+@dataclass(frozen=True)
+class Orbit:
+    start: Array
+    conic: Conic
+    states: Sampler  # times in, rows of inertial position and velocity out
+
+    @property
+    def rate_radps(self) -> float:
+        return self.conic.mean_rate_radps
+
+    @property
+    def spacing_s(self) -> float:
+        return SAMPLE_ARC_RAD / self.conic.perigee_rate_radps
+
+
+def frame_rates_radps(states: Array) -> Array:
+    """How fast the orbit frame turns about the orbit normal."""
+    return np.linalg.norm(np.cross(states[..., :3], states[..., 3:]), axis=-1) / np.sum(states[..., :3] ** 2, axis=-1)
+
+
+def gravity_vector(position_m: Vec3, mu_m3ps2: float) -> Vec3:
+    """The vertical, scaled to sqrt(3μ/r³), so that the gravity-gradient torque is g × I g."""
+    square = dot(position_m, position_m)
+    return scale(math.sqrt(3.0 * mu_m3ps2 / math.sqrt(square)) / square, position_m)
+
+
+@block(Role.PLANT, writes={"position_m": VECTOR, "velocity_mps": VECTOR, "gravity_stages": (3, 3)})
+class OrbitMotion(NamedTuple):
+    """Position and velocity now, and gravity at the start, middle and end of the step that ends now."""
+
+    period_s: PeriodSetting
+    states: Table
+    gradient_mu_m3ps2: float  # zero switches the gravity gradient off
+
+    def step(self, bus: Bus) -> None:
+        position, velocity = hermite(self.states, bus["time_s"])
+        midway, _ = hermite(self.states, max(0.0, bus["time_s"] - 0.5 * self.period_s))
+        stages = bus["gravity_stages"]
+        put(stages[0], vec(stages[2]))
+        put(stages[1], gravity_vector(midway, self.gradient_mu_m3ps2))
+        put(stages[2], gravity_vector(position, self.gradient_mu_m3ps2))
+        put(bus["position_m"], position)
+        put(bus["velocity_mps"], velocity)

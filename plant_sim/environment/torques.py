@@ -1,0 +1,39 @@
+"""Torques from outside."""
+
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import VECTOR, Bus, Role, block
+from attitude_control.core.rotations import quat, to_body
+from attitude_control.core.settings import Setting
+from attitude_control.core.vectors import Mat3, Vec3, add, cross, matvec, put, vec
+
+
+def gravity_gradient_torque(inertia_kgm2: Mat3, gravity_body: Vec3) -> Vec3:
+    """3μ/r³ n × I n, for the scaled vertical of ``orbit.gravity_vector`` in body axes."""
+    return cross(gravity_body, matvec(inertia_kgm2, gravity_body))
+
+
+@block(
+    Role.PLANT,
+    reads=["attitude_xyzw"],
+    writes={"body_torque_Nm": VECTOR, "inertial_torque_Nm": VECTOR, "disturbance_torque_Nm": VECTOR},
+)
+class Disturbances(NamedTuple):
+    """The torques that a scenario states outright, for the coming step, and their sum in body axes."""
+
+    body_torque_Nm: Annotated[Vec3, Setting("Steady torque, fixed in the body.")]
+    inertial_torque_Nm: Annotated[Vec3, Setting("Steady torque, fixed in inertial space.")]
+
+    def step(self, bus: Bus) -> None:
+        put(bus["body_torque_Nm"], self.body_torque_Nm)
+        put(bus["inertial_torque_Nm"], self.inertial_torque_Nm)
+        turned = to_body(quat(bus["attitude_xyzw"]), self.inertial_torque_Nm)
+        put(bus["disturbance_torque_Nm"], add(self.body_torque_Nm, turned))
+
+
+@block(Role.PLANT, reads=["body_torque_Nm"], optional={"magnetic_torque_Nm": VECTOR}, writes={"held_torque_Nm": VECTOR})
+class HeldTorque(NamedTuple):
+    """The sum of the torques that stay fixed in the body over a step."""
+
+    def step(self, bus: Bus) -> None:
+        put(bus["held_torque_Nm"], add(vec(bus["body_torque_Nm"]), vec(bus["magnetic_torque_Nm"])))

@@ -1,0 +1,1 @@
+"""The plant's ROS 2 node, which owns the clock."""

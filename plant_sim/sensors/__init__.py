@@ -1,0 +1,1 @@
+"""Sensors: the truth in, measurements out."""

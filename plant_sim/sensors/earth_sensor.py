@@ -1,0 +1,42 @@
+"""The Earth sensor."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import SCALAR, Bus, Role, block
+from attitude_control.core.rotations import quat, to_body
+from attitude_control.core.settings import Setting
+from attitude_control.core.vectors import clip, norm, scale, vec
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, read_out
+
+
+@block(
+    Role.SENSOR,
+    reads=["attitude_xyzw", "position_m"],
+    writes={"roll_measured_rad": SCALAR, "pitch_measured_rad": SCALAR},
+)
+class EarthSensor(NamedTuple):
+    """Sees the nadir vector and nothing else, and reports it as 3-2-1 roll and pitch; NaN with no reading."""
+
+    rng: np.random.Generator
+    noise_rad: NoiseSetting
+    quantum_rad: QuantumSetting
+    bias_rad: Annotated[tuple[float, float], Setting("Bias in roll and in pitch.", -math.pi, math.pi)]
+    least_nadir_z: float  # the cosine of the field of view's half-angle
+    dropout_probability: Annotated[float, Setting("Chance that any one sample is lost.", 0.0, 1.0)]
+    dropout: DropoutSetting = False
+
+    def step(self, bus: Bus) -> None:
+        position = vec(bus["position_m"])
+        nadir = to_body(quat(bus["attitude_xyzw"]), scale(-1.0 / norm(position), position))
+        roll = math.atan2(nadir[1], nadir[2]) + self.bias_rad[0]
+        pitch = -math.asin(clip(nadir[0], 1.0)) + self.bias_rad[1]
+        roll = read_out(roll, self.noise_rad, self.quantum_rad, self.rng)
+        pitch = read_out(pitch, self.noise_rad, self.quantum_rad, self.rng)
+        lost = self.dropout_probability > 0.0 and self.rng.random() < self.dropout_probability
+        if lost or self.dropout or clip(nadir[2], 1.0) < self.least_nadir_z:
+            roll = pitch = math.nan
+        bus["roll_measured_rad"] = roll
+        bus["pitch_measured_rad"] = pitch

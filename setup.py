@@ -1,0 +1,56 @@
+from glob import glob
+
+from setuptools import find_packages, setup
+
+NODES = [
+    "plant",
+    "earth_sensor",
+    "yaw_gyro",
+    "magnetometer",
+    "reaction_wheels",
+    "magnetic_torquers",
+    "guidance",
+    "yaw_estimator",
+    "roll_controller",
+    "pitch_controller",
+    "yaw_controller",
+    "momentum_unloading",
+    "recorder",
+]
+HAS_ROS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64'"
+
+setup(
+    name="attitude_control",
+    version="0.1.0",
+    description="Spacecraft attitude control as ROS 2 nodes and as one compiled loop",
+    license="Apache-2.0",
+    python_requires=">=3.11",
+    packages=find_packages(include=["attitude_control*", "plant_sim*", "attctl*"]),
+    package_data={"attctl.results": ["templates/*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/attitude_control"]),
+        ("share/attitude_control", ["package.xml"]),
+        ("share/attitude_control/config", glob("config/*.*")),
+        ("share/attitude_control/launch", glob("launch/*.launch.py")),
+    ],
+    install_requires=[
+        "jinja2>=3.1,<4",
+        "numba>=0.61,<1",
+        "numpy>=1.26,<3",
+        "plotly>=5.20,<8",
+        "pydantic>=2.8,<3",
+        "rich>=13,<16",
+        "ruamel.yaml>=0.18,<0.20",
+        "scipy>=1.11,<2",
+        "typer>=0.16,<1",
+    ],
+    extras_require={
+        "ros": [f"ros-rclpy[fastrtps]==9.1.2; {HAS_ROS_WHEELS}", f"ros-common-interfaces>=5.5,<5.6; {HAS_ROS_WHEELS}"],
+        "test": ["hypothesis>=6", "psutil>=5.9", "pytest>=8", "pytest-xdist>=3.5"],
+        "lint": ["import-linter>=2", "mypy>=1.10", "ruff>=0.6"],
+        "bench": ["bsk>=2.8"],
+    },
+    entry_points={
+        "console_scripts": ["attctl = attctl.cli.main:main", *(f"{node} = attctl.nodes:main" for node in NODES)],
+    },
+)
