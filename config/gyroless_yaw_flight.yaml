@@ -27,6 +27,5 @@ events:
   - {at_s: 9000, until_s: 9240, do: unload_momentum}          # 150 to 154 min
 
 requirements:                         # the two quiet spans: 85 to 98 and 120 to 150 min
-  - {signal: yaw_error_deg, from_s: 5100, to_s: 5880, max_abs: 4}
-  - {signal: yaw_error_deg, from_s: 7200, to_s: 9000, max_abs: 4}
-  - {signal: yaw_error_deg, from_s: 7200, to_s: 9000, mean: [-1.9, -0.9]}
+  - {signal: yaw_error_deg, from_s: 5100, to_s: 9000, except_s: [5880, 7200], max_abs: 4}
+  - {signal: yaw_error_deg, from_s: 5100, to_s: 9000, except_s: [5880, 7200], mean: [-1.9, -0.9]}

@@ -37,7 +37,7 @@ class Recording:
         self._judges = [Judge(requirement) for requirement in simulation.scenario.requirements]
         self._conditions = [ConditionLog(*item) for item in simulation.assembly.conditions.items()]
         self._envelope = Envelope(len(self._column)) if report and folder else None
-        self._kept = [np.empty((0, len(self._column)))] if keep_rows else None
+        self._kept: list[Array] | None = [np.empty((0, len(self._column)))] if keep_rows else None
         self._csv: TextIO | None = None
         self._rows = 0
         self._end_s = 0.0

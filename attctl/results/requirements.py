@@ -30,6 +30,8 @@ def describe(requirement: Requirement) -> str:
         test += f", from {requirement.from_s:g} to {requirement.to_s:g} s"
     elif requirement.from_s:
         test += f", from {requirement.from_s:g} s"
+    if requirement.except_s:
+        test += f", except {requirement.except_s[0]:g} to {requirement.except_s[1]:g} s"
     return f"{requirement.signal}: {test}"
 
 
@@ -49,6 +51,8 @@ class Judge:
         to_s = math.inf if requirement.to_s is None else requirement.to_s
         inside = (times_s >= requirement.from_s - _TIME_SLACK_S) & (times_s <= to_s + _TIME_SLACK_S)
         inside &= ~np.isnan(values)
+        if requirement.except_s:
+            inside &= (times_s <= requirement.except_s[0]) | (times_s >= requirement.except_s[1])
         times_s, values = times_s[inside], values[inside]
         if not len(values):
             return

@@ -32,8 +32,10 @@ def limit_traces(requirements: list[Requirement], end_s: float, unit_s: float) -
     for requirement in requirements:
         levels, from_s, name = _limit_levels(requirement)
         to_s = end_s if requirement.to_s is None else min(end_s, requirement.to_s)
-        for level in levels if from_s < to_s else []:
-            segments.setdefault(name, []).extend([(from_s, level), (to_s, level), (to_s, np.nan)])
+        gap_from_s, gap_to_s = requirement.except_s or (to_s, to_s)
+        for start_s, stop_s in ((from_s, min(to_s, gap_from_s)), (max(from_s, gap_to_s), to_s)):
+            for level in levels if start_s < stop_s else []:
+                segments.setdefault(name, []).extend([(start_s, level), (stop_s, level), (stop_s, np.nan)])
     traces = []
     for name, points in segments.items():
         times_s, values = np.array(points).T
@@ -54,7 +56,9 @@ def _marks(events: list[Event], summary: dict[str, Any], unit_s: float) -> dict[
         place = {"x0": start_s / unit_s, "x1": min(end_s, summary["end_s"]) / unit_s, "yref": "paper", "y0": 0, "y1": 1}
         return {"type": "rect", "layer": "below", "fillcolor": colour, "line": {"width": 0}, **place}
 
-    shapes = [span(*spell, "#d55e0020") for condition in summary["conditions"] for spell in condition["spans_s"]]
+    shapes = [
+        span(spell[0], spell[1], "#d55e0020") for condition in summary["conditions"] for spell in condition["spans_s"]
+    ]
     numbers_at: dict[float, list[str]] = {}
     for number, event in enumerate(events[:MAX_MARKED_EVENTS], 1):
         numbers_at.setdefault(event.at_s, []).append(str(number))

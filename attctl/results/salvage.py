@@ -13,7 +13,9 @@ from attctl.simulation import load_simulation
 def salvage(folder: Path, report: bool, interrupted: bool, cause: str) -> dict[str, Any]:
     """The run's summary. The supervisor knows best why a run broke off, and the recorder may have died too."""
     path = folder / "summary.json"
-    summary = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {"outcome": "missing", "timing": {}}
+    summary: dict[str, Any] = (
+        json.loads(path.read_text(encoding="utf-8")) if path.exists() else {"outcome": "missing", "timing": {}}
+    )
     if summary["outcome"] != "missing" and (summary["outcome"] != "interrupted" or interrupted):
         return summary
     simulation = load_simulation(folder / "scenario.yaml")

@@ -22,8 +22,8 @@ def _node(deployment: Deployment, process: NodeProcess, exits: Exits) -> Node:
             exits.interrupted = context.is_shutdown
         exits.codes[process.name] = event.returncode
         # The nodes end by themselves; this only hurries those that are stuck or still starting.
-        if not context.is_shutdown and (event.returncode != 0 or process.name == "recorder"):
-            actions.append(EmitEvent(event=Shutdown(reason=f"{process.name} has ended")))
+        if not context.is_shutdown and event.returncode != 0:
+            actions.append(EmitEvent(event=Shutdown(reason=f"{process.name} has failed")))
         if len(exits.codes) == len(deployment.processes) and (message := exits.summary(deployment)["message"]):
             actions.append(LogInfo(msg=message))
         return actions

@@ -112,6 +112,7 @@ class Requirement(Section):
     signal: str
     from_s: NonNegative = 0.0
     to_s: NonNegative | None = None
+    except_s: Range | None = None
     max_abs: NonNegative | None = None
     rms: NonNegative | None = None
     std: NonNegative | None = None

@@ -33,7 +33,7 @@ class _Reader:
         return InputError(": ".join(filter(None, [place, ".".join(path), message])))
 
     def document(self) -> Any:
-        found = []
+        found: list[Any] = []
         for event in self._events:
             if isinstance(event, events.DocumentStartEvent):
                 if found:

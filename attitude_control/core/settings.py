@@ -32,7 +32,7 @@ def _hints(cls: type) -> dict[str, tuple[Any, Setting | None]]:
 
 
 def settings_of(instance: Block) -> dict[str, Setting]:
-    return {name: setting for name, (_, setting) in _hints(type(instance)).items() if setting}
+    return {name: setting for name, (_, setting) in _hints(instance.__class__).items() if setting}
 
 
 def _floats(value: Any) -> Any:
@@ -47,13 +47,13 @@ def _as_declared(kind: Any, value: Any) -> Any:
 
 def with_declared_types(instance: Block) -> Block:
     """The block with each number in its declared type, so that 1 for 1.0 compiles nothing new."""
-    hints = _hints(type(instance))
+    hints = _hints(instance.__class__)
     return instance._replace(**{name: _as_declared(hints[name][0], getattr(instance, name)) for name in hints})
 
 
 def checked_value(instance: Block, name: str, value: Any) -> Any:
     """The value in the setting's own type. Raises ValueError, with the reason, if it does not fit."""
-    kind, setting = _hints(type(instance))[name]
+    kind, setting = _hints(instance.__class__)[name]
     if setting is None or not setting.live:
         raise ValueError("cannot change during a run")
     if kind is bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Vec3 = tuple[float, float, float]
 Mat3 = tuple[Vec3, Vec3, Vec3]
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 ZERO: Vec3 = (0.0, 0.0, 0.0)
 

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
+
+.PHONY: demo test lint bench install
+
+# Half an orbit: long enough for every requirement to be judged.
+demo: .venv/installed
+	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
+		$(BIN)/attctl up gyroless_yaw --set duration_s=3000; \
+	else \
+		echo "There is no rclpy for this machine, so the demo uses the compiled path."; \
+		$(BIN)/attctl run gyroless_yaw; \
+	fi
+
+test: lint
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-dev .venv-basilisk/installed
+	$(BIN)/python benchmarks/run.py --basilisk .venv-basilisk/bin/python $(ONLY)
+
+install: .venv/installed
+
+.venv/installed: setup.py constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "This needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@echo "Installing into .venv"
+	@$(PYTHON) -m venv .venv
+	@$(INSTALL) --editable '.[ros]' || { echo "Installing without ROS."; $(INSTALL) --editable .; }
+	@touch $@
+
+.venv/installed-dev: .venv/installed
+	@$(INSTALL) --editable '.[test,lint]'
+	@touch $@
+
+# Basilisk pins libraries of its own, so it gets its own environment.
+.venv-basilisk/installed: benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-basilisk
+	.venv-basilisk/bin/python -m pip install --quiet --requirement benchmarks/requirements.txt
+	@touch $@

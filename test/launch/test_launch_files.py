@@ -1,0 +1,25 @@
+"""Runs graph_launch_test.py on each launch file, under launch_testing's own runner."""
+
+import importlib.machinery
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+from support.ros import TIMEOUT_S, needs_ros
+
+ABSENT = [name for name in ("launch_ros", "launch_testing") if not importlib.machinery.PathFinder.find_spec(name)]
+pytestmark = [
+    needs_ros,
+    pytest.mark.skipif(bool(ABSENT), reason=f"{' and '.join(ABSENT)} come only with a ROS 2 installation"),
+]
+
+
+@pytest.mark.parametrize("name", sorted(path.name.split(".")[0] for path in ROOT.glob("launch/*.launch.py")))
+def test_launch_file(name):
+    script = "import sys; from launch_testing.launch_test import main; sys.exit(main())"
+    command = [sys.executable, "-c", script, ROOT / "test/launch/graph_launch_test.py", f"name:={name}"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=2 * TIMEOUT_S)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.stderr.count("... ok") == 3, result.stderr

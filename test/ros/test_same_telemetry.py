@@ -1,0 +1,46 @@
+"""The graph and the compiled path give the same file, byte for byte."""
+
+import pytest
+
+from support import summary_in
+from support.ros import Up, assert_replays, needs_ros
+
+pytestmark = needs_ros
+
+CASES = {
+    "gyroless_yaw_flight": {
+        "duration_s": 150.5,
+        "record_period_s": 1.5,
+        "initial.attitude_deg": [0.3, -0.2, 2],
+        "sensors": {
+            "earth": {"period_s": 1, "dropout_probability": 0.03},
+            "gyro": {"noise_deg": 0.01, "rate_noise_radps": 1e-5},
+            "magnetometer": {"period_s": 2.5, "noise_T": 1e-7},
+        },
+        "control.unloading": {"period_s": 5, "feed_forward": True},
+        "events": [
+            {"at_s": 20, "do": "hand_over"},
+            {"at_s": 40, "until_s": 55, "do": "earth_sensor_dropout"},
+            {"at_s": 70, "do": "restart_estimator"},
+            {"at_s": 80, "until_s": 120, "do": "unload_momentum"},
+            {"at_s": 100, "do": "command", "attitude_deg": [0, 0.5, 0]},
+        ],
+    },
+}
+
+
+@pytest.mark.parametrize("scenario", CASES)
+def test_with_noise_and_events(scenario):
+    with Up(scenario, CASES[scenario] | {"requirements": []}, "--no-report") as up:
+        assert up.finish() == 0, up.log
+    assert summary_in(up.folder)["runner"] == "ros"
+    assert up.rows > 50
+    assert_replays(up.folder)
+
+
+def test_a_bare_body_that_diverges():
+    overrides = {"control.law": "none", "environment.body_torque_Nm": [0, 20, 0], "record_period_s": 0.5}
+    with Up("gyroless_yaw", overrides) as up:
+        assert up.finish() == 1, up.log
+    assert_replays(up.folder)
+    assert summary_in(up.folder)["message"] == summary_in("up-replay")["message"]
