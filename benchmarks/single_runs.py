@@ -12,10 +12,12 @@ def steps(basilisk):
     yield step_row(
         "a step of gyroless_yaw at 0.1 s", lambda: our_step_cost_s("gyroless_yaw", {"step_s": 0.1}), rigid, 20
     )
+    yield step_row("a step of bias_tracking", lambda: our_step_cost_s("bias_tracking", {}), rigid, 10)
 
 
 def memory(_):
     yield memory_row("gyroless_yaw", 6000)
+    yield memory_row("bias_tracking", 21_600)
 
 
 def first_compile(_):

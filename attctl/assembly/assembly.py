@@ -79,6 +79,7 @@ class Assembly:
         self.conditions: dict[str, str] = {}  # a column that counts seconds, and what it counts
         self.actions: dict[str, Action] = {}
         self.warnings: list[str] = []
+        self.spare_wheels = 0  # the ways in which the wheels can spin against each other for ever
         self.last_tick = self.ticks("duration_s", scenario.duration_s)
         self.record_every = self.ticks("record_period_s", scenario.record_period_s)
         self._check_size()
@@ -119,6 +120,9 @@ class Assembly:
             section = getattr(section, part)
         return self.ticks(f"{key}.period_s", section.period_s) * self.scenario.step_s
 
+    def slowest_period_s(self, *keys: str) -> float:
+        return max(map(self.period_s, keys))
+
     def add(
         self,
         name: str,
@@ -139,8 +143,8 @@ class Assembly:
     def noise(self, size: float) -> float:
         return size if self.scenario.noise else 0.0
 
-    def table(self, node: str, sampler: Sampler, columns: int) -> Table:
-        feed = Feed(sampler, columns, self.orbit.spacing_s, self.scenario.step_s, self.scenario.duration_s)
+    def table(self, node: str, sampler: Sampler, columns: int, spacing_s: float | None = None) -> Table:
+        feed = Feed(sampler, columns, spacing_s or self.orbit.spacing_s, self.scenario.step_s, self.scenario.duration_s)
         self.feeds.append((node, feed))
         return feed.table
 

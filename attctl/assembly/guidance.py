@@ -1,19 +1,30 @@
 """The ``guidance`` node, and the flight side's own picture of the craft."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from attctl.assembly.assembly import DEGREES, Action, Assembly, Edit
+from attctl.errors import KeyProblem
 from attctl.scenario.fields import Degrees, Section, Triple
 from attctl.scenario.schema import ActiveControl
 from attitude_control.controllers.set_point import SetPoint
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Array, vec
+from attitude_control.core.vectors import Array, Vec3, vec
 from attitude_control.estimators.onboard_orbit import OnboardOrbit
 from plant_sim.environment.orbit import frame_rates_radps
 
 INERTIA_KEYS = ["spacecraft.inertia_kgm2", "control.model.inertia_kgm2"]
+
+
+class SlewLimits(NamedTuple):
+    least_s: float
+    max_rate_radps: float
+    max_acceleration_radps2: float
+
+
+STEP = SlewLimits(0.0, 0.0, 0.0)
 
 
 class Command(Section):
@@ -28,8 +39,34 @@ def model_orbit_rate_radps(assembly: Assembly, control: ActiveControl) -> float:
     return math.tau / control.model.orbit_period_s if control.model.orbit_period_s else assembly.orbit.rate_radps
 
 
-def add_set_point(assembly: Assembly, control: ActiveControl) -> None:
-    assembly.add("guidance/set_point", SetPoint(vec(np.radians(control.command_deg))), assembly.period_s("control"))
+def check_period(assembly: Assembly, longest_s: float, loop: str) -> float:
+    """The control period, if it is short enough for the loop."""
+    period_s = assembly.period_s("control")
+    if period_s > longest_s:
+        raise KeyProblem(
+            ["step_s", "control.period_s"],
+            f"the step is too long for the loop: {loop} needs a control period of at most {longest_s:.3g} s, and has "
+            f"{period_s:g} s. A period of {0.25 * longest_s:.1g} s would do well",
+        )
+    return period_s
+
+
+def add_set_point(
+    assembly: Assembly, control: ActiveControl, limits: SlewLimits = STEP, start_rad: Vec3 | None = None
+) -> None:
+    """The limits are the law's choice for what is left as auto. It starts at the command, unless given a start."""
+    given, command = control.slew, vec(np.radians(control.command_deg))
+    set_point = SetPoint(
+        command,
+        limits.least_s if given.least_s is None else given.least_s,
+        limits.max_rate_radps if given.max_rate_degps is None else math.radians(given.max_rate_degps),
+        limits.max_acceleration_radps2
+        if given.max_acceleration_degps2 is None
+        else math.radians(given.max_acceleration_degps2),
+    )
+    assembly.add(
+        "guidance/set_point", set_point, assembly.period_s("control"), initial={"goal_rad": start_rad or command}
+    )
     assembly.record([f"{axis}_command_deg" for axis in AXES], "reference_rad", DEGREES)
     assembly.actions["command"] = Action(
         Command, lambda command, _: [Edit("guidance/set_point.attitude_rad", np.radians(command.attitude_deg).tolist())]

@@ -1,6 +1,7 @@
 """The plant node's blocks."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,27 +9,37 @@ from attctl.assembly.assembly import Assembly, xyz
 from attctl.assembly.truth_columns import record_motion
 from attctl.assembly.wheels import WheelSet, add_rotors
 from attctl.errors import KeyProblem
+from attctl.scenario.schema import ATTITUDES
 from attitude_control.core.rotations import from_euler, from_rows, multiply, orbit_axes, quat, to_body
 from attitude_control.core.table import Sampler
-from attitude_control.core.vectors import Array, mat, scale, vec
+from attitude_control.core.vectors import ZERO, Array, Vec3, add, mat, scale, vec
 from plant_sim.dynamics.rigid_body import MAX_TURN_RAD, RigidBody
-from plant_sim.environment.earth import MU_M3PS2
+from plant_sim.environment.earth import MU_M3PS2, ROTATION_RADPS
 from plant_sim.environment.magnetic_field import MagneticField, dipole_field_T
 from plant_sim.environment.orbit import OrbitMotion, frame_rates_radps
 from plant_sim.environment.torques import Disturbances, HeldTorque
 
 
-def initial_motion(assembly: Assembly) -> dict[str, Array]:
+class Start(NamedTuple):
+    """The law's reference at time zero: angles from the orbit frame, and its rate relative to that."""
+
+    angles_rad: Vec3
+    rate_radps: Vec3 = ZERO
+
+
+def initial_motion(assembly: Assembly, reference: Start) -> dict[str, Array]:
     initial, start = assembly.scenario.initial, assembly.orbit.start
+    if len(given := [key for key in ATTITUDES if getattr(initial, key)]) > 1:
+        raise KeyProblem(f"initial.{given[-1]}", f"give this or {given[0]}, not both")
     axes = orbit_axes(vec(start[:3]), vec(start[3:]))
-    if initial.quaternion_xyzw is None:
-        offset = from_euler(np.radians(initial.attitude_deg or [0.0, 0.0, 0.0]))
-        q = multiply(from_rows(np.transpose(axes)), offset)
-    elif initial.attitude_deg is None:
+    offset = from_euler(np.radians(initial.attitude_deg or ZERO))
+    if initial.error_deg:
+        offset = multiply(from_euler(np.radians(initial.error_deg)), from_euler(reference.angles_rad))
+    q = multiply(from_rows(np.transpose(axes)), offset)
+    if initial.quaternion_xyzw:
         q = quat(np.array(initial.quaternion_xyzw) / np.linalg.norm(initial.quaternion_xyzw))
-    else:
-        raise KeyProblem("initial.quaternion_xyzw", "give this or attitude_deg, not both")
-    rate = np.array(initial.rate_radps or to_body(q, scale(-float(frame_rates_radps(start)), axes[1])))
+    at_rest = to_body(q, scale(-float(frame_rates_radps(start)), axes[1]))
+    rate = np.array(initial.rate_radps or add(at_rest, reference.rate_radps if initial.error_deg else ZERO))
     if np.linalg.norm(rate) * assembly.scenario.step_s >= MAX_TURN_RAD:
         raise KeyProblem(
             ["initial.rate_radps", "step_s"],
@@ -41,11 +52,11 @@ def initial_motion(assembly: Assembly) -> dict[str, Array]:
 def field_sampler(assembly: Assembly) -> Sampler:
     """The magnetic field along the orbit, in inertial axes."""
     dipole, states = assembly.scenario.environment.dipole, assembly.orbit.states
-    tilt_rad = math.radians(dipole.tilt_deg)
-    return lambda times_s: dipole_field_T(times_s, states(times_s)[:, :3], dipole.moment_Tm3, tilt_rad)
+    tilt_rad, spin_radps = math.radians(dipole.tilt_deg), ROTATION_RADPS if dipole.turns else 0.0
+    return lambda times_s: dipole_field_T(spin_radps * times_s, states(times_s)[:, :3], dipole.moment_Tm3, tilt_rad)
 
 
-def add_plant(assembly: Assembly, wheels: WheelSet | None) -> None:
+def add_plant(assembly: Assembly, wheels: WheelSet | None, reference: Start | None = None) -> None:
     scenario, environment = assembly.scenario, assembly.scenario.environment
     inertia = np.array(scenario.spacecraft.inertia_kgm2)
     gradient_mu = MU_M3PS2 if environment.gravity_gradient else 0.0
@@ -56,9 +67,20 @@ def add_plant(assembly: Assembly, wheels: WheelSet | None) -> None:
         add_rotors(assembly, wheels)
     assembly.add("plant/held_torque", HeldTorque())
     body = RigidBody(scenario.step_s, mat(inertia), mat(np.linalg.inv(inertia)))
-    assembly.add("plant/body", body, initial=initial_motion(assembly))
+    reference = reference or Start(vec(np.radians(getattr(scenario.control, "command_deg", ZERO))))
+    assembly.add("plant/body", body, initial=initial_motion(assembly, reference))
 
-    torques = Disturbances(vec(environment.body_torque_Nm), vec(environment.inertial_torque_Nm))
+    cyclic, ramp = environment.cyclic_torque, environment.torque_ramp
+    torques = Disturbances(
+        scenario.step_s,
+        vec(environment.body_torque_Nm),
+        vec(environment.inertial_torque_Nm),
+        (math.tau / cyclic.period_s if cyclic.period_s else assembly.orbit.rate_radps) if cyclic else 0.0,
+        vec(cyclic.cos_Nm if cyclic else ZERO),
+        vec(cyclic.sin_Nm if cyclic else ZERO),
+        vec(ramp.rate_Nmps if ramp else ZERO),
+        (ramp and ramp.until_s) or scenario.duration_s,
+    )
     assembly.add("plant/disturbances", torques)
     assembly.record(xyz("disturbance_torque_{}_Nm"), "disturbance_torque_Nm")
     assembly.plot(70, "Stated disturbance torque", "N m", xyz("disturbance_torque_{}_Nm"))

@@ -10,6 +10,7 @@ import numpy as np
 from attctl.assembly.assembly import Assembly, xyz
 from attctl.errors import KeyProblem
 from attitude_control.controllers.allocation import DEMANDS, WheelAllocation
+from attitude_control.controllers.speed_loop import SpeedLoop
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Array, add_scaled
 from plant_sim.actuators.wheel_drives import WheelDrives
@@ -32,7 +33,7 @@ class WheelSet:
 
     @property
     def inverse_axes(self) -> Array:
-        return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY)
+        return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY) * self.powered[:, None]
 
     @property
     def momentum_axes_kgm2(self) -> Array:
@@ -142,15 +143,29 @@ def record_demand(assembly: Assembly) -> None:
     assembly.plot(50, "Torque wanted on the body", "N m", xyz("control_torque_{}_Nm"))
 
 
-def add_wheel_drives(assembly: Assembly, wheels: WheelSet) -> None:
+def demand_ports(demands: Sequence[str]) -> dict[str, str]:
+    """Ports that make a block serve these signals, and no others."""
+    return {port: demands[i] if i < len(demands) else f"unused_{port}" for i, port in enumerate(DEMANDS)}
+
+
+def add_wheel_drives(
+    assembly: Assembly, wheels: WheelSet, demands: Sequence[str] = tuple(DEMANDS), speed_loop_radps: float | None = None
+) -> None:
     """Allocation and the motors. They come after the controllers."""
-    period_s = assembly.period_s(KEY)
-    assembly.add("reaction_wheels/allocation", WheelAllocation(wheels.inverse_axes, wheels.max_torque_Nm), period_s)
-    max_speed_radps = assembly.scenario.actuators.wheels.max_speed_radps or math.inf
-    drives = WheelDrives(
-        period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, tuple(wheels.powered)
-    )
+    given, period_s, powered = assembly.scenario.actuators.wheels, assembly.period_s(KEY), tuple(wheels.powered)
+    ports = demand_ports(demands)
+    if speed_loop_radps is not None:
+        ports["motor_commands_Nm"] = "allocated_commands_Nm"
+    allocation = WheelAllocation(wheels.inverse_axes, wheels.max_torque_Nm)
+    assembly.add("reaction_wheels/allocation", allocation, period_s, ports)
+    if speed_loop_radps is not None:
+        loop = SpeedLoop(period_s, powered, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, speed_loop_radps)
+        assembly.add("reaction_wheels/speed_loop", loop, period_s)
+    max_speed_radps = given.max_speed_radps or math.inf
+    drives = WheelDrives(period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered)
     assembly.add("reaction_wheels/drives", drives, period_s)
+    if speed_loop_radps or not given.drag_time_s:
+        assembly.spare_wheels = int(wheels.powered.sum() - np.linalg.matrix_rank(wheels.inverse_axes))
     record_demand(assembly)
     assembly.record(wheels.names("wheel_{}_torque_Nm"), "motor_torques_Nm")
     assembly.count_time("wheels_saturated_s", "Wheels saturated")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from attctl.cli.compare import compare
 from attctl.cli.options import Assignments, NoReport, Out, ScenarioName, Seed
 from attctl.errors import InputError
 from attitude_control import __version__
@@ -56,19 +57,13 @@ def run(
     no_report: NoReport = False,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
-    from attctl.cli.verdict import conclude, print_warnings
+    from attctl.cli.verdict import conclude, run_with_progress
     from attctl.results.folder import claim_folder
-    from attctl.results.progress import progress_bar
-    from attctl.results.recording import Recording
-    from attctl.runners.compiled import run_compiled
     from attctl.simulation import load_simulation
 
     simulation = load_simulation(scenario, None, assignments or [], seed)
-    print_warnings(simulation.assembly.warnings)
     folder = claim_folder(out, simulation.scenario.name)
-    with progress_bar(simulation.scenario.name, simulation.graph.last_tick) as advance:
-        summary = run_compiled(simulation, Recording(simulation, folder, report=not no_report), advance)
-    raise conclude(summary, folder)
+    raise conclude(run_with_progress(simulation, folder, not no_report), folder)
 
 
 @app.command()
@@ -91,6 +86,9 @@ def up(
     print_warnings(simulation.assembly.warnings)
     deployment = deploy(simulation, out, speed=speed, namespace=namespace, report=not no_report)
     raise conclude(run_processes(deployment), deployment.folder)
+
+
+app.command()(compare)
 
 
 def main() -> None:

@@ -7,7 +7,11 @@ from typing import Any
 import typer
 
 from attctl.results.conditions import condition_text
+from attctl.results.progress import progress_bar
+from attctl.results.recording import Recording
 from attctl.results.requirements import FAILED, MET, headline, value_text
+from attctl.runners.compiled import run_compiled
+from attctl.simulation import Simulation
 
 BAD_INPUT, NODE_FAILED, INTERRUPTED = 2, 3, 130
 _COLOURS = {MET: "green", "PASSED": "green", FAILED: "red", "FAILED": "red", "DIVERGED": "red"}
@@ -20,6 +24,18 @@ def _coloured(word: str, width: int = 0) -> str:
 def print_warnings(warnings: list[str]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+
+
+def run_with_progress(simulation: Simulation, folder: Path, report: bool) -> dict[str, Any]:
+    print_warnings(simulation.assembly.warnings)
+    with progress_bar(simulation.scenario.name, simulation.graph.last_tick) as advance:
+        return run_compiled(simulation, Recording(simulation, folder, report=report), advance)
+
+
+def print_table(rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *others in rows:
+        typer.echo("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]))
 
 
 def print_place(folder: Path) -> None:

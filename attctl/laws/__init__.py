@@ -8,6 +8,8 @@ from attctl.errors import KeyProblem, suggestion
 LAWS: dict[str, Any] = {
     "none": "attctl.laws.none",
     "gyroless_yaw": "attctl.laws.gyroless_yaw",
+    "bias_tracking": "attctl.laws.bias_tracking",
+    "nutation_observer": "attctl.laws.nutation_observer",
 }
 
 

@@ -6,18 +6,19 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from attctl.assembly.assembly import DEGREES, Action, Assembly, Edit, NoArguments
+from attctl.assembly.assembly import Action, Assembly, Edit
+from attctl.assembly.estimates import offer_restart, record_yaw_estimate
 from attctl.assembly.guidance import (
     INERTIA_KEYS,
     add_onboard_orbit,
     add_set_point,
+    check_period,
     model_inertia_kgm2,
     model_orbit_rate_radps,
 )
 from attctl.assembly.magnetics import Unloading, add_unloading
 from attctl.assembly.plant import add_plant
 from attctl.assembly.sensors import add_earth_sensor, add_gyro
-from attctl.assembly.truth_columns import angles_deg, body_to_orbit
 from attctl.assembly.wheels import WheelSet, add_tachometers, add_wheel_drives, wheel_set
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Number, Positive, Quadruple, Section, Triple
@@ -27,7 +28,7 @@ from attitude_control.controllers.pid import AxisPid
 from attitude_control.controllers.yaw_source import YawSource
 from attitude_control.core.filters import lag_fraction
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Array, mat
+from attitude_control.core.vectors import Array, mat, vec
 from attitude_control.design import gyroless_yaw as design
 from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, Coupling, coupling, placed_gains
 from attitude_control.estimators.torque_translator import TorqueTranslator
@@ -158,20 +159,8 @@ def _add_estimator(assembly: Assembly, control: Settings, wheels: WheelSet) -> N
     )
     told = control.unloading and control.unloading.feed_forward
     ports = {"known_torque_Nm": "expected_magnetic_torque_Nm"} if told else {}
-    assembly.add("yaw_estimator/observer", observer, period_s, ports, {"restarted_at_s": -1.0})
-    assembly.actions["restart_estimator"] = Action(
-        NoArguments, lambda _, at_s: [Edit("yaw_estimator/observer.restart_at_s", at_s)], lasting=False
-    )
+    assembly.add("yaw_estimator/observer", observer, period_s, ports, offer_restart(assembly))
     record_yaw_estimate(assembly)
-
-
-def record_yaw_estimate(assembly: Assembly) -> None:
-    def columns(rows: Any) -> Array:
-        estimate = DEGREES * rows["attitude_estimate_rad"][:, 2]
-        return np.column_stack([estimate, estimate - angles_deg(body_to_orbit(rows))[:, 2]])
-
-    assembly.derive(["yaw_estimate_deg", "yaw_estimate_error_deg"], ["attitude_estimate_rad"], columns)
-    assembly.plot(20, "True and estimated yaw", "deg", ["yaw_deg", "yaw_estimate_deg"])
 
 
 def _add_yaw_source(assembly: Assembly, control: Settings) -> None:
@@ -190,13 +179,9 @@ def _add_yaw_source(assembly: Assembly, control: Settings) -> None:
 
 
 def _add_compensators(assembly: Assembly, control: Settings, wheels: WheelSet) -> None:
-    given, period_s = control.pid, assembly.period_s("control")
-    if given.bandwidth_radps * period_s > MAX_BANDWIDTH_TIMES_PERIOD:
-        raise KeyProblem(
-            ["control.pid.bandwidth_radps", "control.period_s", "step_s"],
-            f"a {given.bandwidth_radps:g} rad/s loop needs a period of at most "
-            f"{MAX_BANDWIDTH_TIMES_PERIOD / given.bandwidth_radps:.3g} s, and has {period_s:g} s",
-        )
+    given = control.pid
+    loop = f"a {given.bandwidth_radps:g} rad/s loop"
+    period_s = check_period(assembly, MAX_BANDWIDTH_TIMES_PERIOD / given.bandwidth_radps, loop)
     lag_s = 0.2 / given.bandwidth_radps if given.derivative_lag_s is None else given.derivative_lag_s
     moments = np.diag(model_inertia_kgm2(assembly, control))
     angles = ("roll_measured_rad", "pitch_measured_rad", "yaw_feedback_rad")
@@ -206,6 +191,7 @@ def _add_compensators(assembly: Assembly, control: Settings, wheels: WheelSet) -
         pid = AxisPid(
             period_s,
             axis,
+            vec(np.eye(3)[axis]),
             given.kp_Nmprad[axis] if given.kp_Nmprad else kp,
             given.kd_Nmsprad[axis] if given.kd_Nmsprad else kd,
             ki if given.form == "pid" else 0.0,

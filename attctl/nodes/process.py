@@ -10,6 +10,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from attctl.errors import InputError, suggestion
+from attctl.nodes.exit_timer import exit_within
 from attctl.nodes.live import LiveChanges
 from attctl.nodes.parameters import expose_blocks, expose_speed, fixed_parameter
 from attctl.nodes.recorder import RecorderNode
@@ -23,6 +24,7 @@ from attitude_control.nodes.peers import State
 from plant_sim.nodes.plant import PlantNode
 
 BAD_INPUT, FAILED = 2, 3
+_TEARDOWN_S = 1.5
 
 
 def _recording(node: Node, simulation: Simulation, source: str) -> Recording:
@@ -75,9 +77,12 @@ def run_node(name: str) -> int:
     with noted_interrupts(restore=False) as interrupted:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = rclpy.create_node(name)
+        status = 1
         try:
             # A supervisor that was killed outright could not say stop.
-            return _take_part(node, name, lambda: interrupted() or supervisor not in (None, str(os.getppid())))
+            status = _take_part(node, name, lambda: interrupted() or supervisor not in (None, str(os.getppid())))
+            return status
         finally:
+            exit_within(_TEARDOWN_S, status)
             node.destroy_node()
             rclpy.try_shutdown()

@@ -13,8 +13,13 @@ from attctl.errors import InputError
 FORMAT_VERSION = 1
 
 
+def file_name(name: str) -> str:
+    """A user's name for a run, made safe as part of a path."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60].strip("_-") or "run"
+
+
 def _new_folder(name: str) -> Path:
-    stem = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60].strip('_-') or 'run'}-{time.strftime('%Y%m%d-%H%M%S')}"
+    stem = f"{file_name(name)}-{time.strftime('%Y%m%d-%H%M%S')}"
     Path("runs").mkdir(exist_ok=True)
     for attempt in itertools.count(1):
         folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")

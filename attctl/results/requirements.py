@@ -21,8 +21,8 @@ def describe(requirement: Requirement) -> str:
     if settles := requirement.settles:
         about = f" of {settles.about:g}" if settles.about else ""
         test = f"settles within {settles.within:g}{about} by {settles.by_s:g} s"
-    elif requirement.mean:
-        test = f"mean from {requirement.mean[0]:g} to {requirement.mean[1]:g}"
+    elif bounds := requirement.mean or requirement.peak or requirement.range:
+        test = f"{'stays' if requirement.range else requirement.criterion} between {bounds[0]:g} and {bounds[1]:g}"
     else:
         name = {"max_abs": "peak", "rms": "rms", "std": "standard deviation"}[requirement.criterion]
         test = f"{name} at most {getattr(requirement, requirement.criterion):g}"
@@ -42,7 +42,8 @@ class Judge:
         self.requirement = requirement
         self._count = 0
         self._first = 0.0  # sums are taken about it, so that a small spread on a large mean keeps its digits
-        self._sum = self._sum_of_squares = self._peak = 0.0
+        self._sum = self._sum_of_squares = 0.0
+        self._lowest, self._highest = math.inf, -math.inf
         self._last_outside_s = requirement.from_s
         self._ends_outside = False
 
@@ -63,8 +64,11 @@ class Judge:
             outside = np.abs(values - requirement.settles.about) > requirement.settles.within
             self._ends_outside = bool(outside[-1])
             self._last_outside_s = float(times_s[outside].max(initial=self._last_outside_s))
-        elif requirement.max_abs is not None:
-            self._peak = max(self._peak, float(np.abs(values).max()))
+        elif requirement.criterion in ("max_abs", "peak", "range"):
+            self._lowest, self._highest = (
+                min(self._lowest, float(values.min())),
+                max(self._highest, float(values.max())),
+            )
         else:
             self._sum = _running_sum(self._sum, values - self._first)
             self._sum_of_squares = _running_sum(self._sum_of_squares, np.square(values - self._first))
@@ -77,10 +81,12 @@ class Judge:
             return None if self._ends_outside else self._last_outside_s, on_time
         offset = self._sum / self._count
         mean, spread = self._first + offset, math.sqrt(max(0.0, self._sum_of_squares / self._count - offset * offset))
-        if requirement.mean:
-            return mean, requirement.mean[0] <= mean <= requirement.mean[1]
-        value = {"max_abs": self._peak, "rms": math.hypot(mean, spread), "std": spread}[requirement.criterion]
-        return value, value <= getattr(requirement, requirement.criterion)
+        peak, limit = max(abs(self._lowest), abs(self._highest)), getattr(requirement, requirement.criterion)
+        low, high = limit if isinstance(limit, list) else (0.0, limit)
+        nearest = self._lowest if self._lowest - low < high - self._highest else self._highest
+        values = {"max_abs": peak, "peak": peak, "range": nearest, "mean": mean, "std": spread}
+        value = values.get(requirement.criterion, math.hypot(mean, spread))
+        return value, low <= value <= high
 
     def verdict(self, end_s: float, complete: bool) -> dict[str, Any]:
         """A window that the run did not cover is never met; it has failed only if no later row could save it."""
@@ -92,7 +98,7 @@ class Judge:
             if settles:
                 covered, lost = covered and end_s > settles.by_s, self._last_outside_s > settles.by_s
             else:
-                lost = requirement.max_abs is not None and not within
+                lost = requirement.criterion in ("max_abs", "range") and not within
             status = FAILED if lost or (covered and not within) else MET if covered else NOT_JUDGED
         limit = getattr(requirement, requirement.criterion)
         return {

@@ -22,6 +22,10 @@ def _limit_levels(requirement: Requirement) -> tuple[list[float], float, str]:
         return levels, max(settles.by_s, requirement.from_s), "settling band"
     if requirement.mean:
         return requirement.mean, requirement.from_s, "limits of the mean"
+    if requirement.range:
+        return requirement.range, requirement.from_s, "limit"
+    if requirement.peak:
+        return [*requirement.peak, *(-level for level in requirement.peak)], requirement.from_s, "limits of the peak"
     if requirement.max_abs is not None:
         return [-requirement.max_abs, requirement.max_abs], requirement.from_s, "limit"
     return ([-requirement.rms, requirement.rms] if requirement.rms else []), requirement.from_s, "rms limit"

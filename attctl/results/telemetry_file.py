@@ -17,6 +17,11 @@ def csv_lines(rows: Array) -> str:
     return "".join([",".join(map(repr, row)) + "\n" for row in rows.tolist()])
 
 
+def column_names(path: Path) -> list[str]:
+    with path.open(encoding="utf-8") as file:
+        return file.readline().strip().split(",")
+
+
 def read_telemetry(path: Path, repair: bool = False) -> Iterator[Array]:
     """The rows, in chunks. A last line that a killed writer left unfinished is skipped, or cut off by ``repair``."""
     if not path.exists():

@@ -62,6 +62,12 @@ class Torquers(Device):
     strength: Annotated[float, Field(ge=0, le=10)] = 1.0
 
 
+class Thrusters(Device):
+    max_torque_Nm: Positive
+    pulsed: bool = True
+
+
 class Actuators(Section):
     wheels: Wheels = Field(default_factory=Wheels)
     torquers: Torquers | None = None
+    thrusters: Thrusters | None = None

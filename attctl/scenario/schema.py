@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
 
 from attctl.scenario.fields import (
+    Auto,
     Degrees,
     Inertia,
     NonNegative,
@@ -21,13 +22,15 @@ ORBIT_SIZES = ("period_s", "altitude_km", "semi_major_axis_km")
 ORBIT_ELEMENTS = ("eccentricity", "inclination_deg", "raan_deg", "arg_perigee_deg", "true_anomaly_deg")
 ORBIT_STATE = ("position_m", "velocity_mps")
 
+ATTITUDES = ("attitude_deg", "error_deg", "quaternion_xyzw")
+
 # In each section: a key, and the inherited keys that it replaces.
 ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
     "orbit": {
         **dict.fromkeys(ORBIT_SIZES, ORBIT_SIZES + ORBIT_STATE),
         **dict.fromkeys(ORBIT_STATE, ORBIT_SIZES + ORBIT_ELEMENTS),
     },
-    "initial": {"attitude_deg": ("quaternion_xyzw",), "quaternion_xyzw": ("attitude_deg",)},
+    "initial": dict.fromkeys(ATTITUDES, ATTITUDES),
 }
 
 Turn = Annotated[float, Field(ge=-360, le=360)]
@@ -52,6 +55,7 @@ class Orbit(Section):
 
 class Initial(Section):
     attitude_deg: Triple[Turn] | None = None
+    error_deg: Triple[Turn] | None = None
     quaternion_xyzw: UnitQuaternion | None = None
     rate_radps: Triple[Number] | None = None
     wheel_momentum_Nms: Triple[Number] | None = None
@@ -60,12 +64,26 @@ class Initial(Section):
 class Dipole(Section):
     moment_Tm3: Positive = 7.7e15
     tilt_deg: Degrees = 11.0
+    turns: bool = True
+
+
+class CyclicTorque(Section):
+    cos_Nm: Triple[Number] = [0.0, 0.0, 0.0]
+    sin_Nm: Triple[Number] = [0.0, 0.0, 0.0]
+    period_s: Auto[Positive] = None
+
+
+class TorqueRamp(Section):
+    rate_Nmps: Triple[Number]
+    until_s: Positive | None = None
 
 
 class Environment(Section):
     gravity_gradient: bool = True
     body_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
     inertial_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
+    cyclic_torque: CyclicTorque | None = None
+    torque_ramp: TorqueRamp | None = None
     magnetic_field: Literal["none", "dipole"] = "none"
     dipole: Dipole = Field(default_factory=Dipole)
 
@@ -81,11 +99,18 @@ class FlightModel(Section):
     orbit_period_s: Positive | None = None
 
 
+class Slew(Section):
+    least_s: Auto[NonNegative] = None
+    max_rate_degps: Auto[NonNegative] = None
+    max_acceleration_degps2: Auto[NonNegative] = None
+
+
 class ActiveControl(Control):
     """The keys that every law but ``none`` has."""
 
     period_s: Positive | None = None
     command_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
+    slew: Slew = Field(default_factory=Slew)
     model: FlightModel = Field(default_factory=FlightModel)
 
 
@@ -105,7 +130,7 @@ class Settles(Section):
     about: Number = 0.0
 
 
-CRITERIA = ("max_abs", "rms", "std", "mean", "settles")
+CRITERIA = ("max_abs", "rms", "std", "mean", "peak", "range", "settles")
 
 
 class Requirement(Section):
@@ -117,6 +142,8 @@ class Requirement(Section):
     rms: NonNegative | None = None
     std: NonNegative | None = None
     mean: Range | None = None
+    peak: Range | None = None
+    range: Range | None = None
     settles: Settles | None = None
 
     @property

@@ -3,17 +3,21 @@
 from typing import NamedTuple
 
 from attitude_control.core.block import VECTOR, Bus, block, per
-from attitude_control.core.vectors import Array, Vec3, add, dot, vec
+from attitude_control.core.vectors import Array, Vec3, add, dot, put, scale, vec
 
-DEMANDS = {"roll_torque_Nm": VECTOR, "pitch_torque_Nm": VECTOR, "yaw_torque_Nm": VECTOR}
+DEMANDS = dict.fromkeys(["roll_torque_Nm", "pitch_torque_Nm", "yaw_torque_Nm", "feedforward_torque_Nm"], VECTOR)
 
 
 def demanded_torque(bus: Bus) -> Vec3:
     """The sum of what the controllers want."""
-    return add(add(vec(bus["roll_torque_Nm"]), vec(bus["pitch_torque_Nm"])), vec(bus["yaw_torque_Nm"]))
+    feedback = add(add(vec(bus["roll_torque_Nm"]), vec(bus["pitch_torque_Nm"])), vec(bus["yaw_torque_Nm"]))
+    return add(feedback, vec(bus["feedforward_torque_Nm"]))
 
 
-@block(optional=DEMANDS, writes={"motor_commands_Nm": per("inverse_axes")})
+@block(
+    optional=DEMANDS,
+    writes={"motor_commands_Nm": per("inverse_axes"), "allocated_torque_Nm": VECTOR, "torque_shortfall_Nm": VECTOR},
+)
 class WheelAllocation(NamedTuple):
     """Motor torques = -pinv(W) torque (US 5,205,518, claim 2).
 
@@ -31,6 +35,8 @@ class WheelAllocation(NamedTuple):
             commands[i] = -dot(vec(self.inverse_axes[i]), wanted)
             if abs(commands[i]) > largest:
                 largest = abs(commands[i])
-        if largest > self.max_torque_Nm:
-            for i in range(len(commands)):
-                commands[i] *= self.max_torque_Nm / largest
+        share = self.max_torque_Nm / largest if largest > self.max_torque_Nm else 1.0
+        for i in range(len(commands)):
+            commands[i] *= share
+        put(bus["allocated_torque_Nm"], scale(share, wanted))
+        put(bus["torque_shortfall_Nm"], scale(share - 1.0, wanted))

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from attitude_control.core.block import SCALAR, VECTOR, Bus, block
 from attitude_control.core.filters import lagged_rate
 from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.vectors import clip
+from attitude_control.core.vectors import Vec3, clip, put, scale
 
 
 @block(
@@ -24,6 +24,7 @@ class AxisPid(NamedTuple):
 
     period_s: PeriodSetting
     axis: int
+    direction: Vec3  # of the torque
     kp_Nmprad: Annotated[float, Setting("Proportional gain, N m/rad.", low=0.0)]
     kd_Nmsprad: Annotated[float, Setting("Rate gain, N m s/rad.", low=0.0)]
     ki_Nmpradps: Annotated[float, Setting("Integral gain, N m/(rad s).", low=0.0)]
@@ -36,7 +37,7 @@ class AxisPid(NamedTuple):
         angle = bus["angle_rad"]
         if math.isnan(angle):
             bus["tracking"] = 0.0
-            bus["torque_Nm"][self.axis] = bus["integral_Nm"]
+            put(bus["torque_Nm"], scale(bus["integral_Nm"], self.direction))
             return
 
         rate = bus["angle_rate_radps"]
@@ -50,4 +51,4 @@ class AxisPid(NamedTuple):
         wanted = self.kp_Nmprad * clip(error, self.error_limit_rad) + self.kd_Nmsprad * rate_error + bus["integral_Nm"]
         if abs(error) <= self.error_limit_rad and abs(wanted) <= self.torque_limit_Nm:
             bus["integral_Nm"] += self.ki_Nmpradps * self.period_s * error
-        bus["torque_Nm"][self.axis] = clip(wanted, self.torque_limit_Nm)
+        put(bus["torque_Nm"], scale(clip(wanted, self.torque_limit_Nm), self.direction))

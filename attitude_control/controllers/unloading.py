@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import SCALAR, VECTOR, Bus, block
 from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import ZERO, Array, Vec3, combine, cross, dot, norm, put, scale, sub, vec
+from attitude_control.core.vectors import ZERO, Array, Vec3, combine, cross, dot, limited, norm, put, scale, sub, vec
 
 
 def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dipole_Am2: float) -> Vec3:
@@ -12,9 +12,7 @@ def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dip
     strength = dot(field_T, field_T)
     if not strength > 0.0:
         return ZERO
-    dipole = scale(gain_per_s / strength, cross(excess_Nms, field_T))
-    largest = max(abs(dipole[0]), abs(dipole[1]), abs(dipole[2]))
-    return scale(max_dipole_Am2 / largest, dipole) if largest > max_dipole_Am2 else dipole
+    return limited(scale(gain_per_s / strength, cross(excess_Nms, field_T)), max_dipole_Am2)
 
 
 @block(

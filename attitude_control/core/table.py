@@ -44,7 +44,8 @@ class Feed:
 
     def cover(self, time_s: float) -> float:
         """Cover the step that ends at time_s, and return how far the window reaches."""
-        if time_s > self._good_until_s and self._failure is None:
+        gone_back = max(0.0, time_s - self._step_s) < self.table.first_index[0] * self.table.spacing_s
+        if gone_back or (time_s > self._good_until_s and self._failure is None):
             self._refill(time_s)
         if time_s > self._good_until_s and self._failure is not None:
             raise self._failure

@@ -62,7 +62,7 @@ TOPICS = (
     ),
     Topic("yaw_estimator/attitude", VECTOR_TYPE, {"attitude_estimate_rad": "vector"}, ORBIT_FRAME),
     Topic("yaw_estimator/rate", VECTOR_TYPE, {"rate_estimate_radps": "vector"}, ORBIT_FRAME),
-    *(Topic(f"control/{axis}_torque", VECTOR_TYPE, {f"{axis}_torque_Nm": "vector"}) for axis in AXES),
+    *(Topic(f"control/{axis}_torque", VECTOR_TYPE, {f"{axis}_torque_Nm": "vector"}) for axis in (*AXES, "feedforward")),
 )
 
 

@@ -28,6 +28,12 @@ def put(target: Array, v: Vec3) -> None:
     target[2] = v[2]
 
 
+def put_rows(target: Array, rows: Mat3) -> None:
+    put(target[0], rows[0])
+    put(target[1], rows[1])
+    put(target[2], rows[2])
+
+
 def add(a: Vec3, b: Vec3) -> Vec3:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
@@ -63,6 +69,17 @@ def unit(v: Vec3) -> Vec3:
 
 def matvec(m: Mat3, v: Vec3) -> Vec3:
     return dot(m[0], v), dot(m[1], v), dot(m[2], v)
+
+
+def weigh_rows(m: Mat3, v: Vec3) -> Vec3:
+    """mᵀ v."""
+    return add_scaled(add_scaled(scale(v[0], m[0]), v[1], m[1]), v[2], m[2])
+
+
+def limited(v: Vec3, limit: float) -> Vec3:
+    """The vector, scaled as a whole so that no component passes the limit."""
+    largest = max(abs(v[0]), abs(v[1]), abs(v[2]))
+    return scale(limit / largest, v) if largest > limit else v
 
 
 def combine(rows: Array, weights: Array) -> Vec3:

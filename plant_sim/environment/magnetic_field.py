@@ -9,12 +9,10 @@ from attitude_control.core.block import VECTOR, Bus, Role, block
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.table import Table, linear_vector
 from attitude_control.core.vectors import Array, put
-from plant_sim.environment.earth import ROTATION_RADPS
 
 
-def dipole_field_T(times_s: Array, positions_m: Array, moment_Tm3: float, tilt_rad: float) -> Array:
-    """A dipole that turns with the Earth, in inertial axes. At time zero it points along -(sin tilt, 0, cos tilt)."""
-    turn = ROTATION_RADPS * times_s
+def dipole_field_T(turn: Array, positions_m: Array, moment_Tm3: float, tilt_rad: float) -> Array:
+    """A dipole along -(sin tilt, 0, cos tilt), turned about z by an angle for each position. Inertial axes."""
     sin_tilt, cos_tilt = math.sin(tilt_rad), math.cos(tilt_rad)
     axis = -np.column_stack([sin_tilt * np.cos(turn), sin_tilt * np.sin(turn), np.full_like(turn, cos_tilt)])
     radius = np.linalg.norm(positions_m, axis=1, keepdims=True)

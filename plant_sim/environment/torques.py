@@ -1,11 +1,12 @@
 """Torques from outside."""
 
+import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import VECTOR, Bus, Role, block
 from attitude_control.core.rotations import quat, to_body
-from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import Mat3, Vec3, add, cross, matvec, put, vec
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, vec
 
 
 def gravity_gradient_torque(inertia_kgm2: Mat3, gravity_body: Vec3) -> Vec3:
@@ -21,19 +22,36 @@ def gravity_gradient_torque(inertia_kgm2: Mat3, gravity_body: Vec3) -> Vec3:
 class Disturbances(NamedTuple):
     """The torques that a scenario states outright, for the coming step, and their sum in body axes."""
 
+    period_s: PeriodSetting
     body_torque_Nm: Annotated[Vec3, Setting("Steady torque, fixed in the body.")]
     inertial_torque_Nm: Annotated[Vec3, Setting("Steady torque, fixed in inertial space.")]
+    cyclic_rate_radps: float
+    cos_Nm: Vec3
+    sin_Nm: Vec3
+    ramp_Nmps: Vec3
+    ramp_end_s: float
 
     def step(self, bus: Bus) -> None:
-        put(bus["body_torque_Nm"], self.body_torque_Nm)
+        midway_s = bus["time_s"] + 0.5 * self.period_s
+        torque = add_scaled(self.body_torque_Nm, min(midway_s, self.ramp_end_s), self.ramp_Nmps)
+        if self.cyclic_rate_radps > 0.0:
+            phase = self.cyclic_rate_radps * midway_s
+            torque = add_scaled(add_scaled(torque, math.cos(phase), self.cos_Nm), math.sin(phase), self.sin_Nm)
+        put(bus["body_torque_Nm"], torque)
         put(bus["inertial_torque_Nm"], self.inertial_torque_Nm)
         turned = to_body(quat(bus["attitude_xyzw"]), self.inertial_torque_Nm)
-        put(bus["disturbance_torque_Nm"], add(self.body_torque_Nm, turned))
+        put(bus["disturbance_torque_Nm"], add(torque, turned))
 
 
-@block(Role.PLANT, reads=["body_torque_Nm"], optional={"magnetic_torque_Nm": VECTOR}, writes={"held_torque_Nm": VECTOR})
+@block(
+    Role.PLANT,
+    reads=["body_torque_Nm"],
+    optional={"magnetic_torque_Nm": VECTOR, "thruster_torque_Nm": VECTOR},
+    writes={"held_torque_Nm": VECTOR},
+)
 class HeldTorque(NamedTuple):
     """The sum of the torques that stay fixed in the body over a step."""
 
     def step(self, bus: Bus) -> None:
-        put(bus["held_torque_Nm"], add(vec(bus["body_torque_Nm"]), vec(bus["magnetic_torque_Nm"])))
+        actuators = add(vec(bus["magnetic_torque_Nm"]), vec(bus["thruster_torque_Nm"]))
+        put(bus["held_torque_Nm"], add(vec(bus["body_torque_Nm"]), actuators))

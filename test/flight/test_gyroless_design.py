@@ -64,7 +64,7 @@ def test_prediction_follows_the_matrix_exponential():
 
 
 class TestPid:
-    PID = AxisPid(0.5, 0, 10.0, 100.0, 2.0, 0.02, 0.3, 1.0, True)
+    PID = AxisPid(0.5, 0, (1.0, 0.0, 0.0), 10.0, 100.0, 2.0, 0.02, 0.3, 1.0, True)
 
     @staticmethod
     def torques(pid, angles):

@@ -22,4 +22,5 @@ def test_launch_file(name):
     command = [sys.executable, "-c", script, ROOT / "test/launch/graph_launch_test.py", f"name:={name}"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=2 * TIMEOUT_S)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert result.stderr.count("... ok") == 3, result.stderr
+    assert "Ran 1 test" in result.stderr
+    assert "Ran 2 tests" in result.stderr

@@ -7,7 +7,16 @@ from support.ros import Up, assert_replays, needs_ros
 
 pytestmark = needs_ros
 
+DROPOUT = {"at_s": 4, "until_s": 6, "do": "earth_sensor_dropout"}
+COMMAND = {"at_s": 8, "do": "command", "attitude_deg": [2, -1, 0]}
 CASES = {
+    "bias_tracking": {
+        "duration_s": 240,
+        "events": [DROPOUT, COMMAND],
+        "sensors.tachometers.noise_radps": 0.01,
+        "actuators.wheels": {"friction_Nm": 1e-3, "max_torque_Nm": 0.03},
+    },
+    "nutation_observer_vpair": {"duration_s": 12, "events": [DROPOUT, COMMAND], "sensors.earth.noise_deg": 0.01},
     "gyroless_yaw_flight": {
         "duration_s": 150.5,
         "record_period_s": 1.5,

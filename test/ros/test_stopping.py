@@ -1,6 +1,8 @@
 """However a graph ends, no process is left and the telemetry is kept."""
 
 import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -38,3 +40,10 @@ def test_a_bad_option_starts_nothing(option, value, tmp_path):
     assert result.code == 2
     assert repr(value) in result.err
     assert not (tmp_path / "runs").exists()
+
+
+def test_a_teardown_that_hangs_with_pythons_lock_held_still_exits_with_its_status():
+    script = (
+        "import ctypes; from attctl.nodes.exit_timer import exit_within as e; e(0.2, 7); ctypes.PyDLL(None).pause()"
+    )
+    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 7

@@ -65,6 +65,31 @@ def test_fault_in_a_file(text, line, key, cause):
     assert not Path("runs").exists()
 
 
+WAYPOINTS = "[{at_s: 9, attitude_deg: [0, 0, 0]}, {at_s: 5, attitude_deg: [1, 0, 0]}]"
+LAW_CASES = [
+    ("bias_tracking", "control.bias_momentum_Nms=0.5", "too little bias momentum"),
+    ("bias_tracking", "control.bias_momentum_Nms=null", "too little bias momentum"),
+    ("bias_tracking", "initial.wheel_momentum_Nms=[0, 12, 0]", "wrong sign"),
+    ("bias_tracking", "control.period_s=8", "too long for the loop"),
+    ("bias_tracking", f"control.reference.waypoints={WAYPOINTS}", "out of order"),
+    ("bias_tracking", "actuators.wheels.disabled=[1, 2]", "do not span"),
+    ("bias_tracking_geo", "control.yaw_law=whecon", "needs thrusters"),
+    ("bias_tracking_inclined", "control.reference.ground_site.longitude_deg=170", "horizon"),
+    ("nutation_observer", "control.bias_momentum_Nms=-20", "wrong sign"),
+    ("nutation_observer", "control.bias_momentum_Nms=0.001", "too little bias momentum"),
+    ("nutation_observer", "actuators.wheels.axes=[[0, -1, 0], [1, 0, 0]]", "roll axis"),
+    ("nutation_observer", "actuators.wheels.axes=[[0, -1, 0], [0, 1, 0]]", "pitch axis"),
+    ("nutation_observer", "step_s=1", "too long for the loop"),
+]
+
+
+@pytest.mark.parametrize(("scenario", "assignment", "cause"), LAW_CASES)
+def test_a_craft_that_the_law_cannot_hold(scenario, assignment, cause):
+    result = cli("run", scenario, "--set", assignment)
+    assert result.code == 2
+    assert cause in result.err
+
+
 def test_the_cure_offered_for_an_unobservable_craft_works():
     craft = ["gyroless_yaw", "--set", "spacecraft.inertia_kgm2=[2000, 2000, 1000]", "--set", "requirements=[]"]
     cure = cli("run", *craft).err.split("such as ")[1].strip().replace(": ", "=")

@@ -1,0 +1,34 @@
+"""A deadline for a node's exit.
+
+When many participants leave at once, Fast DDS 3.2 now and then deadlocks while it deletes a publisher. It
+holds Python's lock as it does, so no Python thread or signal handler can step in. A POSIX timer can.
+"""
+
+import ctypes
+import sys
+
+_SIGEV_THREAD, _CLOCK_MONOTONIC = 2, 1
+
+
+class _SigEvent(ctypes.Structure):
+    _fields_ = (
+        ("value", ctypes.c_long),
+        ("signal", ctypes.c_int),
+        ("notify", ctypes.c_int),
+        ("function", ctypes.c_void_p),
+        ("unused", ctypes.c_char * 48),
+    )
+
+
+def exit_within(seconds: float, status: int) -> None:
+    """If this process is still here after that long, end it with this status."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if libc is None or not hasattr(libc, "timer_create"):
+        return
+    event = _SigEvent(value=status, notify=_SIGEV_THREAD, function=ctypes.cast(libc["_exit"], ctypes.c_void_p))
+    timer = ctypes.c_void_p()
+    if libc.timer_create(_CLOCK_MONOTONIC, ctypes.byref(event), ctypes.byref(timer)) == 0:
+        once_after = (ctypes.c_long * 4)(0, 0, int(seconds), int(seconds % 1.0 * 1e9))
+        libc.timer_settime(timer, 0, once_after, None)

@@ -1,0 +1,39 @@
+"""A speed loop around each wheel."""
+
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import SCALAR, Bus, block, per
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.vectors import clip
+
+
+@block(
+    reads=["allocated_commands_Nm", "wheel_speeds_radps"],
+    writes={"motor_commands_Nm": per("powered")},
+    state={"wanted_Nms": per("powered"), "integrals_Nm": per("powered"), "started": SCALAR},
+)
+class SpeedLoop(NamedTuple):
+    """Makes each wheel's momentum follow the integral of its torque command, by a critically damped PI.
+
+    A law that infers yaw from its own commands would otherwise take friction for a yaw error.
+    """
+
+    period_s: PeriodSetting
+    powered: tuple[float, ...]
+    rotor_inertia_kgm2: float
+    max_torque_Nm: float
+    bandwidth_radps: Annotated[float, Setting("Natural frequency of the speed loop; zero switches it off.", low=0.0)]
+
+    def step(self, bus: Bus) -> None:
+        frequency = self.bandwidth_radps
+        for i in range(len(self.powered)):
+            command, momentum = bus["allocated_commands_Nm"][i], self.rotor_inertia_kgm2 * bus["wheel_speeds_radps"][i]
+            error = 0.0
+            if bus["started"] and frequency > 0.0 and self.powered[i]:
+                # The limit lets go of momentum that a saturated wheel could not take.
+                error = clip(bus["wanted_Nms"][i] - momentum, 0.5 * self.max_torque_Nm / frequency)
+            integral = bus["integrals_Nm"][i] + frequency * frequency * self.period_s * error
+            bus["integrals_Nm"][i] = clip(integral, 0.5 * self.max_torque_Nm)
+            bus["motor_commands_Nm"][i] = command + 2.0 * frequency * error + bus["integrals_Nm"][i]
+            bus["wanted_Nms"][i] = momentum + error + self.period_s * command
+        bus["started"] = 1.0

@@ -1,0 +1,66 @@
+"""The axis controllers of EP 0 790 542. Each commands an error acceleration v, and outputs the torque I v."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.vectors import ZERO, Mat3, matvec, put, scale, vec
+
+
+@block(
+    reads=["errors_rad", "error_rates_radps", "error_axes", "torque_shortfall_Nm"],
+    writes={"torque_Nm": VECTOR},
+    state={"integral_rad_s": SCALAR, "last_error_rad": SCALAR},
+)
+class TrackingPid(NamedTuple):
+    """Roll or pitch (3.6). The integral skips each sample whose torque the wheels could not give."""
+
+    period_s: PeriodSetting
+    axis: int
+    inertia_kgm2: Mat3
+    kp_per_s2: Annotated[float, Setting("Proportional gain, as acceleration for each radian.", low=0.0)]
+    kd_per_s: Annotated[float, Setting("Rate gain.", low=0.0)]
+    ki_per_s3: Annotated[float, Setting("Integral gain.", low=0.0)]
+
+    def step(self, bus: Bus) -> None:
+        if vec(bus["torque_shortfall_Nm"]) == ZERO:
+            bus["integral_rad_s"] += self.period_s * bus["last_error_rad"]
+        error = 0.0 if math.isnan(bus["errors_rad"][self.axis]) else bus["errors_rad"][self.axis]
+        bus["last_error_rad"] = error
+        effort = self.kp_per_s2 * error + self.kd_per_s * bus["error_rates_radps"][self.axis]
+        effort += self.ki_per_s3 * bus["integral_rad_s"]
+        put(bus["torque_Nm"], matvec(self.inertia_kgm2, scale(-effort, vec(bus["error_axes"][self.axis]))))
+
+
+@block(
+    reads=[
+        "rate_estimate_radps",
+        "reference_rad",
+        "reference_rate_radps",
+        "error_axes",
+        "rate_coupling_per_s",
+        "angle_coupling_per_s2",
+    ],
+    optional={"attitude_estimate_rad": VECTOR},
+    writes={"yaw_torque_Nm": VECTOR},
+)
+class TrackingYaw(NamedTuple):
+    """PD on the observer's estimates (3.7), or damping alone on the craft's own yaw stiffness (3.14)."""
+
+    inertia_kgm2: Mat3
+    proportional: bool
+    bandwidth_radps: Annotated[float, Setting("Natural frequency of the PD law.", low=0.0)]
+    damping: Annotated[float, Setting("Damping ratio.", 0.0, 5.0)]
+    least_stiffness_per_s2: float
+
+    def step(self, bus: Bus) -> None:
+        c3, d3 = bus["rate_coupling_per_s"][2], bus["angle_coupling_per_s2"][2]
+        rate = bus["rate_estimate_radps"][2] - bus["reference_rate_radps"][2]
+        if self.proportional:
+            error = bus["attitude_estimate_rad"][2] - bus["reference_rad"][2]
+            frequency = self.bandwidth_radps
+            effort = (frequency * frequency - d3) * error + (2.0 * self.damping * frequency - c3) * rate
+        else:
+            effort = (2.0 * self.damping * math.sqrt(max(d3, self.least_stiffness_per_s2)) - c3) * rate
+        put(bus["yaw_torque_Nm"], matvec(self.inertia_kgm2, scale(-effort, vec(bus["error_axes"][2]))))

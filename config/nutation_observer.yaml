@@ -1,0 +1,24 @@
+description: A 1 deg roll step through a yaw wheel, damped by a yaw-rate observer (JP S61-47760).
+duration_s: 60
+step_s: 0.05
+
+spacecraft:
+  inertia_kgm2: [25, 20, 16]          # with this bias, nutation is at the patent's 1 rad/s
+orbit:
+  period_s: 86164.09
+environment:
+  gravity_gradient: false
+
+actuators:
+  wheels:
+    axes: [[0, -1, 0], [0, 0, 1]]     # the momentum wheel, and the control wheel on yaw
+control:
+  law: nutation_observer
+  bias_momentum_Nms: 20
+  command_deg: [1, 0, 0]
+
+requirements:
+  - {signal: roll_error_deg, settles: {within: 0.02, by_s: 9.5}}
+  - {signal: roll_deg, range: [-0.005, 1.01]}                   # undershoot and overshoot
+  - {signal: roll_error_deg, from_s: 59, max_abs: 0.005}
+  - {signal: pitch_error_deg, max_abs: 0.02}

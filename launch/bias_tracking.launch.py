@@ -1,0 +1,7 @@
+"""Attitude tracking of a bias-momentum craft (EP 0 790 542)."""
+
+from attctl.runners.launch_graph import describe_launch
+
+
+def generate_launch_description():
+    return describe_launch("bias_tracking")
