@@ -5,6 +5,9 @@ from setuptools import find_packages, setup
 NODES = [
     "plant",
     "earth_sensor",
+    "star_sensor",
+    "attitude_sensor",
+    "gimbal_boom",
     "yaw_gyro",
     "magnetometer",
     "reaction_wheels",
@@ -36,6 +39,7 @@ setup(
         ("share/attitude_control/launch", glob("launch/*.launch.py")),
     ],
     install_requires=[
+        "control>=0.10,<1",
         "jinja2>=3.1,<4",
         "numba>=0.61,<1",
         "numpy>=1.26,<3",

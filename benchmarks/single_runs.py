@@ -13,11 +13,14 @@ def steps(basilisk):
         "a step of gyroless_yaw at 0.1 s", lambda: our_step_cost_s("gyroless_yaw", {"step_s": 0.1}), rigid, 20
     )
     yield step_row("a step of bias_tracking", lambda: our_step_cost_s("bias_tracking", {}), rigid, 10)
+    yield step_row("a step of flexible", lambda: our_step_cost_s("flexible", {"duration_s": 1000}), rigid, 5)
+    yield step_row("a step of gravity_boom", lambda: our_step_cost_s("gravity_boom", {}), rigid, 5)
 
 
 def memory(_):
     yield memory_row("gyroless_yaw", 6000)
     yield memory_row("bias_tracking", 21_600)
+    yield memory_row("gravity_boom", 3 * 86_400)
 
 
 def first_compile(_):

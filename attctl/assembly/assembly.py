@@ -60,6 +60,16 @@ class Action:
     lasting: bool = True  # whether until_s can end it
 
 
+@dataclass(frozen=True)
+class LoopBreak:
+    """Where analysis opens a loop: a push along a signal, and the weights that read the push back."""
+
+    name: str
+    signal: str
+    push: Array
+    sense: Array
+
+
 class NoArguments(Section):
     pass
 
@@ -78,6 +88,7 @@ class Assembly:
         self.panels: list[Panel] = []
         self.conditions: dict[str, str] = {}  # a column that counts seconds, and what it counts
         self.actions: dict[str, Action] = {}
+        self.loop_breaks: list[LoopBreak] = []
         self.warnings: list[str] = []
         self.spare_wheels = 0  # the ways in which the wheels can spin against each other for ever
         self.last_tick = self.ticks("duration_s", scenario.duration_s)
@@ -148,7 +159,7 @@ class Assembly:
         self.feeds.append((node, feed))
         return feed.table
 
-    def record(self, names: str | Sequence[str], signal: str, factor: float = 1.0) -> None:
+    def record(self, names: str | Sequence[str], signal: str, factor: float | Array = 1.0) -> None:
         """Record a signal as it is, or times a factor."""
         self.derive([names] if isinstance(names, str) else names, [signal], lambda rows: factor * rows[signal])
 
@@ -162,6 +173,9 @@ class Assembly:
         """Record a signal that counts the seconds spent in a condition; the report tells when, and how long."""
         self.record(signal, signal)
         self.conditions[signal] = label
+
+    def open_loop(self, name: str, signal: str, push: Array, sense: Array) -> None:
+        self.loop_breaks.append(LoopBreak(name, signal, push, sense))
 
     def switch(self, action: str, target: str, value: Any = True) -> None:
         """Offer an action that takes no arguments and sets one setting."""

@@ -11,7 +11,7 @@ from attctl.scenario.fields import Degrees, Section, Triple
 from attctl.scenario.schema import ActiveControl
 from attitude_control.controllers.set_point import SetPoint
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Array, Vec3, vec
+from attitude_control.core.vectors import Array, vec
 from attitude_control.estimators.onboard_orbit import OnboardOrbit
 from plant_sim.environment.orbit import frame_rates_radps
 
@@ -39,22 +39,26 @@ def model_orbit_rate_radps(assembly: Assembly, control: ActiveControl) -> float:
     return math.tau / control.model.orbit_period_s if control.model.orbit_period_s else assembly.orbit.rate_radps
 
 
-def check_period(assembly: Assembly, longest_s: float, loop: str) -> float:
+def _rounded_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return decade * max(digit for digit in (1, 2, 5) if digit * decade <= value * (1.0 + 1e-12))
+
+
+def check_period(assembly: Assembly, longest_s: float, loop: str, advised_s: float | None = None) -> float:
     """The control period, if it is short enough for the loop."""
     period_s = assembly.period_s("control")
     if period_s > longest_s:
         raise KeyProblem(
             ["step_s", "control.period_s"],
             f"the step is too long for the loop: {loop} needs a control period of at most {longest_s:.3g} s, and has "
-            f"{period_s:g} s. A period of {0.25 * longest_s:.1g} s would do well",
+            f"{period_s:g} s. A period of {_rounded_down(advised_s or 0.25 * longest_s):g} s would do well",
         )
     return period_s
 
 
-def add_set_point(
-    assembly: Assembly, control: ActiveControl, limits: SlewLimits = STEP, start_rad: Vec3 | None = None
-) -> None:
-    """The limits are the law's choice for what is left as auto. It starts at the command, unless given a start."""
+def add_set_point(assembly: Assembly, control: ActiveControl, limits: SlewLimits = STEP, start_from: str = "") -> None:
+    """The limits are the law's choice for what is left as auto. It starts at the command, or slews from a signal."""
     given, command = control.slew, vec(np.radians(control.command_deg))
     set_point = SetPoint(
         command,
@@ -63,10 +67,10 @@ def add_set_point(
         limits.max_acceleration_radps2
         if given.max_acceleration_degps2 is None
         else math.radians(given.max_acceleration_degps2),
+        bool(start_from),
     )
-    assembly.add(
-        "guidance/set_point", set_point, assembly.period_s("control"), initial={"goal_rad": start_rad or command}
-    )
+    ports = {"start_rad": start_from} if start_from else {}
+    assembly.add("guidance/set_point", set_point, assembly.period_s("control"), ports, {"goal_rad": command})
     assembly.record([f"{axis}_command_deg" for axis in AXES], "reference_rad", DEGREES)
     assembly.actions["command"] = Action(
         Command, lambda command, _: [Edit("guidance/set_point.attitude_rad", np.radians(command.attitude_deg).tolist())]

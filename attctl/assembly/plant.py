@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from attctl.assembly.assembly import Assembly, xyz
+from attctl.assembly.structures import add_body
 from attctl.assembly.truth_columns import record_motion
 from attctl.assembly.wheels import WheelSet, add_rotors
 from attctl.errors import KeyProblem
-from attctl.scenario.schema import ATTITUDES
-from attitude_control.core.rotations import from_euler, from_rows, multiply, orbit_axes, quat, to_body
+from attctl.scenario.schema import ATTITUDES, ActiveControl
+from attitude_control.core.rotations import from_euler, from_rows, multiply, quat, to_body
 from attitude_control.core.table import Sampler
-from attitude_control.core.vectors import ZERO, Array, Vec3, add, mat, scale, vec
-from plant_sim.dynamics.rigid_body import MAX_TURN_RAD, RigidBody
+from attitude_control.core.vectors import ZERO, Array, Vec3, add, scale, vec
+from plant_sim.dynamics.rigid_body import MAX_TURN_RAD
 from plant_sim.environment.earth import MU_M3PS2, ROTATION_RADPS
 from plant_sim.environment.magnetic_field import MagneticField, dipole_field_T
 from plant_sim.environment.orbit import OrbitMotion, frame_rates_radps
@@ -25,13 +26,14 @@ class Start(NamedTuple):
 
     angles_rad: Vec3
     rate_radps: Vec3 = ZERO
+    inertial: bool = False  # the reference is taken from the orbit frame as it stands at time zero
 
 
 def initial_motion(assembly: Assembly, reference: Start) -> dict[str, Array]:
     initial, start = assembly.scenario.initial, assembly.orbit.start
     if len(given := [key for key in ATTITUDES if getattr(initial, key)]) > 1:
         raise KeyProblem(f"initial.{given[-1]}", f"give this or {given[0]}, not both")
-    axes = orbit_axes(vec(start[:3]), vec(start[3:]))
+    axes = assembly.orbit.first_axes
     offset = from_euler(np.radians(initial.attitude_deg or ZERO))
     if initial.error_deg:
         offset = multiply(from_euler(np.radians(initial.error_deg)), from_euler(reference.angles_rad))
@@ -39,7 +41,8 @@ def initial_motion(assembly: Assembly, reference: Start) -> dict[str, Array]:
     if initial.quaternion_xyzw:
         q = quat(np.array(initial.quaternion_xyzw) / np.linalg.norm(initial.quaternion_xyzw))
     at_rest = to_body(q, scale(-float(frame_rates_radps(start)), axes[1]))
-    rate = np.array(initial.rate_radps or add(at_rest, reference.rate_radps if initial.error_deg else ZERO))
+    on_reference = reference.rate_radps if reference.inertial else add(at_rest, reference.rate_radps)
+    rate = np.array(initial.rate_radps or (on_reference if initial.error_deg else at_rest))
     if np.linalg.norm(rate) * assembly.scenario.step_s >= MAX_TURN_RAD:
         raise KeyProblem(
             ["initial.rate_radps", "step_s"],
@@ -62,13 +65,13 @@ def add_plant(assembly: Assembly, wheels: WheelSet | None, reference: Start | No
     gradient_mu = MU_M3PS2 if environment.gravity_gradient else 0.0
     states = assembly.table("plant", assembly.orbit.states, 6)
     assembly.add("plant/orbit", OrbitMotion(scenario.step_s, states, gradient_mu))
-    record_motion(assembly, inertia, gradient_mu, commanded=wheels is not None)
+    reference = reference or Start(vec(np.radians(getattr(scenario.control, "command_deg", ZERO))))
+    fixed_axes = assembly.orbit.first_axes if reference.inertial else None
+    record_motion(assembly, inertia, gradient_mu, isinstance(scenario.control, ActiveControl), fixed_axes)
     if wheels:
         add_rotors(assembly, wheels)
     assembly.add("plant/held_torque", HeldTorque())
-    body = RigidBody(scenario.step_s, mat(inertia), mat(np.linalg.inv(inertia)))
-    reference = reference or Start(vec(np.radians(getattr(scenario.control, "command_deg", ZERO))))
-    assembly.add("plant/body", body, initial=initial_motion(assembly, reference))
+    add_body(assembly, initial_motion(assembly, reference))
 
     cyclic, ramp = environment.cyclic_torque, environment.torque_ramp
     torques = Disturbances(

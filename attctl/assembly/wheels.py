@@ -1,7 +1,7 @@
 """The wheels: their rotors in the plant, and the ``reaction_wheels`` node."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from attctl.assembly.assembly import Assembly, xyz
 from attctl.errors import KeyProblem
 from attitude_control.controllers.allocation import DEMANDS, WheelAllocation
-from attitude_control.controllers.speed_loop import SpeedLoop
+from attitude_control.core.block import Block
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Array, add_scaled
 from plant_sim.actuators.wheel_drives import WheelDrives
@@ -149,22 +149,30 @@ def demand_ports(demands: Sequence[str]) -> dict[str, str]:
 
 
 def add_wheel_drives(
-    assembly: Assembly, wheels: WheelSet, demands: Sequence[str] = tuple(DEMANDS), speed_loop_radps: float | None = None
+    assembly: Assembly,
+    wheels: WheelSet,
+    demands: Sequence[str] = tuple(DEMANDS),
+    shaper: tuple[str, Block] | None = None,
+    steers: Mapping[str, Any] | None = None,
 ) -> None:
-    """Allocation and the motors. They come after the controllers."""
+    """Allocation and the motors, after the controllers. A named ``shaper`` block may stand between the two.
+
+    ``steers`` names the loops that the wheels close, with the direction of each one's torque.
+    """
     given, period_s, powered = assembly.scenario.actuators.wheels, assembly.period_s(KEY), tuple(wheels.powered)
-    ports = demand_ports(demands)
-    if speed_loop_radps is not None:
-        ports["motor_commands_Nm"] = "allocated_commands_Nm"
+    allocated = "allocated_commands_Nm" if shaper else "motor_commands_Nm"
     allocation = WheelAllocation(wheels.inverse_axes, wheels.max_torque_Nm)
-    assembly.add("reaction_wheels/allocation", allocation, period_s, ports)
-    if speed_loop_radps is not None:
-        loop = SpeedLoop(period_s, powered, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, speed_loop_radps)
-        assembly.add("reaction_wheels/speed_loop", loop, period_s)
+    assembly.add(
+        "reaction_wheels/allocation", allocation, period_s, demand_ports(demands) | {"motor_commands_Nm": allocated}
+    )
+    for name, direction in (steers or dict(zip(AXES, np.eye(3), strict=True))).items():
+        assembly.open_loop(name, allocated, -wheels.inverse_axes @ direction, -wheels.axes @ direction)
+    if shaper:
+        assembly.add(f"reaction_wheels/{shaper[0]}", shaper[1], period_s)
     max_speed_radps = given.max_speed_radps or math.inf
     drives = WheelDrives(period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered)
     assembly.add("reaction_wheels/drives", drives, period_s)
-    if speed_loop_radps or not given.drag_time_s:
+    if not given.drag_time_s or (shaper is not None and shaper[0] == "speed_loop"):
         assembly.spare_wheels = int(wheels.powered.sum() - np.linalg.matrix_rank(wheels.inverse_axes))
     record_demand(assembly)
     assembly.record(wheels.names("wheel_{}_torque_Nm"), "motor_torques_Nm")

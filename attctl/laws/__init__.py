@@ -1,4 +1,8 @@
-"""The registry of laws. A law is a module with ``Settings``, its keys under ``control``, and ``assemble``."""
+"""The registry of laws.
+
+A law is a module with ``Settings``, its keys under ``control``, and ``assemble``. It may have ``STEADY``,
+the overrides that make its loop time-invariant for analysis.
+"""
 
 import importlib
 from typing import Any
@@ -10,6 +14,8 @@ LAWS: dict[str, Any] = {
     "gyroless_yaw": "attctl.laws.gyroless_yaw",
     "bias_tracking": "attctl.laws.bias_tracking",
     "nutation_observer": "attctl.laws.nutation_observer",
+    "flexible": "attctl.laws.flexible",
+    "gravity_boom": "attctl.laws.gravity_boom",
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -16,7 +16,7 @@ from attctl.assembly.plant import Start, add_plant, field_sampler
 from attctl.assembly.reference import Reference, reference_sampler
 from attctl.assembly.sensors import add_earth_sensor
 from attctl.assembly.thrusters import add_thrusters, thrusters_for
-from attctl.assembly.truth_columns import components
+from attctl.assembly.truth_columns import components, in_orbit_axes
 from attctl.assembly.wheels import WheelSet, add_tachometers, add_wheel_drives, wheel_set
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Positive, Section
@@ -24,10 +24,10 @@ from attitude_control.controllers.decoupling import Decoupling, ReferenceFrame, 
 from attitude_control.controllers.momentum_control import MagneticMomentumControl, ThrusterMomentumControl
 from attitude_control.controllers.pid import AxisPid
 from attitude_control.controllers.profiles import ReferenceProfile
+from attitude_control.controllers.speed_loop import SpeedLoop
 from attitude_control.controllers.tracking import TrackingPid, TrackingYaw
 from attitude_control.core.filters import lag_fraction
-from attitude_control.core.rotations import orbit_axes
-from attitude_control.core.vectors import Array, mat, matvec, vec
+from attitude_control.core.vectors import Array, mat, vec
 from attitude_control.design import bias_momentum as design
 from attitude_control.estimators.tracking_observer import ROWS, PseudoMeasurement, TrackingObserver, YawRateReading
 
@@ -39,6 +39,8 @@ MAX_BANDWIDTH_TIMES_PERIOD = 0.3
 # Wheels left as auto are in the reference craft's proportions.
 TORQUE_PER_STIFFNESS_RAD = 0.037
 BIAS_SPEED_RADPS = 120.0
+
+STEADY = {"control.reference": None, "control.momentum_control": None}
 
 Damping = Annotated[float, Field(gt=0, le=5)]
 
@@ -124,10 +126,11 @@ def assemble(assembly: Assembly, control: Settings) -> None:
     speed_loop = speed_loop if control.speed_loop_radps is None else control.speed_loop_radps
     if control.yaw_law == "whecon":
         _add_whecon(assembly, control, plan)
-        add_wheel_drives(assembly, wheels, demands=["pitch_torque_Nm"])
+        add_wheel_drives(assembly, wheels, demands=["pitch_torque_Nm"], steers={"pitch": np.eye(3)[1]})
     else:
         _add_tracking(assembly, control, plan, wheels)
-        add_wheel_drives(assembly, wheels, speed_loop_radps=speed_loop)
+        drive = (assembly.period_s("actuators.wheels"), tuple(wheels.powered), wheels.rotor_inertia_kgm2)
+        add_wheel_drives(assembly, wheels, shaper=("speed_loop", SpeedLoop(*drive, wheels.max_torque_Nm, speed_loop)))
 
 
 def _add_tracking(assembly: Assembly, control: Settings, plan: Design, wheels: WheelSet) -> None:
@@ -172,8 +175,7 @@ def _add_momentum_control(assembly: Assembly, given: MomentumControl, period_s: 
     torquers, inertial_field = torquers_for(assembly, key), field_sampler(assembly)
 
     def field_in_orbit_axes(times_s: Array) -> Array:
-        state: Any = components(assembly.orbit.states(times_s))
-        return np.column_stack(matvec(orbit_axes(state[:3], state[3:]), components(inertial_field(times_s))))
+        return in_orbit_axes(assembly.orbit.states(times_s), components(inertial_field(times_s)))
 
     field = assembly.table("feedforward", field_in_orbit_axes, 3)
     assembly.add("feedforward/momentum", MagneticMomentumControl(field, gain_per_s, torquers.max_dipole_Am2), period_s)
@@ -197,4 +199,4 @@ def _add_whecon(assembly: Assembly, control: Settings, plan: Design) -> None:
         )
         ports = {"angle_rad": f"{name}_measured_rad", "torque_Nm": f"{name}_torque_Nm"}
         assembly.add(f"{name}_controller/pid", pid, plan.period_s, ports)
-    add_thrusters(assembly, thrusters, "roll_torque_Nm")
+    add_thrusters(assembly, thrusters, "roll_torque_Nm", steers=["roll"])

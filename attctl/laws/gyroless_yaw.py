@@ -44,6 +44,8 @@ REFERENCE_NOISE_DEG = 0.005
 MAX_BANDWIDTH_TIMES_PERIOD = 0.5
 SMALL_ANGLE_DEG = 10.0
 
+STEADY = {"control.unloading": None, "control.yaw_source": "estimator", "control.command_deg": [0, 0, 0]}
+
 
 class Pid(Section):
     form: Literal["pid", "pd"] = "pid"

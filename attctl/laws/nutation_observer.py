@@ -29,6 +29,8 @@ LEAST_YAW_SHARE = 0.2
 TORQUE_PER_STIFFNESS_RAD = 0.025
 BIAS_SPEED_RADPS = 400.0
 
+STEADY = {"control.command_deg": [0, 0, 0]}
+
 
 class PriorArt(Section):
     """K (1 - T2 s)/(1 + T1 s), with time in radians of nutation."""
@@ -97,7 +99,7 @@ def assemble(assembly: Assembly, control: Settings) -> None:
     lead = LeadLag(period_s, 1, PITCH_AXIS, -inertia[1, 1] * pitch_radps**2, 2.0 / pitch_radps, 0.2 / pitch_radps)
     ports = {"angle_rad": "pitch_measured_rad", "torque_Nm": "pitch_torque_Nm"}
     assembly.add("pitch_controller/network", lead, period_s, ports)
-    add_wheel_drives(assembly, wheels)
+    add_wheel_drives(assembly, wheels, steers={"roll": np.array(direction), "pitch": np.array(PITCH_AXIS)})
     if control.unloading:
         thrusters = thrusters_for(assembly, "control.unloading")
         add_onboard_orbit(assembly, control)

@@ -108,7 +108,7 @@ class Judge:
             "from_s": requirement.from_s,
             "to_s": requirement.to_s,
             "limit": settles.model_dump() if settles else limit,
-            "value": value if value is None or math.isfinite(value) else None,
+            "value": value + 0.0 if value is not None and math.isfinite(value) else None,
             "status": status,
         }
 

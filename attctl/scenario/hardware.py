@@ -39,9 +39,23 @@ class Magnetometer(Device):
     bias_T: Triple[Number] = [0.0, 0.0, 0.0]
 
 
+class AngleSensor(Device):
+    noise_deg: NonNegative = 0.0
+    quantum_deg: NonNegative = 0.0
+
+
+class StarSensor(AngleSensor):
+    field_of_view_deg: Annotated[float, Field(gt=0, le=60)] = 10.0
+    right_ascension_deg: Annotated[float, Field(ge=-360, le=360)] = 46.0
+    declination_deg: Annotated[float, Field(ge=-90, le=90)] = 89.37
+
+
 class Sensors(Section):
     earth: EarthSensor = Field(default_factory=EarthSensor)
     tachometers: Tachometers = Field(default_factory=Tachometers)
+    star: StarSensor = Field(default_factory=StarSensor)
+    attitude: AngleSensor = Field(default_factory=AngleSensor)
+    encoders: AngleSensor = Field(default_factory=AngleSensor)
     gyro: Gyro | None = None
     magnetometer: Magnetometer = Field(default_factory=Magnetometer)
 
@@ -67,7 +81,12 @@ class Thrusters(Device):
     pulsed: bool = True
 
 
+class Gimbal(Device):
+    max_torque_Nm: Auto[Positive] = None
+
+
 class Actuators(Section):
     wheels: Wheels = Field(default_factory=Wheels)
+    gimbal: Gimbal = Field(default_factory=Gimbal)
     torquers: Torquers | None = None
     thrusters: Thrusters | None = None

@@ -10,6 +10,7 @@ from attctl.scenario.fields import (
     Inertia,
     NonNegative,
     Number,
+    Pair,
     Positive,
     Range,
     Section,
@@ -36,8 +37,31 @@ ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
 Turn = Annotated[float, Field(ge=-360, le=360)]
 
 
+class Mode(Section):
+    frequency_hz: Annotated[float, Field(ge=1e-6, le=1e6)]
+    damping_ratio: Annotated[float, Field(ge=0, le=1)]
+    coupling_sqrtkgm: Triple[Number]
+
+
+Modes = Annotated[list[Mode], Field(max_length=64)]
+
+
+class Boom(Section):
+    length_m: Annotated[float, Field(gt=0, le=1e5)]
+    mass_kg: NonNegative = 0.0
+    tip_mass_kg: NonNegative = 0.0
+    capsule_mass_kg: Positive
+    bending_radps: Positive | None = None
+    damping_ratio: Annotated[float, Field(ge=0, le=0.1)] = 0.005
+    pivot_m: Triple[Number] = [0.0, 0.0, 0.0]
+    stop_deg: Annotated[float, Field(gt=0, le=85)] = 60.0
+    locked: bool = False
+
+
 class Spacecraft(Section):
     inertia_kgm2: Inertia
+    modes: Modes = []
+    boom: Boom | None = None
 
 
 class Orbit(Section):
@@ -59,6 +83,9 @@ class Initial(Section):
     quaternion_xyzw: UnitQuaternion | None = None
     rate_radps: Triple[Number] | None = None
     wheel_momentum_Nms: Triple[Number] | None = None
+    modes_sqrtkgm: list[Number] | None = None
+    boom_deg: Pair[Annotated[float, Field(ge=-85, le=85)]] | None = None
+    tip_deflection_m: Pair[Number] | None = None
 
 
 class Dipole(Section):
@@ -96,6 +123,8 @@ class FlightModel(Section):
     """What the flight side believes, where that differs from the truth."""
 
     inertia_kgm2: Inertia | None = None
+    modes: Modes | None = None
+    boom: Boom | None = None
     orbit_period_s: Positive | None = None
 
 

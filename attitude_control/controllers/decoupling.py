@@ -134,33 +134,32 @@ class Decoupling(NamedTuple):
         bus["tracking"] = 1.0 if seen else 0.0
         rates = (bus["error_rates_radps"][0], bus["error_rates_radps"][1], 0.0)
 
-        smoothed = Motion(
-            motion.orbit_axes, motion.rate, motion.acceleration, _smooth_momentum(self, bus, motion), motion.w0
-        )
         if self.as_printed:
-            body_rate, acceleration, c, d = _about_body_axes(self, smoothed, errors, rates)
+            body_rate, acceleration, c, d = _about_body_axes(self, motion, errors, rates)
         else:
-            body_rate, acceleration, c, d = _about_orbit_axes(self, smoothed, errors, rates)
+            body_rate, acceleration, c, d = _about_orbit_axes(self, motion, errors, rates)
         inertia = self.inertia_kgm2
         torque = add(matvec(inertia, acceleration), cross(body_rate, add(matvec(inertia, body_rate), motion.momentum)))
         if self.gravity_gradient:
             torque = add_scaled(torque, -3.0 * motion.w0 * motion.w0, cross(nadir, matvec(inertia, nadir)))
         put(bus["feedforward_torque_Nm"], sub(torque, vec(bus["known_torque_Nm"])))
-        put_rows(bus["error_axes"], _BODY_AXES if self.as_printed else motion.orbit_axes)
-        put(bus["rate_coupling_per_s"], c)
+        error_axes = _BODY_AXES if self.as_printed else motion.orbit_axes
+        ripple = matvec(self.inverse_inertia, cross(error_axes[2], _momentum_ripple(self, bus, motion)))
+        put_rows(bus["error_axes"], error_axes)
+        put(bus["rate_coupling_per_s"], (c[0], c[1], c[2] - dot(error_axes[2], ripple)))
         put(bus["angle_coupling_per_s2"], d)
 
 
-def _smooth_momentum(law: Decoupling, bus: Bus, motion: Motion) -> Vec3:
-    """The momentum for c and d, smoothed in orbit axes, where the bias stands still.
+def _momentum_ripple(law: Decoupling, bus: Bus, motion: Motion) -> Vec3:
+    """The quick part of the wheels' momentum, found in orbit axes, where the bias stands still.
 
-    Its ripple is the wheels' answer to roll noise. Left in c, it would multiply that same noise in the
+    It is the wheels' answer to roll noise. Left in c3, it would multiply that same noise in the
     pseudo-measurement, and leave a steady yaw error at any roll bias.
     """
     momentum = matvec(motion.orbit_axes, motion.momentum)
     smooth = vec(bus["smooth_Nms"]) if bus["time_s"] > 0.0 else momentum
     put(bus["smooth_Nms"], add_scaled(smooth, _SMOOTHING * law.lag_fraction, sub(momentum, smooth)))
-    return weigh_rows(motion.orbit_axes, smooth)
+    return weigh_rows(motion.orbit_axes, sub(momentum, smooth))
 
 
 def _inertial_rate(motion: Motion) -> Vec3:

@@ -13,7 +13,7 @@ _PEAK_ACCELERATION = 10.0 / math.sqrt(3.0)
 
 
 @block(
-    optional={"profile": (3, 3)},
+    optional={"profile": (3, 3), "start_rad": VECTOR},
     writes={"reference_rad": VECTOR, "reference_rate_radps": VECTOR, "reference_acceleration_radps2": VECTOR},
     state={"goal_rad": VECTOR, "began_s": SCALAR, "length_s": SCALAR, "quintic": (3, 6)},
 )
@@ -28,8 +28,11 @@ class SetPoint(NamedTuple):
     least_slew_s: Annotated[float, Setting("The shortest time that a slew takes.", low=0.0)]
     max_rate_radps: Annotated[float, Setting("A slew's peak rate; zero for no limit.", low=0.0)]
     max_acceleration_radps2: Annotated[float, Setting("A slew's peak acceleration; zero for no limit.", low=0.0)]
+    starts_where_found: bool = False  # slew from the first reading, so that a large initial error saturates nothing
 
     def step(self, bus: Bus) -> None:
+        if self.starts_where_found and bus["time_s"] == 0.0 and not math.isnan(bus["start_rad"][0]):
+            put(bus["goal_rad"], vec(bus["start_rad"]))
         if vec(bus["goal_rad"]) != self.attitude_rad:
             _plan(self, bus)
         angle, rate, acceleration = _slew_now(bus)

@@ -67,6 +67,8 @@ class Codec:
         return message
 
     def _names(self) -> list[str]:
+        if isinstance(self._topic.joint, tuple):
+            return list(self._topic.joint)
         if self._topic.joint:
             return [self._topic.joint.format(n + 1) for n in range(self.slots.stop - self.slots.start)]
         names = []

@@ -12,6 +12,7 @@ JOINTS_TYPE = "sensor_msgs/msg/JointState"
 FIELD_TYPE = "sensor_msgs/msg/MagneticField"
 
 AXES = ("roll", "pitch", "yaw")
+_GIMBALS = ("gimbal_roll", "gimbal_pitch")
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Topic:
     type: str
     fields: Mapping[str, str]
     frame: str = BODY_FRAME
-    joint: str = ""  # the pattern of a JointState's names; {} is the joint's number
+    joint: str | tuple[str, ...] = ""  # a JointState's names, or their pattern with {} for the number
     may_be_nan: bool = False
 
 
@@ -47,6 +48,10 @@ TOPICS = (
         ORBIT_FRAME,
         may_be_nan=True,
     ),
+    Topic("star_sensor/attitude", VECTOR_TYPE, {"yaw_measured_rad": "vector.z"}, ORBIT_FRAME, may_be_nan=True),
+    Topic("attitude_sensor/attitude", VECTOR_TYPE, {"attitude_measured_rad": "vector"}, ORBIT_FRAME, may_be_nan=True),
+    Topic("boom/encoders", JOINTS_TYPE, {"gimbal_angles_rad": "position"}, joint=_GIMBALS),
+    Topic("boom/torquers", JOINTS_TYPE, {"gimbal_torque_Nm": "effort"}, joint=_GIMBALS),
     Topic("magnetometer/field", FIELD_TYPE, {"field_measured_T": "magnetic_field"}, may_be_nan=True),
     Topic("wheels/tachometers", JOINTS_TYPE, {"wheel_speeds_radps": "velocity"}, joint="wheel_{}"),
     Topic("wheels/motors", JOINTS_TYPE, {"motor_torques_Nm": "effort"}, joint="wheel_{}"),

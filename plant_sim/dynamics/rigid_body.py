@@ -12,6 +12,10 @@ from plant_sim.environment.torques import gravity_gradient_torque
 # Past this turn in one step the integrator no longer follows the motion.
 MAX_TURN_RAD = 1.0
 
+# For each stage of the classic Runge-Kutta rule: how far the next trial reaches, and this one's weight.
+RK4_REACH = (0.5, 0.5, 1.0, 0.0)
+RK4_WEIGHT = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
+
 BODY_READS = ["velocity_mps", "gravity_stages", "held_torque_Nm", "inertial_torque_Nm"]
 BODY_WRITES = {"attitude_xyzw": (4,), "rate_radps": VECTOR, "velocity_body_mps": VECTOR}
 

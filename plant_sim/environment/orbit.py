@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.core.block import VECTOR, Bus, Role, block
+from attitude_control.core.rotations import orbit_axes
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.table import Sampler, Table, hermite
-from attitude_control.core.vectors import Array, Vec3, dot, put, scale, vec
+from attitude_control.core.vectors import Array, Mat3, Vec3, dot, mat, put, scale, vec
 from plant_sim.environment.kepler import Conic
 
 # The arc between samples. A cubic through them is then off by 2e-12 of the radius.
@@ -25,6 +26,17 @@ class Orbit:
     @property
     def rate_radps(self) -> float:
         return self.conic.mean_rate_radps
+
+    @property
+    def first_axes(self) -> Mat3:
+        """The orbit frame's axes at time zero."""
+        return mat(orbit_axes(vec(self.start[:3]), vec(self.start[3:])))
+
+    @property
+    def plane_deg(self) -> tuple[float, float]:
+        """Inclination, and the right ascension of the ascending node."""
+        x, y, z = scale(-1.0, self.first_axes[1])
+        return math.degrees(math.atan2(math.hypot(x, y), z)), math.degrees(math.atan2(x, -y))
 
     @property
     def spacing_s(self) -> float:

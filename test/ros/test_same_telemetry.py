@@ -10,6 +10,18 @@ pytestmark = needs_ros
 DROPOUT = {"at_s": 4, "until_s": 6, "do": "earth_sensor_dropout"}
 COMMAND = {"at_s": 8, "do": "command", "attitude_deg": [2, -1, 0]}
 CASES = {
+    "flexible": {
+        "duration_s": 6,
+        "sensors.attitude.noise_deg": 1e-4,
+        "actuators.wheels.friction_Nm": 0.005,
+        "control.friction": {"feed_forward_Nm": 0.004, "dither_Nm": 0.1},
+        "events": [COMMAND | {"at_s": 1}, {"at_s": 3, "until_s": 3.2, "do": "attitude_sensor_dropout"}],
+    },
+    "gravity_boom_offset": {
+        "duration_s": 100,
+        "spacecraft.boom": {"stop_deg": 2, "pivot_m": [0.2, -0.1, -1]},
+        "events": [DROPOUT, {"at_s": 10, "until_s": 15, "do": "lock_boom"}],
+    },
     "bias_tracking": {
         "duration_s": 240,
         "events": [DROPOUT, COMMAND],

@@ -80,6 +80,15 @@ LAW_CASES = [
     ("nutation_observer", "actuators.wheels.axes=[[0, -1, 0], [1, 0, 0]]", "roll axis"),
     ("nutation_observer", "actuators.wheels.axes=[[0, -1, 0], [0, 1, 0]]", "pitch axis"),
     ("nutation_observer", "step_s=1", "too long for the loop"),
+    ("flexible", "spacecraft.modes.0.coupling_sqrtkgm=[19.5, 0, 0]", "indefinite"),
+    ("flexible", "control.period_s=0.1", "A period of 0.02 s would do"),
+    ("flexible", "spacecraft.modes=[]", "needs spacecraft.modes"),
+    ("flexible", "spacecraft.modes.8.frequency_hz=1e5", "sub-steps"),
+    ("gravity_boom", "control.period_s=2", "A period of 0.5 s would do"),
+    ("gravity_boom", "spacecraft.boom.length_m=0", "must be above 0"),
+    ("gravity_boom", "spacecraft.boom={mass_kg: 0, tip_mass_kg: 0}", "no mass"),
+    ("gravity_boom", "initial.boom_deg=[0, 70]", "past its stop"),
+    ("gravity_boom", "orbit.inclination_deg=50", "declination_deg 40"),
 ]
 
 

@@ -1,0 +1,77 @@
+"""Stability margins of one sampled loop, by python-control."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from attctl.analysis.linear import LinearLoop
+from attitude_control.core.vectors import Array
+
+_POINTS_PER_DECADE = 100
+# Beyond this a margin is of no interest, and the finite differences no longer resolve it.
+_LARGEST_MARGIN_DB = 60.0
+
+
+@dataclass(frozen=True)
+class Margins:
+    """None where there is no such crossing. Gain margins are positive, whichever way they go."""
+
+    name: str
+    crossover_radps: float | None  # the rigid body's: the first at which the gain falls through 0 dB
+    phase_margin_deg: float | None
+    least_phase_margin_deg: float | None  # over all crossings, the resonances' included
+    gain_margin_up_db: float | None
+    gain_margin_down_db: float | None
+    frequencies_radps: Array = field(repr=False)
+    response: Any = field(repr=False)
+
+
+def _frequencies_radps(loop: LinearLoop, index: int, lowest_radps: float) -> Array:
+    """Even in the logarithm, and dense about each lightly damped pole."""
+    highest = 0.999 * math.pi / loop.period_s
+    grids = [np.geomspace(lowest_radps, highest, math.ceil(_POINTS_PER_DECADE * math.log10(highest / lowest_radps)))]
+    values = np.linalg.eigvals(loop.opened(index)).astype(complex)
+    for pole in np.log(values[values.imag > 0.0]) / loop.period_s:
+        if abs(pole.real) < 0.05 * pole.imag:
+            offsets = np.geomspace(0.1 * max(abs(pole.real), 1e-4 * pole.imag), 0.1 * pole.imag, 30)
+            grids += [pole.imag - offsets, pole.imag + offsets]
+    frequencies = np.unique(np.exp(np.round(np.log(np.concatenate(grids)), 6)))
+    return frequencies[(frequencies >= lowest_radps) & (frequencies <= highest)]
+
+
+def margins_of(loop: LinearLoop, index: int, lowest_radps: float) -> Margins:
+    import control
+
+    frequencies = _frequencies_radps(loop, index, lowest_radps)
+    response = loop.loop_gain(index, frequencies)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        gains, phases, _, at_gain, at_phase, _ = control.stability_margins(
+            control.frd(response, frequencies), returnall=True
+        )
+
+    def is_resolved(frequency: float) -> bool:
+        """An undamped pole between two samples makes a crossing out of the interpolation alone."""
+        after = np.searchsorted(frequencies, frequency)
+        return bool(abs(np.angle(response[after] / response[after - 1])) < 0.5 * math.pi)
+
+    gains_db = [20.0 * math.log10(gain) for gain, at in zip(gains, at_gain, strict=True) if is_resolved(at)]
+    gains_db = [gain for gain in gains_db if abs(gain) < _LARGEST_MARGIN_DB]
+    crossings = [(float(at), float(phase)) for at, phase in zip(at_phase, phases, strict=True) if is_resolved(at)]
+    falling = [(at, phase) for at, phase in crossings if abs(response[np.searchsorted(frequencies, at)]) < 1.0]
+    # The orbit's own slow modes cross too; the rigid body's crossing is the first one well above them.
+    main = [crossing for crossing in falling if crossing[0] > 30.0 * lowest_radps][:1] or falling[-1:]
+    crossover, phase_margin = main[0] if main else (None, None)
+    return Margins(
+        loop.names[index],
+        crossover,
+        phase_margin,
+        min((abs(phase) for _, phase in crossings), default=None),
+        min((gain for gain in gains_db if gain > 0.0), default=None),
+        min((-gain for gain in gains_db if gain < 0.0), default=None),
+        frequencies,
+        response,
+    )

@@ -1,0 +1,81 @@
+"""The compensator and PID of US 5,025,381, on one axis."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.filters import Biquad, biquad
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.vectors import Vec3, clip, put, scale, sub, vec
+
+
+@block(
+    reads=["attitude_measured_rad", "reference_rad"],
+    writes={"torque_Nm": VECTOR},
+    state={
+        "notch": (2,),
+        "lag": (2,),
+        "roll_off": (2,),
+        "last_input": SCALAR,
+        "ramp_Nmps": SCALAR,
+        "integral_Nm": SCALAR,
+    },
+)
+class FlexibleAxis(NamedTuple):
+    """torque = Gc(s) (KR s + KP + KI/s + KII/s²) (command - angle), each part by Tustin's rule.
+
+    The loop is unstable at reduced gain, so commands must be shaped to keep the actuator out of saturation.
+    With no reading, the error counts as zero, and the integral holds the torque.
+    """
+
+    period_s: PeriodSetting
+    axis: int
+    direction: Vec3
+    notch: Biquad
+    lag: Biquad
+    roll_off: Biquad
+    roll_off_radps: float
+    compensator_first: Annotated[bool, Setting("The compensator comes before the PID (claim 6).", live=False)]
+    kr_Nmsprad: Annotated[float, Setting("Rate gain.", low=0.0)]
+    kp_Nmprad: Annotated[float, Setting("Proportional gain.", low=0.0)]
+    ki_Nmpradps: Annotated[float, Setting("Integral gain.", low=0.0)]
+    kii_Nmpradps2: Annotated[float, Setting("Double-integral gain (claim 7).", low=0.0)]
+    integral_limit_Nm: Annotated[float, Setting("The most that the integrals may give.", low=0.0)]
+
+    def step(self, bus: Bus) -> None:
+        signal = _body_error(vec(bus["attitude_measured_rad"]), vec(bus["reference_rad"]), self.axis)
+        if self.compensator_first:
+            signal = _compensate(self, bus, signal)
+        signal = _pid(self, bus, signal)
+        if not self.compensator_first:
+            signal = _compensate(self, bus, signal)
+        put(bus["torque_Nm"], scale(signal, self.direction))
+
+
+def _wrapped(angle: float) -> float:
+    return angle - math.tau if angle > math.pi else angle + math.tau if angle < -math.pi else angle
+
+
+def _body_error(angles: Vec3, command: Vec3, axis: int) -> float:
+    """The small turn about a body axis that a difference of 3-2-1 angles amounts to."""
+    roll, pitch, yaw = sub(command, angles)
+    if math.isnan(roll):
+        return 0.0
+    if axis == 0:
+        return _wrapped(roll) - math.sin(command[1]) * _wrapped(yaw)
+    sin_roll, cos_roll, level_yaw = math.sin(command[0]), math.cos(command[0]), math.cos(command[1]) * _wrapped(yaw)
+    return cos_roll * pitch + sin_roll * level_yaw if axis == 1 else cos_roll * level_yaw - sin_roll * pitch
+
+
+def _compensate(law: FlexibleAxis, bus: Bus, signal: float) -> float:
+    return biquad(law.lag, bus["lag"], biquad(law.notch, bus["notch"], signal))
+
+
+def _pid(law: FlexibleAxis, bus: Bus, signal: float) -> float:
+    smooth = biquad(law.roll_off, bus["roll_off"], signal)
+    area = 0.5 * law.period_s * (smooth + bus["last_input"])
+    ramp = bus["ramp_Nmps"] + law.kii_Nmpradps2 * area
+    integral = bus["integral_Nm"] + law.ki_Nmpradps * area + 0.5 * law.period_s * (ramp + bus["ramp_Nmps"])
+    bus["ramp_Nmps"] = ramp if abs(integral) <= law.integral_limit_Nm else 0.0
+    bus["last_input"], bus["integral_Nm"] = smooth, clip(integral, law.integral_limit_Nm)
+    return law.kr_Nmsprad * law.roll_off_radps * (signal - smooth) + law.kp_Nmprad * smooth + bus["integral_Nm"]

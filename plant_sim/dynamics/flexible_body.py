@@ -1,0 +1,100 @@
+"""A rigid hub with structural modes.
+
+    J ω' + D η'' + ω × (J ω + D η' + h) = τ
+    η'' + 2ζΩ η' + Ω² η + Dᵀ ω' = 0
+
+J is the whole craft's inertia, Ω a mode's frequency with the hub held, and D has a column for each mode.
+"""
+
+from typing import NamedTuple
+
+from attitude_control.core.block import Bus, Role, block, per
+from attitude_control.core.rotations import quat, quat_add_scaled, quat_rate
+from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.vectors import ZERO, Array, Mat3, add_scaled, cross, dot, mat, matvec, sub, vec, weigh_rows
+from plant_sim.dynamics.rigid_body import (
+    BODY_READS,
+    BODY_WRITES,
+    RK4_REACH,
+    RK4_WEIGHT,
+    Loads,
+    net_torque,
+    store_motion,
+)
+from plant_sim.dynamics.wheels import STAGES
+
+# At this phase in a sub-step, RK4 adds a damping ratio of 3e-5 to the fastest mode.
+MAX_SUBSTEP_PHASE_RAD = 0.33
+
+_EACH = per("couplings")
+
+
+@block(
+    Role.PLANT,
+    reads=BODY_READS,
+    optional=STAGES,
+    writes={**BODY_WRITES, "mode_amplitudes": _EACH},
+    state=dict.fromkeys(["mode_rates", "trial", "trial_rates", "next", "next_rates"], _EACH),
+    may_diverge=True,
+)
+class FlexibleBody(NamedTuple):
+    period_s: PeriodSetting
+    substeps: int
+    inertia_kgm2: Mat3
+    inverse_hub_inertia: Mat3  # (J - D Dᵀ)⁻¹
+    couplings: Array  # Dᵀ
+    stiffness_per_s2: Array  # Ω²
+    damping_per_s: Array  # 2ζΩ
+
+    def step(self, bus: Bus) -> None:
+        q, w = quat(bus["attitude_xyzw"]), vec(bus["rate_radps"])
+        x, v, trial_x, trial_v = bus["mode_amplitudes"], bus["mode_rates"], bus["trial"], bus["trial_rates"]
+        next_x, next_v = bus["next"], bus["next_rates"]
+        share = 1.0 / self.substeps
+        dt = share * self.period_s
+        loads = _loads_within(bus, 0.0, self.period_s)
+        for substep in range(self.substeps if bus["time_s"] > 0.0 else 0):
+            trial_q, trial_w, next_q, next_w = q, w, q, w
+            for i in range(len(x)):
+                trial_x[i] = next_x[i] = x[i]
+                trial_v[i] = next_v[i] = v[i]
+            for stage in range(4):
+                if stage % 2:
+                    loads = _loads_within(bus, share * (substep + 0.25 * (stage + 1)), self.period_s)
+                reach, weight = dt * RK4_REACH[stage], dt * RK4_WEIGHT[stage]
+                modal_momentum = modal_torque = ZERO
+                for i in range(len(x)):
+                    restoring = self.stiffness_per_s2[i] * trial_x[i] + self.damping_per_s[i] * trial_v[i]
+                    modal_momentum = add_scaled(modal_momentum, trial_v[i], vec(self.couplings[i]))
+                    modal_torque = add_scaled(modal_torque, restoring, vec(self.couplings[i]))
+                torque = sub(net_torque(self.inertia_kgm2, trial_q, trial_w, loads), cross(trial_w, modal_momentum))
+                w_rate = matvec(self.inverse_hub_inertia, add_scaled(torque, 1.0, modal_torque))
+                for i in range(len(x)):
+                    rate = trial_v[i]
+                    restoring = self.stiffness_per_s2[i] * trial_x[i] + self.damping_per_s[i] * rate
+                    acceleration = -restoring - dot(vec(self.couplings[i]), w_rate)
+                    next_x[i] += weight * rate
+                    next_v[i] += weight * acceleration
+                    trial_x[i], trial_v[i] = x[i] + reach * rate, v[i] + reach * acceleration
+                q_rate = quat_rate(trial_q, trial_w)
+                next_q, next_w = quat_add_scaled(next_q, weight, q_rate), add_scaled(next_w, weight, w_rate)
+                trial_q, trial_w = quat_add_scaled(q, reach, q_rate), add_scaled(w, reach, w_rate)
+            q, w = next_q, next_w
+            for i in range(len(x)):
+                x[i], v[i] = next_x[i], next_v[i]
+        store_motion(bus, q, w, self.period_s)
+
+
+def _loads_within(bus: Bus, s: float, period_s: float) -> Loads:
+    """The loads at a fraction s of the step, by parabolas whose integral keeps the wheels' momentum exact."""
+    weights = ((1.0 - s) * (1.0 - 2.0 * s), 4.0 * s * (1.0 - s), s * (2.0 * s - 1.0))
+    areas = (s * (1.0 + s * (s * (2.0 / 3.0) - 1.5)), s * s * (2.0 - s * (4.0 / 3.0)), s * s * (s * (2.0 / 3.0) - 0.5))
+    stages = bus["wheel_torque_stages_Nm"]
+    midway = add_scaled(vec(stages[1]), 0.5, sub(vec(stages[2]), vec(stages[1])))
+    wheel_torques = (vec(stages[0]), midway, vec(stages[3]))
+    return Loads(
+        weigh_rows(mat(bus["gravity_stages"]), weights),
+        sub(vec(bus["held_torque_Nm"]), weigh_rows(wheel_torques, weights)),
+        vec(bus["inertial_torque_Nm"]),
+        add_scaled(vec(bus["wheel_momentum_stages_Nms"][0]), period_s, weigh_rows(wheel_torques, areas)),
+    )

@@ -1,0 +1,36 @@
+"""A three-axis attitude sensor on the hub, such as a star tracker."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import VECTOR, Bus, Role, block
+from attitude_control.core.rotations import orbit_axes, quat, to_body
+from attitude_control.core.vectors import Mat3, clip, vec
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, read_out
+
+
+@block(
+    Role.SENSOR, reads=["attitude_xyzw", "position_m", "velocity_body_mps"], writes={"attitude_measured_rad": VECTOR}
+)
+class AttitudeSensor(NamedTuple):
+    """3-2-1 angles from the orbit frame, or from a frame that is fixed in inertial space."""
+
+    rng: np.random.Generator
+    inertial: bool
+    fixed_axes: Mat3
+    noise_rad: NoiseSetting
+    quantum_rad: QuantumSetting
+    dropout: DropoutSetting = False
+
+    def step(self, bus: Bus) -> None:
+        q = quat(bus["attitude_xyzw"])
+        if self.inertial:
+            x, y, z = to_body(q, self.fixed_axes[0]), to_body(q, self.fixed_axes[1]), to_body(q, self.fixed_axes[2])
+        else:
+            x, y, z = orbit_axes(to_body(q, vec(bus["position_m"])), vec(bus["velocity_body_mps"]))
+        angles = (math.atan2(z[1], z[2]), -math.asin(clip(z[0], 1.0)), math.atan2(y[0], x[0]))
+        for axis in range(3):
+            reading = read_out(angles[axis], self.noise_rad, self.quantum_rad, self.rng)
+            bus["attitude_measured_rad"][axis] = math.nan if self.dropout else reading
