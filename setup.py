@@ -44,10 +44,12 @@ setup(
         "numba>=0.61,<1",
         "numpy>=1.26,<3",
         "plotly>=5.20,<8",
+        "ppigrf>=2,<3",
         "pydantic>=2.8,<3",
         "rich>=13,<16",
         "ruamel.yaml>=0.18,<0.20",
         "scipy>=1.11,<2",
+        "sgp4>=2.22,<3",
         "typer>=0.16,<1",
     ],
     extras_require={

@@ -9,10 +9,12 @@ from attitude_control import __version__
 _HOMES = {
     "InputError": "attctl.errors",
     "Result": "attctl.api",
+    "Setting": "attitude_control.core.settings",
+    "block": "attitude_control.core.block",
     "run": "attctl.api",
 }
 
-__all__ = ["InputError", "Result", "__version__", "run"]
+__all__ = ["InputError", "Result", "Setting", "__version__", "block", "run"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,6 @@
 """Runs from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ def run(
     seed: int | None = None,
     out: Source | None = None,
     report: bool = True,
+    plugins: Sequence[Source] = (),
 ) -> Result:
     """Run a built-in scenario or a file on the compiled path.
 
@@ -45,7 +46,7 @@ def run(
     >>> run("gyroless_yaw", {"initial.attitude_deg": [0, 0, -3]}).passed
     True
     """
-    simulation = load_simulation(scenario, overrides, seed=seed)
+    simulation = load_simulation(scenario, overrides, seed=seed, plugins=plugins)
     folder = None if out is None else claim_folder(Path(out), simulation.scenario.name)
     recording = Recording(simulation, folder, report=report, keep_rows=True)
     summary = run_compiled(simulation, recording)

@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,18 +29,26 @@ class Process:
     output: str
 
 
+# A child's peak memory starts at its parent's, so a small go-between does the measuring.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print(f"\\n{time.perf_counter() - began} {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss}")
+sys.exit(status)
+"""
+
+
 def process(command, **environment):
     """Run a command in a scratch folder."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
-        began = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, env=os.environ | environment, stdout=output, stderr=output)
-        _, status, usage = os.wait4(child.pid, 0)
-        wall_s = time.perf_counter() - began
-        child.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        if child.returncode not in (0, 1):
-            raise RuntimeError(f"{command} failed:\n{output.read()}")
-        return Process(wall_s, usage.ru_maxrss / 1024, output.read())
+    with tempfile.TemporaryDirectory() as folder:
+        whole = [sys.executable, "-c", _GO_BETWEEN, *command]
+        child = subprocess.run(whole, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    if child.returncode not in (0, 1) or "Traceback" in child.stderr:
+        raise RuntimeError(f"{command} failed:\n{child.stdout}{child.stderr}")
+    output, _, figures = child.stdout.rstrip().rpartition("\n")
+    wall_s, peak_kB = map(float, figures.split())
+    return Process(wall_s, peak_kB / 1024, output.strip())
 
 
 class Basilisk:
@@ -52,11 +59,7 @@ class Basilisk:
         return [self._python, str(Path(__file__).resolve().with_name("basilisk_jobs.py")), job, json.dumps(arguments)]
 
     def job(self, job, **arguments):
-        output = process(self.command(job, **arguments)).output
-        try:
-            return json.loads(output.splitlines()[-1])
-        except ValueError:
-            raise RuntimeError(output) from None
+        return json.loads(process(self.command(job, **arguments)).output.splitlines()[-1])
 
 
 def our_step_cost_s(scenario, overrides):

@@ -2,10 +2,14 @@
 
 import argparse
 
+import recorded_telemetry
 import single_runs
 from measure import Basilisk
 
-GROUPS = {group.__name__: group for group in (single_runs.steps, single_runs.memory, single_runs.first_compile)}
+GROUPS = {
+    group.__name__: group
+    for group in (single_runs.steps, single_runs.memory, single_runs.first_compile, recorded_telemetry.estimate)
+}
 
 
 def main():

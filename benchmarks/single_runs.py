@@ -15,6 +15,7 @@ def steps(basilisk):
     yield step_row("a step of bias_tracking", lambda: our_step_cost_s("bias_tracking", {}), rigid, 10)
     yield step_row("a step of flexible", lambda: our_step_cost_s("flexible", {"duration_s": 1000}), rigid, 5)
     yield step_row("a step of gravity_boom", lambda: our_step_cost_s("gravity_boom", {}), rigid, 5)
+    yield step_row("a step of weather_leo, sampling included", lambda: our_step_cost_s("weather_leo", {}), rigid, 10)
 
 
 def memory(_):

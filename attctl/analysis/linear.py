@@ -10,6 +10,7 @@ import numpy as np
 from attctl.assembly.assembly import LoopBreak
 from attctl.errors import InputError
 from attctl.laws import law_named
+from attctl.runners.compiled import Stepper
 from attctl.scenario.layers import Layers
 from attctl.simulation import Simulation, simulation_from
 from attitude_control.core.graph import DIVERGED_SLOT
@@ -31,6 +32,9 @@ _QUIET = {
     "environment.inertial_torque_Nm": None,
     "environment.cyclic_torque": None,
     "environment.torque_ramp": None,
+    "spacecraft.plates": None,
+    "spacecraft.residual_dipole_Am2": None,
+    "epoch": None,
     "sensors.earth.bias_deg": None,
     "sensors.tachometers.bias_radps": None,
     "actuators.wheels.friction_Nm": None,
@@ -44,6 +48,7 @@ class LinearLoop:
 
     period_s: float
     names: list[str]
+    slots: Any  # where the states are in the graph's memory
     a: Array
     b: Array
     c: Array
@@ -65,57 +70,90 @@ class LinearLoop:
         return -states[..., 0] @ self.c[index]
 
 
-def steady_layers(layers: Layers, changes: Mapping[str, Any] | None = None) -> Layers:
-    """The same craft at rest on its command, in a circular orbit, with no noise, disturbance or dry friction."""
+def calm_layers(layers: Layers) -> Layers:
+    """The same craft on its reference, in a circular orbit, with no noise, disturbance, event or dry friction."""
     nominal = simulation_from(layers)
-    scenario, steady = nominal.scenario, layers.copy()
-    orbit = {"orbit": None, "orbit.period_s": math.tau / nominal.assembly.orbit.rate_radps}
-    plane = nominal.assembly.orbit.plane_deg
-    kept: dict[str, Any] = {"initial.wheel_momentum_Nms": scenario.initial.wheel_momentum_Nms}
-    kept |= {"orbit.inclination_deg": plane[0], "orbit.raan_deg": plane[1]}
-    kept |= {"duration_s": 4 * MAX_FRAME_TICKS * scenario.step_s, "record_period_s": None}
+    scenario, orbit, calm = nominal.scenario, nominal.assembly.orbit, layers.copy()
+    kept: dict[str, Any] = {
+        "orbit": None,
+        "orbit.period_s": math.tau / orbit.rate_radps,
+        "orbit.inclination_deg": orbit.plane_deg[0],
+        "orbit.raan_deg": orbit.plane_deg[1],
+        "initial.wheel_momentum_Nms": scenario.initial.wheel_momentum_Nms,
+    }
     if scenario.actuators.thrusters:
         kept["actuators.thrusters.pulsed"] = False
+    if getattr(getattr(scenario.control, "reference", None), "ground_site", None):
+        kept |= {"orbit.true_anomaly_deg": orbit.latitude_argument_deg, "epoch": scenario.epoch or orbit.epoch}
+    for key, value in (_QUIET | kept).items():
+        calm.set(key, value, "analysis")
+    return calm
+
+
+def steady_layers(layers: Layers, changes: Mapping[str, Any] | None = None) -> Layers:
+    """A calm scenario whose loop does not vary with time."""
+    steady, nominal = calm_layers(layers), simulation_from(layers)
+    step_s, settling_s = nominal.scenario.step_s, (nominal.assembly.adaptive or [0.0])[0]
+    duration_s = step_s * (math.ceil(settling_s / step_s) + 4 * MAX_FRAME_TICKS)
+    timing = {"duration_s": duration_s, "record_period_s": duration_s, "environment.magnetic_field": None}
     for key, value in (
-        _QUIET | orbit | kept | getattr(law_named(scenario.control.law), "STEADY", {}) | dict(changes or {})
+        timing | getattr(law_named(nominal.scenario.control.law), "STEADY", {}) | dict(changes or {})
     ).items():
         steady.set(key, value, "analysis")
     return steady
 
 
-def linearise(simulation: Simulation) -> LinearLoop:
-    """Attitude is taken from the undisturbed motion, in body axes, which makes the loop time-invariant."""
+def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
+    """Attitude is taken from the undisturbed motion, in body axes, which makes the loop time-invariant.
+
+    The ``slots`` of a like loop, given as known_states, save the search for them.
+    """
     graph, breaks = simulation.graph, simulation.assembly.loop_breaks
     frame = math.lcm(*(task.every for task in graph.tasks))
     if frame > MAX_FRAME_TICKS:
         raise InputError(
             f"the blocks' periods repeat only every {frame} steps, and analysis takes {MAX_FRAME_TICKS} at most"
         )
-    machine = Machine(graph)
-    attitude, slots = graph.slices["attitude_xyzw"], graph.slots
-    start = _run_frame(machine, machine.memory.copy(), 0, frame, breaks, np.zeros(len(breaks)))[:slots]
-    end = _run_frame(machine, start, frame, frame, breaks, np.zeros(len(breaks)))
+    machine, first_tick = _settled(simulation, frame)
+    attitude, slots, start = graph.slices["attitude_xyzw"], graph.slots, machine.memory.copy()
+    end = _run_frame(machine, start, first_tick, frame, breaks, np.zeros(len(breaks)))
+    candidates = np.arange(DIVERGED_SLOT + 1, slots) if known_states is None else known_states
+    if adaptive := simulation.assembly.adaptive:
+        candidates = np.setdiff1d(candidates, np.arange(slots)[graph.slices[adaptive[1]]])
+    chosen = np.concatenate([candidates, slots + np.arange(len(breaks))])
 
-    def response(nudge: Array) -> Array:
+    def response(values: Array) -> Array:
+        nudge = np.zeros(len(end))
+        nudge[chosen] = values
         state = start + nudge[:slots]
-        state[: DIVERGED_SLOT + 1] = 0.0
         state[attitude] = multiply(quat(start[attitude]), quat([*(0.5 * nudge[attitude][:3]), 1.0]))
-        result = _run_frame(machine, state, frame, frame, breaks, nudge[slots:])
-        result[attitude] = [
-            *(2.0 * np.array(multiply(conjugate(quat(end[attitude])), quat(result[attitude]))[:3])),
-            0.0,
-        ]
-        return result
+        result = _run_frame(machine, state, first_tick, frame, breaks, nudge[slots:])
+        turn = multiply(conjugate(quat(end[attitude])), quat(result[attitude]))
+        result[attitude] = [2.0 * turn[0], 2.0 * turn[1], 2.0 * turn[2], 0.0]
+        return result[chosen]
 
     # Angles and rates suit a fixed nudge. What scales with the craft gets one that scales too.
     size = min(1.0, float(np.trace(simulation.scenario.spacecraft.inertia_kgm2)))
     steps = _NUDGE * np.maximum(size, np.abs(np.concatenate([start, np.zeros(len(breaks))])))
     steps[attitude] = _NUDGE
-    whole = jacobian(response, np.zeros(len(steps)), steps)
-    states = dynamic_states(whole[:slots, :slots])
-    ports = np.arange(slots, len(steps))
+    whole = jacobian(response, np.zeros(len(chosen)), steps[chosen])
+    states, ports = dynamic_states(whole[: len(candidates), : len(candidates)]), np.arange(len(candidates), len(chosen))
     blocks = (whole[np.ix_(rows, columns)] for rows in (states, ports) for columns in (states, ports))
-    return LinearLoop(frame * graph.step_s, [place.name for place in breaks], *blocks)
+    return LinearLoop(frame * graph.step_s, [place.name for place in breaks], candidates[states], *blocks)
+
+
+def _settled(simulation: Simulation, frame: int) -> tuple[Machine, int]:
+    """A machine past its first frame, or past the time that its gains take to settle; and its next tick."""
+    graph, adaptive = simulation.graph, simulation.assembly.adaptive
+    if adaptive is None:
+        machine = Machine(graph)
+        _run_frame(machine, machine.memory.copy(), 0, frame, [], np.zeros(0))
+        return machine, frame
+    stepper, tick = Stepper(graph, graph.last_tick), frame * math.ceil(adaptive[0] * graph.ticks_per_s / frame)
+    while stepper.tick < tick and not stepper.machine.diverged:
+        stepper.advance(tick)
+    stepper.machine.memory[DIVERGED_SLOT] = 0.0
+    return stepper.machine, tick
 
 
 def _run_frame(

@@ -28,6 +28,11 @@ class Margins:
     frequencies_radps: Array = field(repr=False)
     response: Any = field(repr=False)
 
+    def figures(self) -> dict[str, Any]:
+        return {"loop": self.name} | {
+            key: value for key, value in vars(self).items() if key.endswith(("_deg", "_db", "over_radps"))
+        }
+
 
 def _frequencies_radps(loop: LinearLoop, index: int, lowest_radps: float) -> Array:
     """Even in the logarithm, and dense about each lightly damped pole."""

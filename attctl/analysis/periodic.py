@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from attctl.analysis.linear import calm_layers
 from attctl.runners.compiled import Stepper
 from attctl.scenario.layers import Layers
 from attctl.simulation import simulation_from
@@ -19,14 +20,16 @@ NUDGE = 1e-8
 def floquet_multipliers(layers: Layers) -> Any:
     """The multipliers about the motion that the loop settles to, or None if it diverges first.
 
-    Noise, events and the Earth's rotation are switched off, to make the loop periodic.
+    To make the loop periodic, the orbit is circular, and the field is a dipole that does not turn.
     """
     nominal = simulation_from(layers)
     step_s, frame = nominal.scenario.step_s, math.lcm(*(task.every for task in nominal.graph.tasks))
     orbit_ticks = frame * round(math.tau / nominal.assembly.orbit.rate_radps / step_s / frame)
-    periodic = layers.copy()
+    periodic = calm_layers(layers)
     duration_s = (SETTLING_ORBITS + 1) * orbit_ticks * step_s
-    changes = {"noise": False, "events": [], "requirements": [], "environment.dipole.turns": False}
+    changes: dict[str, Any] = {"environment.dipole.turns": False}
+    if nominal.scenario.environment.magnetic_field == "igrf":
+        changes["environment.magnetic_field"] = "dipole"
     for key, value in (changes | {"duration_s": duration_s, "record_period_s": duration_s}).items():
         periodic.set(key, value, "analysis")
     simulation = simulation_from(periodic)

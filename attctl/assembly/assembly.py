@@ -88,6 +88,13 @@ class Assembly:
         self.panels: list[Panel] = []
         self.conditions: dict[str, str] = {}  # a column that counts seconds, and what it counts
         self.actions: dict[str, Action] = {}
+        self.torque_sources: dict[str, list[str]] = {}
+        # For analysis: figures with their meanings, doubts about the craft, and what cures a slow instability.
+        self.facts: dict[str, tuple[Any, str]] = {}
+        self.concerns: list[str] = []
+        self.slow_remedy = "Check the craft's inertia and momentum against the limits on the law's page."
+        self.periodic = False  # whether the loop varies round the orbit
+        self.adaptive: tuple[float, str] | None = None  # how long a gain takes to settle, and the state that holds it
         self.loop_breaks: list[LoopBreak] = []
         self.warnings: list[str] = []
         self.spare_wheels = 0  # the ways in which the wheels can spin against each other for ever
@@ -168,6 +175,11 @@ class Assembly:
 
     def plot(self, order: int, title: str, unit: str, columns: Sequence[str]) -> None:
         self.panels.append(Panel(title, unit, columns, order))
+
+    def budget(self, source: str, pattern: str) -> None:
+        """Count three columns as a disturbance torque."""
+        self.torque_sources[source] = xyz(pattern)
+        self.plot(70, f"{source} torque", "N m", xyz(pattern))
 
     def count_time(self, signal: str, label: str) -> None:
         """Record a signal that counts the seconds spent in a condition; the report tells when, and how long."""

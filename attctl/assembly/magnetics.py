@@ -1,5 +1,6 @@
 """The magnetometer, the torquers and momentum unloading."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
@@ -8,11 +9,16 @@ from attctl.assembly.assembly import Assembly, xyz
 from attctl.assembly.wheels import WheelSet
 from attctl.errors import KeyProblem
 from attctl.scenario import hardware
-from attctl.scenario.fields import Auto, NonNegative, Number, Triple
+from attctl.scenario.fields import Auto, NonNegative, Number, Positive, Section, Triple
 from attitude_control.controllers.unloading import MomentumUnloading
 from attitude_control.core.vectors import vec
 from plant_sim.actuators.torquers import MagneticTorquers
 from plant_sim.sensors.magnetometer import Magnetometer
+
+
+class Modulation(Section):
+    amplitude_Nms: Auto[Number] = None
+    period_s: Auto[Positive] = None
 
 
 class Unloading(hardware.Device):
@@ -22,6 +28,7 @@ class Unloading(hardware.Device):
     start_Nms: NonNegative = 0.0
     stop_Nms: NonNegative = 0.0
     feed_forward: bool = True
+    modulation: Modulation | None = None
 
 
 def torquers_for(assembly: Assembly, key: str) -> hardware.Torquers:
@@ -44,7 +51,8 @@ def add_torquers(assembly: Assembly, torquers: hardware.Torquers) -> None:
     assembly.plot(60, "Magnetic torque", "N m", xyz("magnetic_torque_{}_Nm"))
 
 
-def add_unloading(assembly: Assembly, given: Unloading, wheels: WheelSet) -> None:
+def add_unloading(assembly: Assembly, given: Unloading, wheels: WheelSet, usual_swing_Nms: float) -> None:
+    swing = given.modulation or Modulation(amplitude_Nms=0.0)
     torquers = torquers_for(assembly, "control.unloading")
     if given.stop_Nms > given.start_Nms:
         raise KeyProblem("control.unloading.stop_Nms", f"must not be above start_Nms, {given.start_Nms:g}")
@@ -64,6 +72,8 @@ def add_unloading(assembly: Assembly, given: Unloading, wheels: WheelSet) -> Non
         given.start_Nms,
         given.stop_Nms,
         torquers.max_dipole_Am2,
+        usual_swing_Nms if swing.amplitude_Nms is None else swing.amplitude_Nms,
+        math.tau / swing.period_s if swing.period_s else 0.5 * assembly.orbit.rate_radps,
     )
     assembly.add("momentum_unloading/law", law, assembly.period_s("control.unloading"))
     assembly.switch("unload_momentum", "momentum_unloading/law.enabled")

@@ -1,24 +1,22 @@
 """The plant node's blocks."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from attctl.assembly.assembly import Assembly, xyz
+from attctl.assembly.assembly import Assembly
+from attctl.assembly.environment import add_environment
 from attctl.assembly.structures import add_body
 from attctl.assembly.truth_columns import record_motion
 from attctl.assembly.wheels import WheelSet, add_rotors
 from attctl.errors import KeyProblem
 from attctl.scenario.schema import ATTITUDES, ActiveControl
 from attitude_control.core.rotations import from_euler, from_rows, multiply, quat, to_body
-from attitude_control.core.table import Sampler
 from attitude_control.core.vectors import ZERO, Array, Vec3, add, scale, vec
 from plant_sim.dynamics.rigid_body import MAX_TURN_RAD
-from plant_sim.environment.earth import MU_M3PS2, ROTATION_RADPS
-from plant_sim.environment.magnetic_field import MagneticField, dipole_field_T
+from plant_sim.environment.earth import MU_M3PS2
 from plant_sim.environment.orbit import OrbitMotion, frame_rates_radps
-from plant_sim.environment.torques import Disturbances, HeldTorque
+from plant_sim.environment.torques import HeldTorque
 
 
 class Start(NamedTuple):
@@ -52,13 +50,6 @@ def initial_motion(assembly: Assembly, reference: Start) -> dict[str, Array]:
     return {"attitude_xyzw": np.array(q), "rate_radps": rate}
 
 
-def field_sampler(assembly: Assembly) -> Sampler:
-    """The magnetic field along the orbit, in inertial axes."""
-    dipole, states = assembly.scenario.environment.dipole, assembly.orbit.states
-    tilt_rad, spin_radps = math.radians(dipole.tilt_deg), ROTATION_RADPS if dipole.turns else 0.0
-    return lambda times_s: dipole_field_T(spin_radps * times_s, states(times_s)[:, :3], dipole.moment_Tm3, tilt_rad)
-
-
 def add_plant(assembly: Assembly, wheels: WheelSet | None, reference: Start | None = None) -> None:
     scenario, environment = assembly.scenario, assembly.scenario.environment
     inertia = np.array(scenario.spacecraft.inertia_kgm2)
@@ -72,21 +63,4 @@ def add_plant(assembly: Assembly, wheels: WheelSet | None, reference: Start | No
         add_rotors(assembly, wheels)
     assembly.add("plant/held_torque", HeldTorque())
     add_body(assembly, initial_motion(assembly, reference))
-
-    cyclic, ramp = environment.cyclic_torque, environment.torque_ramp
-    torques = Disturbances(
-        scenario.step_s,
-        vec(environment.body_torque_Nm),
-        vec(environment.inertial_torque_Nm),
-        (math.tau / cyclic.period_s if cyclic.period_s else assembly.orbit.rate_radps) if cyclic else 0.0,
-        vec(cyclic.cos_Nm if cyclic else ZERO),
-        vec(cyclic.sin_Nm if cyclic else ZERO),
-        vec(ramp.rate_Nmps if ramp else ZERO),
-        (ramp and ramp.until_s) or scenario.duration_s,
-    )
-    assembly.add("plant/disturbances", torques)
-    assembly.record(xyz("disturbance_torque_{}_Nm"), "disturbance_torque_Nm")
-    assembly.plot(70, "Stated disturbance torque", "N m", xyz("disturbance_torque_{}_Nm"))
-    if environment.magnetic_field != "none":
-        assembly.add("plant/field", MagneticField(assembly.table("plant", field_sampler(assembly), 3)))
-        assembly.record(xyz("magnetic_field_{}_T"), "field_T")
+    add_environment(assembly)

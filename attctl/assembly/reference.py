@@ -67,7 +67,10 @@ def _yaw_steering(given: YawSteering, orbit_rate_radps: float) -> profiles.Profi
 
 
 def _ground_site(assembly: Assembly, given: GroundSite) -> profiles.Profile:
-    latitude, longitude = math.radians(given.latitude_deg), math.radians(given.longitude_deg)
+    latitude, longitude = (
+        math.radians(given.latitude_deg),
+        math.radians(given.longitude_deg) + assembly.orbit.greenwich_rad,
+    )
     up = (math.cos(latitude) * math.cos(longitude), math.cos(latitude) * math.sin(longitude), math.sin(latitude))
     if np.dot(assembly.orbit.start[:3], up) <= earth.RADIUS_M:
         raise KeyProblem(f"{KEY}.ground_site", "is below the craft's horizon at the start; check its longitude")

@@ -72,4 +72,4 @@ def record_motion(
     if not commanded:
         assembly.plot(30, "Body rate", "rad/s", xyz("rate_{}_radps"))
     if gradient_mu:
-        assembly.plot(71, "Gravity-gradient torque", "N m", xyz("gravity_gradient_torque_{}_Nm"))
+        assembly.budget("Gravity gradient", "gravity_gradient_torque_{}_Nm")

@@ -170,7 +170,9 @@ def add_wheel_drives(
     if shaper:
         assembly.add(f"reaction_wheels/{shaper[0]}", shaper[1], period_s)
     max_speed_radps = given.max_speed_radps or math.inf
-    drives = WheelDrives(period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered)
+    drives = WheelDrives(
+        period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered, given.strength
+    )
     assembly.add("reaction_wheels/drives", drives, period_s)
     if not given.drag_time_s or (shaper is not None and shaper[0] == "speed_loop"):
         assembly.spare_wheels = int(wheels.powered.sum() - np.linalg.matrix_rank(wheels.inverse_axes))

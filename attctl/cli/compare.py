@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from attctl.cli.options import Assignments, Out, Seed
+from attctl.cli.options import Assignments, Out, Plugins, Seed
 from attctl.errors import InputError
 
 MAX_RUNS = 12
@@ -18,6 +18,7 @@ def compare(
     assignments: Assignments = None,
     seed: Seed = None,
     out: Out = None,
+    plugins: Plugins = None,
 ) -> None:
     """Overlay scenarios or finished runs in one report. --set and --seed apply to every scenario."""
     from attctl.cli.verdict import INTERRUPTED, print_place, print_table, run_with_progress
@@ -30,7 +31,7 @@ def compare(
     entries = [
         StoredRun.open(Path(source))
         if Path(source, "telemetry.csv").is_file()
-        else load_simulation(source, None, assignments or [], seed)
+        else load_simulation(source, None, assignments or [], seed, plugins or [])
         for source in sources
     ]
     folder = claim_folder(out, "comparison")

@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
+from attctl.cli.analyze import analyze
 from attctl.cli.compare import compare
-from attctl.cli.options import Assignments, NoReport, Out, ScenarioName, Seed
+from attctl.cli.estimate import estimate
+from attctl.cli.options import Assignments, NoReport, Out, Plugins, ScenarioName, Seed
 from attctl.errors import InputError
 from attitude_control import __version__
 
@@ -41,11 +43,13 @@ def list_scenarios() -> None:
 
 
 @app.command()
-def show(scenario: ScenarioName, assignments: Assignments = None, seed: Seed = None) -> None:
+def show(scenario: ScenarioName, assignments: Assignments = None, seed: Seed = None, plugins: Plugins = None) -> None:
     """Print the resolved scenario, as YAML that can be edited and run."""
     from attctl.simulation import load_simulation, scenario_text
 
-    typer.echo(scenario_text(load_simulation(scenario, None, assignments or [], seed).scenario), nl=False)
+    typer.echo(
+        scenario_text(load_simulation(scenario, None, assignments or [], seed, plugins or []).scenario), nl=False
+    )
 
 
 @app.command()
@@ -55,13 +59,14 @@ def run(
     seed: Seed = None,
     out: Out = None,
     no_report: NoReport = False,
+    plugins: Plugins = None,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
     from attctl.cli.verdict import conclude, run_with_progress
     from attctl.results.folder import claim_folder
     from attctl.simulation import load_simulation
 
-    simulation = load_simulation(scenario, None, assignments or [], seed)
+    simulation = load_simulation(scenario, None, assignments or [], seed, plugins or [])
     folder = claim_folder(out, simulation.scenario.name)
     raise conclude(run_with_progress(simulation, folder, not no_report), folder)
 
@@ -73,6 +78,7 @@ def up(
     seed: Seed = None,
     out: Out = None,
     no_report: NoReport = False,
+    plugins: Plugins = None,
     speed: Annotated[str, typer.Option(metavar="X|max", help="Simulated seconds for each real second.")] = "max",
     namespace: Annotated[str, typer.Option(metavar="NS", help="The ROS namespace of the graph.")] = "",
 ) -> None:
@@ -82,13 +88,14 @@ def up(
     from attctl.runners.processes import run_processes
     from attctl.simulation import load_simulation
 
-    simulation = load_simulation(scenario, None, assignments or [], seed)
+    simulation = load_simulation(scenario, None, assignments or [], seed, plugins or [])
     print_warnings(simulation.assembly.warnings)
     deployment = deploy(simulation, out, speed=speed, namespace=namespace, report=not no_report)
     raise conclude(run_processes(deployment), deployment.folder)
 
 
-app.command()(compare)
+for command in (compare, analyze, estimate):
+    app.command()(command)
 
 
 def main() -> None:

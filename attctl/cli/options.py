@@ -12,3 +12,6 @@ Assignments = Annotated[
 Seed = Annotated[int | None, Option(metavar="N", help="The seed of all noise.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="A new or empty folder. Default: a new one under runs/.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write no report.html.")]
+Plugins = Annotated[
+    list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file of your own blocks; repeatable.")
+]

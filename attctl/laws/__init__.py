@@ -1,7 +1,8 @@
 """The registry of laws.
 
 A law is a module with ``Settings``, its keys under ``control``, and ``assemble``. It may have ``STEADY``,
-the overrides that make its loop time-invariant for analysis.
+the overrides that make its loop time-invariant for analysis, and
+``assemble_estimator``, for recorded telemetry.
 """
 
 import importlib

@@ -9,10 +9,11 @@ from pydantic import Field
 
 from attctl.assembly.assembly import Assembly
 from attctl.assembly.bias import BiasControl, bias_momentum_Nms
+from attctl.assembly.environment import field_sampler
 from attctl.assembly.estimates import offer_restart, record_yaw_estimate
 from attctl.assembly.guidance import SlewLimits, add_onboard_orbit, add_set_point, check_period, model_inertia_kgm2
 from attctl.assembly.magnetics import add_torquers, torquers_for
-from attctl.assembly.plant import Start, add_plant, field_sampler
+from attctl.assembly.plant import Start, add_plant
 from attctl.assembly.reference import Reference, reference_sampler
 from attctl.assembly.sensors import add_earth_sensor
 from attctl.assembly.thrusters import add_thrusters, thrusters_for
@@ -102,6 +103,18 @@ def assemble(assembly: Assembly, control: Settings) -> None:
     period_s = check_period(assembly, MAX_BANDWIDTH_TIMES_PERIOD / bandwidth, f"a {bandwidth:.3g} rad/s roll loop")
     yaw_rate = design.yaw_rate_radps(inertia, momentum, w0)
     plan = Design(period_s, inertia, momentum, yaw_rate, design.tracking_gains(bandwidth, control.damping))
+    assembly.facts |= {
+        "momentum_ratio": (
+            momentum / (w0 * largest),
+            "Bias over orbit rate times the largest inertia (10 or more is best)",
+        ),
+        "yaw_offset_degpNm": (
+            math.degrees(1.0 / (w0 * momentum)),
+            "Yaw offset for a steady torque about nadir, deg/(N m)",
+        ),
+    }
+    assembly.periodic = bool(control.momentum_control or any(value for _, value in control.reference))
+    assembly.slow_remedy = "Use control.form: nadir, a smaller or slower reference, or more bias momentum."
 
     wheels = wheel_set(
         assembly,

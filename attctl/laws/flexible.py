@@ -82,6 +82,7 @@ def assemble(assembly: Assembly, control: Settings) -> None:
         assembly.warnings.append(
             f"Sampling takes damping from {subject}; a period of {cycle_s / ADVISED_SAMPLES:.2g} s is safer."
         )
+    assembly.facts["resonances_hz"] = ([w / math.tau for w in resonances], "First free-flying resonances assumed, Hz")
 
     wheels = thrusters = None
     if control.actuator == "wheels":

@@ -68,6 +68,11 @@ def _product_torques_Nm(inertia: Array, n: float) -> Array:
 
 def _warn(assembly: Assembly, control: Settings, masses: BoomMasses, bandwidth_radps: float) -> None:
     capacities = design.capacity_Nm(masses, assembly.orbit.rate_radps)
+    assembly.facts |= {
+        "boom_inertia_kgm2": (masses.inertia_kgm2, "The boom's inertia about its pivot, kg m²"),
+        "boom_capacity_Nm": (list(capacities), "Steady torque that the boom can balance, roll and pitch, N m"),
+        "steady_load_Nm": (steady_load(assembly, control), "Stated steady torque, with the capsule's own, N m"),
+    }
     for axis, load, capacity in zip(AXES, steady_load(assembly, control), capacities, strict=False):
         if abs(load) > capacity:
             assembly.warnings.append(
@@ -95,6 +100,9 @@ def assemble(assembly: Assembly, control: Settings) -> None:
     active = float(control.mode == "gimbal")
     if active:
         _warn(assembly, control, masses_of(true_boom), bandwidth)
+    else:
+        assembly.concerns.append("Nothing damps the boom or unloads the wheels in this mode; use control.mode: gimbal.")
+    assembly.slow_remedy = "The boom's swing grows: control.damping_Nmsprad must be positive, and is best left as auto."
 
     momentum_Nms = control.max_wheel_momentum_Nms or MOMENTUM_TILT_RAD * usual_damping
     torque_Nm = WHEEL_TORQUE_SHARE * momentum_Nms / gains.wheel_lag_s
@@ -117,7 +125,11 @@ def assemble(assembly: Assembly, control: Settings) -> None:
         "gimbal_boom/loop", GimbalLoop(period_s, kp, kd, tuple(np.clip(load, -1, 1)), tuple(asymmetry)), period_s
     )
     max_torque_Nm = assembly.scenario.actuators.gimbal.max_torque_Nm or GIMBAL_ERROR_RAD * gains.gimbal_kp_Nmprad.max()
-    assembly.add("gimbal_boom/torquers", GimbalTorquers(max_torque_Nm), assembly.period_s("actuators.gimbal"))
+    assembly.add(
+        "gimbal_boom/torquers",
+        GimbalTorquers(max_torque_Nm, assembly.scenario.actuators.gimbal.strength),
+        assembly.period_s("actuators.gimbal"),
+    )
     assembly.record(["gimbal_roll_torque_Nm", "gimbal_pitch_torque_Nm"], "gimbal_torque_Nm")
     assembly.plot(52, "Gimbal torque", "N m", ["gimbal_roll_torque_Nm", "gimbal_pitch_torque_Nm"])
     for axis in range(2 if active else 0):

@@ -1,13 +1,13 @@
 """US 5,205,518: yaw control with no gyro and no momentum bias."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from attctl.assembly.assembly import Action, Assembly, Edit
-from attctl.assembly.estimates import offer_restart, record_yaw_estimate
+from attctl.assembly.estimates import record_yaw_estimate
 from attctl.assembly.guidance import (
     INERTIA_KEYS,
     add_onboard_orbit,
@@ -20,29 +20,26 @@ from attctl.assembly.magnetics import Unloading, add_unloading
 from attctl.assembly.plant import add_plant
 from attctl.assembly.sensors import add_earth_sensor, add_gyro
 from attctl.assembly.wheels import WheelSet, add_tachometers, add_wheel_drives, wheel_set
+from attctl.assembly.yaw_estimator import Estimator, add_yaw_estimator, size_ratio
 from attctl.errors import KeyProblem
-from attctl.scenario.fields import Auto, NonNegative, Number, Positive, Quadruple, Section, Triple
-from attctl.scenario.hardware import Device
+from attctl.scenario.fields import Auto, NonNegative, Positive, Section, Triple
 from attctl.scenario.schema import ActiveControl
 from attitude_control.controllers.pid import AxisPid
 from attitude_control.controllers.yaw_source import YawSource
 from attitude_control.core.filters import lag_fraction
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Array, mat, vec
+from attitude_control.core.vectors import Mat3, mat, vec
 from attitude_control.design import gyroless_yaw as design
-from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, Coupling, coupling, placed_gains
-from attitude_control.estimators.torque_translator import TorqueTranslator
-from attitude_control.estimators.yaw_observer import YawObserver
+from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, Coupling, coupling
 
 # Hardware that is left as auto is the reference craft's, scaled by the largest moment of inertia.
-REFERENCE_INERTIA_KGM2 = 3400.0
 REFERENCE_ROTOR_KGM2 = 0.04
 REFERENCE_TORQUE_NM = 0.3
-REFERENCE_TORQUE_DENSITY_N2M2S = 1e-10
-REFERENCE_NOISE_DEG = 0.005
+SWING_PER_ORBIT_MOMENTUM = 0.56
 
 MAX_BANDWIDTH_TIMES_PERIOD = 0.5
 SMALL_ANGLE_DEG = 10.0
+ADVISED_BLIND_DISTANCE = 0.2
 
 STEADY = {"control.unloading": None, "control.yaw_source": "estimator", "control.command_deg": [0, 0, 0]}
 
@@ -60,14 +57,6 @@ class Pid(Section):
     ki_Nmpradps: Auto[Triple[NonNegative]] = None
 
 
-class Estimator(Device):
-    method: Literal["pole_placement", "lqr"] = "pole_placement"
-    gains: Auto[Quadruple[Number]] = None
-    speed_ratio: Annotated[float, Field(ge=0.1, le=50)] = 5.0
-    damping: Annotated[float, Field(ge=0.05, le=5)] = 0.8
-    lqr_shift_ratio: Annotated[float, Field(ge=0, le=50)] = 3.0
-
-
 class Settings(ActiveControl):
     pid: Pid = Field(default_factory=Pid)
     estimator: Estimator = Field(default_factory=Estimator)
@@ -80,18 +69,22 @@ class HandOver(Section):
     to: Literal["estimator", "gyro"] = "estimator"
 
 
-def size_ratio(inertia_kgm2: Array) -> float:
-    return float(np.diag(inertia_kgm2).max()) / REFERENCE_INERTIA_KGM2
+def _wheels(assembly: Assembly, control: Settings) -> WheelSet:
+    size = size_ratio(model_inertia_kgm2(assembly, control))
+    return wheel_set(assembly, np.eye(3), REFERENCE_ROTOR_KGM2 * size, REFERENCE_TORQUE_NM * size)
 
 
-def design_model(assembly: Assembly, control: Settings, wheels: WheelSet) -> Coupling:
-    inertia = mat(model_inertia_kgm2(assembly, control))
-    return coupling(inertia, model_orbit_rate_radps(assembly, control), wheels.initial_momentum_Nms[1])
+def assemble_estimator(assembly: Assembly, control: Settings) -> None:
+    """The estimator alone, at the assembly's step, for recorded telemetry."""
+    control.estimator.period_s = None
+    add_onboard_orbit(assembly, control)
+    inertia, w0 = model_inertia_kgm2(assembly, control), model_orbit_rate_radps(assembly, control)
+    add_yaw_estimator(assembly, control.estimator, inertia, w0, _wheels(assembly, control))
 
 
 def assemble(assembly: Assembly, control: Settings) -> None:
-    size = size_ratio(model_inertia_kgm2(assembly, control))
-    wheels = wheel_set(assembly, np.eye(3), REFERENCE_ROTOR_KGM2 * size, REFERENCE_TORQUE_NM * size)
+    inertia, w0 = model_inertia_kgm2(assembly, control), model_orbit_rate_radps(assembly, control)
+    wheels = _wheels(assembly, control)
     _check_yaw_is_seen(assembly, control, wheels)
     add_plant(assembly, wheels)
     add_earth_sensor(assembly)
@@ -100,12 +93,24 @@ def assemble(assembly: Assembly, control: Settings) -> None:
         add_gyro(assembly, assembly.scenario.sensors.gyro)
     add_set_point(assembly, control)
     add_onboard_orbit(assembly, control)
-    _add_estimator(assembly, control, wheels)
+    told = control.unloading and control.unloading.feed_forward
+    add_yaw_estimator(
+        assembly, control.estimator, inertia, w0, wheels, "expected_magnetic_torque_Nm" if told else "untold_Nm"
+    )
+    record_yaw_estimate(assembly)
+    if control.estimator.method == "kalman":
+        assembly.plot(
+            21, "Error of the estimate, and its own sigma", "deg", ["yaw_estimate_error_deg", "yaw_sigma_deg"]
+        )
     _add_yaw_source(assembly, control)
     _add_compensators(assembly, control, wheels)
     add_wheel_drives(assembly, wheels)
     if control.unloading:
-        add_unloading(assembly, control.unloading, wheels)
+        # The swing goes the way that stiffens yaw, which leads away from the momentum where yaw is blind.
+        softening = math.copysign(1.0, coupling(mat(inertia), w0, wheels.initial_momentum_Nms[1]).b)
+        add_unloading(
+            assembly, control.unloading, wheels, -softening * SWING_PER_ORBIT_MOMENTUM * np.diag(inertia).max() * w0
+        )
 
 
 def _check_yaw_is_seen(assembly: Assembly, control: Settings, wheels: WheelSet) -> None:
@@ -125,6 +130,7 @@ def _check_yaw_is_seen(assembly: Assembly, control: Settings, wheels: WheelSet) 
             )
     stiffness = design.yaw_stiffness_Nmprad(true_inertia, coupling(true_inertia, w0, momentum))
     offset_deg = math.degrees(assembly.scenario.environment.body_torque_Nm[2] / stiffness)
+    _note_facts(assembly, true_inertia, coupling(true_inertia, w0, momentum), stiffness, offset_deg)
     if abs(offset_deg) > SMALL_ANGLE_DEG:
         assembly.warnings.append(
             f"The steady yaw torque in environment.body_torque_Nm leaves this craft about {offset_deg:.3g} deg of "
@@ -132,37 +138,26 @@ def _check_yaw_is_seen(assembly: Assembly, control: Settings, wheels: WheelSet) 
         )
 
 
-def _observer_gains(assembly: Assembly, control: Settings, model: Coupling, period_s: float) -> Any:
-    given, inertia = control.estimator, model_inertia_kgm2(assembly, control)
-    if given.gains:
-        return given.gains
-    if given.method == "pole_placement":
-        return placed_gains(model, given.speed_ratio * model.w0, given.damping)
-    noise_rad = math.radians(assembly.scenario.sensors.earth.noise_deg or REFERENCE_NOISE_DEG)
-    torque_density = REFERENCE_TORQUE_DENSITY_N2M2S * size_ratio(inertia) ** 2
-    try:
-        return design.lqr_gains(model, mat(inertia), torque_density, noise_rad**2 * period_s, given.lqr_shift_ratio)
-    except (np.linalg.LinAlgError, ValueError):
-        raise KeyProblem("control.estimator.method", "no LQR gains exist for this noise; use pole_placement") from None
-
-
-def _add_estimator(assembly: Assembly, control: Settings, wheels: WheelSet) -> None:
-    given, period_s = control.estimator, assembly.period_s("control.estimator")
-    inertia = model_inertia_kgm2(assembly, control)
-    assembly.add("yaw_estimator/translator", TorqueTranslator(period_s, wheels.momentum_axes_kgm2), period_s)
-    observer = YawObserver(
-        period_s,
-        mat(inertia),
-        mat(np.linalg.inv(inertia)),
-        given.gains is None and given.method == "pole_placement",
-        given.speed_ratio,
-        given.damping,
-        _observer_gains(assembly, control, design_model(assembly, control, wheels), period_s),
-    )
-    told = control.unloading and control.unloading.feed_forward
-    ports = {"known_torque_Nm": "expected_magnetic_torque_Nm"} if told else {}
-    assembly.add("yaw_estimator/observer", observer, period_s, ports, offer_restart(assembly))
-    record_yaw_estimate(assembly)
+def _note_facts(assembly: Assembly, inertia: Mat3, model: Coupling, stiffness: float, offset_deg: float) -> None:
+    ix, iy, iz = np.diag(inertia)
+    distance, blind = design.blind_distance(model), design.blind_momenta_Nms(inertia, model.w0)
+    shift = iy - ix - model.b * iz / model.w0  # the pitch momentum, as an inertia
+    assembly.facts |= {
+        "blind_distance": (distance, "Yaw's distance from being unobservable, in orbit rates"),
+        "blind_pitch_inertias_kgm2": (
+            [ix + shift, ix + iz + shift],
+            f"Pitch inertias at which it is, kg m² (now {iy:.4g})",
+        ),
+        "blind_pitch_momenta_Nms": (list(blind), "Pitch wheel momenta at which it is, N m s"),
+        "yaw_offset_degpNm": (math.degrees(1.0 / stiffness), "Yaw offset for a steady yaw torque, deg/(N m)"),
+        "yaw_offset_deg": (offset_deg, "Yaw offset for the stated body torque, deg"),
+    }
+    assembly.slow_remedy = "Check the estimator's gains and control.model, or lower control.estimator.speed_ratio."
+    if distance < ADVISED_BLIND_DISTANCE:
+        assembly.concerns.append(
+            f"Yaw is only weakly observable, so noise and model error are magnified. Hold some pitch momentum, "
+            f"such as {max(blind) + max(ix, iy, iz) * model.w0:.2g} N m s."
+        )
 
 
 def _add_yaw_source(assembly: Assembly, control: Settings) -> None:

@@ -78,6 +78,10 @@ def assemble(assembly: Assembly, control: Settings) -> None:
     rotor_kgm2, torque_Nm = momentum / BIAS_SPEED_RADPS, TORQUE_PER_STIFFNESS_RAD * momentum * wn
     wheels = wheel_set(assembly, [[0, -1, 0], [0, 0, 1]], rotor_kgm2, torque_Nm, (0.0, -momentum, 0.0), must_span=[1])
     direction = _control_direction(wheels)
+    assembly.facts |= {
+        "nutation_rate_radps": (wn, "Nutation rate, rad/s"),
+        "yaw_drift_degpspNm": (math.degrees(1.0 / momentum), "Yaw drift for a steady roll torque, deg/s/(N m)"),
+    }
 
     add_plant(assembly, wheels)
     add_earth_sensor(assembly)

@@ -40,7 +40,8 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep:
     source = fixed_parameter(node, "scenario", "gyroless_yaw", "A built-in name or a path; the same for all nodes.")
     assignments = fixed_parameter(node, "set", [""], "KEY=VALUE overrides of the scenario; the same for all nodes.")
     timeout_s = fixed_parameter(node, "startup_timeout_s", 0.0, "How long to wait for the others; 0 is for ever.")
-    simulation = load_simulation(source, assignments=[text for text in assignments if text])
+    plugins = fixed_parameter(node, "plugins", [""], "Python files of your own blocks; the same for all nodes.")
+    simulation = load_simulation(source, None, [*filter(None, assignments)], None, [*filter(None, plugins)])
     names = [*simulation.graph.nodes, RECORDER]
     if name not in names:
         raise InputError(f"{simulation.scenario.name} has no node {name}. {suggestion(name, names)}")

@@ -31,14 +31,19 @@ def _new_folder(name: str) -> Path:
     return folder
 
 
+def check_folder(out: Path | None) -> None:
+    """Refuse a folder that holds something, before any long work."""
+    if out is not None and os.path.isdir(out) and os.access(out, os.R_OK) and os.listdir(out):
+        raise InputError(f"{out} already holds files, and results never overwrite any. Name a new or empty folder")
+
+
 def claim_folder(out: Path | None, name: str) -> Path:
     """An empty folder: the one asked for, or a new one under runs/."""
     try:
         if out is None:
             return _new_folder(name)
         out.mkdir(parents=True, exist_ok=True)
-        if any(out.iterdir()):
-            raise InputError(f"{out} already holds files, and results never overwrite any. Name a new or empty folder")
+        check_folder(out)
     except OSError as error:
         raise InputError(f"{out or 'runs'} cannot be used as a folder: {error.strerror}") from None
     if not os.access(out, os.W_OK):

@@ -7,6 +7,7 @@ from typing import Any, Self, TextIO
 
 import numpy as np
 
+from attctl.results.budget import TorqueTally
 from attctl.results.conditions import ConditionLog
 from attctl.results.ending import Ending
 from attctl.results.envelope import Envelope
@@ -36,6 +37,10 @@ class Recording:
         self._column = {name: index for index, name in enumerate(simulation.column_names)}
         self._judges = [Judge(requirement) for requirement in simulation.scenario.requirements]
         self._conditions = [ConditionLog(*item) for item in simulation.assembly.conditions.items()]
+        self._budget = [
+            TorqueTally(source, [self._column[name] for name in names])
+            for source, names in simulation.assembly.torque_sources.items()
+        ]
         self._envelope = Envelope(len(self._column)) if report and folder else None
         self._kept: list[Array] | None = [np.empty((0, len(self._column)))] if keep_rows else None
         self._csv: TextIO | None = None
@@ -79,6 +84,8 @@ class Recording:
             judge.add(times_s, rows[:, self._column[judge.requirement.signal]])
         for condition in self._conditions:
             condition.add(times_s, rows[:, self._column[condition.column]])
+        for tally in self._budget:
+            tally.add(rows)
         if self._csv:
             self._csv.write(csv_lines(rows))
             self._csv.flush()
@@ -103,6 +110,7 @@ class Recording:
             "cause": ending.cause,
             "requirements": results,
             "conditions": [result for log in self._conditions if (result := log.result())["spans_s"]],
+            "torque_budget": [result for tally in self._budget if (result := tally.result())["peak_Nm"]],
             "warnings": self.simulation.assembly.warnings,
             "seed": self.simulation.scenario.seed,
             "steps": ending.steps,

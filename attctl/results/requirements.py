@@ -12,7 +12,7 @@ MET, FAILED, NOT_JUDGED = "met", "failed", "not judged"
 _TIME_SLACK_S = 1e-7
 
 
-def _running_sum(total: float, values: Array) -> float:
+def running_sum(total: float, values: Array) -> float:
     """Adds in order, so that the result does not depend on how the rows were chunked."""
     return float(np.cumsum(np.concatenate([[total], values]))[-1])
 
@@ -70,8 +70,8 @@ class Judge:
                 max(self._highest, float(values.max())),
             )
         else:
-            self._sum = _running_sum(self._sum, values - self._first)
-            self._sum_of_squares = _running_sum(self._sum_of_squares, np.square(values - self._first))
+            self._sum = running_sum(self._sum, values - self._first)
+            self._sum_of_squares = running_sum(self._sum_of_squares, np.square(values - self._first))
 
     def _measure(self) -> tuple[float | None, bool]:
         """The value so far, and whether it is within the limit."""

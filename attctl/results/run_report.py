@@ -95,6 +95,8 @@ def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelo
             column = simulation.column_names.index(name)
             traces.append(line(name, envelope.times_s[:, column] / unit_s, envelope.values[:, column]))
         required = [requirement for requirement in scenario.requirements if requirement.signal in panel.columns]
+        if not required and not any(any(trace["y"]) for trace in traces):
+            continue  # a part that did nothing
         traces += limit_traces(required, end_s, unit_s)
         figures.append(figure(panel.title, traces, f"time, {unit}", panel.unit, **marks))
     verdict, tally = headline(summary)

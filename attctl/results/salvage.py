@@ -10,7 +10,7 @@ from attctl.results.telemetry_file import read_telemetry
 from attctl.simulation import load_simulation
 
 
-def salvage(folder: Path, report: bool, interrupted: bool, cause: str) -> dict[str, Any]:
+def salvage(folder: Path, report: bool, plugins: list[Path], interrupted: bool, cause: str) -> dict[str, Any]:
     """The run's summary. The supervisor knows best why a run broke off, and the recorder may have died too."""
     path = folder / "summary.json"
     summary: dict[str, Any] = (
@@ -18,7 +18,7 @@ def salvage(folder: Path, report: bool, interrupted: bool, cause: str) -> dict[s
     )
     if summary["outcome"] != "missing" and (summary["outcome"] != "interrupted" or interrupted):
         return summary
-    simulation = load_simulation(folder / "scenario.yaml")
+    simulation = load_simulation(folder / "scenario.yaml", plugins=plugins)
     recording = Recording(simulation, folder, report=report)
     last_tick = 0
     for rows in read_telemetry(folder / "telemetry.csv", repair=True):

@@ -39,6 +39,7 @@ class Deployment:
     folder: Path
     namespace: str
     report: bool
+    plugins: list[Path]
     processes: list[NodeProcess]
 
     @property
@@ -87,6 +88,16 @@ def deploy(
     folder = claim_folder(out, simulation.scenario.name)
     extras["recorder"] = {"out": str(folder.resolve()), "report": report}
     write_text(folder / "scenario.yaml", scenario_text(simulation.scenario))
-    shared = {"scenario": str(folder.resolve() / "scenario.yaml"), "startup_timeout_s": STARTUP_TIMEOUT_S}
+    shared: dict[str, Any] = {
+        "scenario": str(folder.resolve() / "scenario.yaml"),
+        "startup_timeout_s": STARTUP_TIMEOUT_S,
+    }
+    shared["plugins"] = [str(plugin.path) for plugin in simulation.plugins] or [""]
     names = [*simulation.graph.nodes, "recorder"]
-    return Deployment(folder, namespace, report, [NodeProcess(n, shared | extras.get(n, {})) for n in names])
+    return Deployment(
+        folder,
+        namespace,
+        report,
+        [plugin.path for plugin in simulation.plugins],
+        [NodeProcess(n, shared | extras.get(n, {})) for n in names],
+    )

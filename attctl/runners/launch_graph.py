@@ -44,7 +44,8 @@ def _node(deployment: Deployment, process: NodeProcess, exits: Exits) -> Node:
 
 def _nodes(context: LaunchContext) -> list[Any]:
     given = context.launch_configurations
-    simulation = load_simulation(given["scenario"], assignments=split_assignments(given["set"]))
+    plugins = [given["plugin"]] if given["plugin"] else []
+    simulation = load_simulation(given["scenario"], None, split_assignments(given["set"]), None, plugins)
     out = Path(given["out"]) if given["out"] else None
     deployment = deploy(simulation, out, speed=given["speed"], namespace=given["namespace"])
     exits = Exits()
@@ -58,6 +59,7 @@ def describe_launch(scenario: str) -> LaunchDescription:
         "set": ("", "KEY=VALUE overrides, separated by spaces or semicolons."),
         "speed": ("max", "Simulated seconds for each real second, or max."),
         "out": ("", "A new or empty folder for the results. Default: a new one under runs/."),
+        "plugin": ("", "A Python file of your own blocks."),
         "namespace": ("", "The ROS namespace of the graph."),
     }
     declarations = [

@@ -6,6 +6,7 @@ import hashlib
 import importlib.util
 import inspect
 import os
+import re
 import sys
 import tempfile
 import types
@@ -13,6 +14,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from attctl.errors import InputError
 from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Graph
 
 # fastmath stays off: it would break the equality with plain Python. No block allocates, so numba's
@@ -85,6 +87,11 @@ def _file_digest(path: str) -> str:
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
+def _digest_of(function: Any) -> str:
+    """A plugin carries the digest of the text that was loaded, as its file may since have changed or gone."""
+    return function.__globals__.get("source_digest") or _file_digest(inspect.getfile(function))
+
+
 @functools.cache
 def _cache_folder() -> Path:
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "attitude_control"
@@ -121,6 +128,16 @@ def _compiled_as_bus() -> Any:
     return as_bus
 
 
+def _plugin_failure(files: set[str], report: str) -> str:
+    """The first place in a user's file that numba's long report names, with what it says there."""
+    lines = [line.strip() for line in re.sub(r"\x1b\[\d+m", "", report).splitlines() if line.strip()]
+    named = (i for i, line in enumerate(lines) if line.startswith("File") and any(Path(f).name in line for f in files))
+    at = next(named, None)
+    detail = "\n".join(lines[:3] if at is None else lines[max(0, at - 3) : at + 4])
+    rule = "A step may use numbers, tuples and math, and allocate nothing"
+    return f"numba cannot compile {', '.join(files)}. {rule}:\n{detail}"
+
+
 def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) -> Loop:
     import numba
     from numba.core import event
@@ -142,7 +159,13 @@ def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) 
         _registered.add(helper)
     dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     with event.install_listener("numba:compile", Notice()):
-        return dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        try:
+            return dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        except (numba.core.errors.NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
+            plugins = {helper.__code__.co_filename for helper in helpers if "source_digest" in helper.__globals__}
+            if not plugins:
+                raise
+            raise InputError(_plugin_failure(plugins, str(error))) from None
 
 
 def _layout(value: Any) -> Any:
@@ -166,7 +189,7 @@ def loop_for(graph: Graph, arguments: tuple[Any, ...], compiled: bool = True) ->
     source = _source(graph)
     helpers, constants = _reachable(steps)
     # Numba does not notice a change in a called function's file, so the name holds a digest of them all.
-    digests = [f"{h.__module__}.{h.__qualname__} {_file_digest(inspect.getfile(h))}" for h in [*helpers, loop_for]]
+    digests = [f"{h.__module__}.{h.__qualname__} {_digest_of(h)}" for h in [*helpers, loop_for]]
     name = "attctl_loop_" + hashlib.sha256(repr([source, layout, digests, constants]).encode()).hexdigest()[:24]
     module = types.ModuleType(name)
     for i, (step, dtype) in enumerate(zip(steps, dtypes, strict=True)):

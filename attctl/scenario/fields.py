@@ -1,5 +1,6 @@
 """The kinds of value that scenario keys take."""
 
+from datetime import UTC, datetime
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -93,3 +94,14 @@ def _ordered(pair: list[float]) -> list[float]:
 
 
 Range = Annotated[Pair[Number], AfterValidator(_ordered)]
+
+
+def parse_moment(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text.replace(" UTC", "Z"))
+        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise ValueError(f"must be an ISO date or time, such as 2026-06-01T12:00:00Z, not {text!r}") from None
+
+
+Moment = Annotated[str, AfterValidator(lambda text: parse_moment(text).isoformat().replace("+00:00", "Z"))]

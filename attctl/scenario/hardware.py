@@ -8,6 +8,8 @@ from attctl.scenario.fields import Auto, Degrees, Direction, NonNegative, Number
 
 MAX_WHEELS = 64
 
+Strength = Annotated[float, Field(ge=0, le=100)]  # the true output, over the commanded
+
 
 class Device(Section):
     period_s: Positive | None = None
@@ -68,12 +70,13 @@ class Wheels(Device):
     drag_time_s: Positive | None = None
     friction_Nm: NonNegative = 0.0
     friction_width_Nms: Auto[Positive] = None
+    strength: Strength = 1.0
     disabled: list[int] = []
 
 
 class Torquers(Device):
     max_dipole_Am2: Positive
-    strength: Annotated[float, Field(ge=0, le=10)] = 1.0
+    strength: Strength = 1.0
 
 
 class Thrusters(Device):
@@ -83,6 +86,7 @@ class Thrusters(Device):
 
 class Gimbal(Device):
     max_torque_Nm: Auto[Positive] = None
+    strength: Strength = 1.0
 
 
 class Actuators(Section):

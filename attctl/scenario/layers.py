@@ -29,9 +29,10 @@ class Layers:
     data: dict[str, Any] = field(default_factory=dict)
     _origins: dict[KeyPath, tuple[int, str]] = field(default_factory=dict)
     _depth: int = 0
+    plugins: Sequence[Any] = ()  # they come from the command line, never from a file
 
     def copy(self) -> "Layers":
-        return Layers(copy.deepcopy(self.data), dict(self._origins), self._depth)
+        return Layers(copy.deepcopy(self.data), dict(self._origins), self._depth, self.plugins)
 
     def lay(self, layer: Mapping[str, Any], places: Mapping[KeyPath, str]) -> None:
         self._depth += 1

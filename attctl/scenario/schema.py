@@ -1,13 +1,16 @@
 """The scenario's keys. Each law declares its own, under ``control``."""
 
-from typing import Annotated, Literal, Self
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
 
 from attctl.scenario.fields import (
     Auto,
     Degrees,
+    Direction,
     Inertia,
+    Moment,
     NonNegative,
     Number,
     Pair,
@@ -16,6 +19,7 @@ from attctl.scenario.fields import (
     Section,
     Triple,
     UnitQuaternion,
+    parse_moment,
 )
 from attctl.scenario.hardware import Actuators, Sensors
 
@@ -28,8 +32,9 @@ ATTITUDES = ("attitude_deg", "error_deg", "quaternion_xyzw")
 # In each section: a key, and the inherited keys that it replaces.
 ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
     "orbit": {
-        **dict.fromkeys(ORBIT_SIZES, ORBIT_SIZES + ORBIT_STATE),
-        **dict.fromkeys(ORBIT_STATE, ORBIT_SIZES + ORBIT_ELEMENTS),
+        **dict.fromkeys(ORBIT_SIZES, (*ORBIT_SIZES, *ORBIT_STATE, "tle")),
+        **dict.fromkeys(ORBIT_STATE, (*ORBIT_SIZES, *ORBIT_ELEMENTS, "tle")),
+        "tle": (*ORBIT_SIZES, *ORBIT_ELEMENTS, *ORBIT_STATE, "propagator"),
     },
     "initial": dict.fromkeys(ATTITUDES, ATTITUDES),
 }
@@ -58,10 +63,31 @@ class Boom(Section):
     locked: bool = False
 
 
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Plate(Section):
+    area_m2: Positive
+    normal: Direction
+    centre_m: Triple[Number]
+    two_sided: bool = False
+    drag_coefficient: NonNegative = 2.2
+    specular: Share = 0.3
+    diffuse: Share = 0.1
+
+    @model_validator(mode="after")
+    def _reflects_no_more_than_all(self) -> Self:
+        if self.specular + self.diffuse > 1.0:
+            raise ValueError(f"specular, {self.specular:g}, and diffuse, {self.diffuse:g}, must not sum to more than 1")
+        return self
+
+
 class Spacecraft(Section):
     inertia_kgm2: Inertia
     modes: Modes = []
     boom: Boom | None = None
+    plates: Annotated[list[Plate], Field(max_length=64)] = []
+    residual_dipole_Am2: Triple[Number] | None = None
 
 
 class Orbit(Section):
@@ -75,6 +101,8 @@ class Orbit(Section):
     true_anomaly_deg: Turn | None = None
     position_m: Triple[Number] | None = None
     velocity_mps: Triple[Number] | None = None
+    tle: Annotated[list[str], Field(min_length=2, max_length=3)] | None = None
+    propagator: Literal["kepler", "j2", "sgp4"] | None = None
 
 
 class Initial(Section):
@@ -111,8 +139,11 @@ class Environment(Section):
     inertial_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
     cyclic_torque: CyclicTorque | None = None
     torque_ramp: TorqueRamp | None = None
-    magnetic_field: Literal["none", "dipole"] = "none"
+    magnetic_field: Literal["none", "dipole", "igrf"] = "none"
     dipole: Dipole = Field(default_factory=Dipole)
+    aerodynamic: bool = True
+    density_scale: NonNegative = 1.0
+    solar_pressure: bool = True
 
 
 class Control(Section):
@@ -139,6 +170,7 @@ class ActiveControl(Control):
 
     period_s: Positive | None = None
     command_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
+    nodes: dict[str, dict[str, Any]] = {}
     slew: Slew = Field(default_factory=Slew)
     model: FlightModel = Field(default_factory=FlightModel)
 
@@ -197,6 +229,7 @@ class Scenario(Section):
     duration_s: Annotated[float, Field(gt=0, le=2e9)]
     step_s: Annotated[float, Field(ge=1e-6, le=1e6)] = 0.5
     record_period_s: Positive | None = None
+    epoch: Moment | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     noise: bool = True
     spacecraft: Spacecraft
@@ -208,3 +241,7 @@ class Scenario(Section):
     control: SerializeAsAny[Control] = Field(default_factory=Control)
     events: list[Event] = []
     requirements: list[Requirement] = []
+
+    @property
+    def moment(self) -> datetime | None:
+        return parse_moment(self.epoch) if self.epoch else None

@@ -1,5 +1,6 @@
 """Magnetic unloading of wheel momentum."""
 
+import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import SCALAR, VECTOR, Bus, block
@@ -30,9 +31,15 @@ class MomentumUnloading(NamedTuple):
     start_Nms: Annotated[float, Setting("Excess momentum at which unloading starts.", low=0.0)]
     stop_Nms: Annotated[float, Setting("Excess momentum at which it stops again.", low=0.0)]
     max_dipole_Am2: float
+    swing_Nms: Annotated[float, Setting("The pitch target also swings by this times 1 - cos(rate t).")]
+    swing_radps: float
 
     def step(self, bus: Bus) -> None:
         excess = sub(combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"]), self.target_Nms)
+        if self.swing_Nms != 0.0 and self.gain_per_s > 0.0:
+            phase = self.swing_radps * bus["time_s"]
+            ahead = 1.0 - math.cos(phase) + self.swing_radps / self.gain_per_s * math.sin(phase)  # by the loop's lag
+            excess = (excess[0], excess[1] - self.swing_Nms * ahead, excess[2])
         threshold = self.stop_Nms if bus["active"] else self.start_Nms
         bus["active"] = 1.0 if self.enabled and norm(excess) > threshold else 0.0
         field = vec(bus["field_measured_T"])

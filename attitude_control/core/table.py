@@ -74,6 +74,11 @@ def _locate(table: Table, time_s: float) -> tuple[int, float]:
     return row, place - row
 
 
+def nearest(table: Table, time_s: float) -> int:
+    """The row for a time at which there is a sample."""
+    return _locate(table, time_s + 0.5 * table.spacing_s)[0]
+
+
 def linear(table: Table, time_s: float, column: int) -> float:
     row, fraction = _locate(table, time_s)
     before = table.samples[row, column]

@@ -19,11 +19,22 @@ RUNAWAY_RAD = 1e3
 
 RestartSetting = Annotated[float, Setting("The estimator restarts from zero whenever this changes.", low=-1.0)]
 
+OBSERVER_READS = ["roll_measured_rad", "wheel_torque_Nm", "mean_wheel_momentum_Nms", "orbit_rate_radps"]
+OBSERVER_WRITES = {"attitude_estimate_rad": VECTOR, "rate_estimate_radps": VECTOR, "roll_residual_rad": SCALAR}
+
+
+def publish(bus: Bus, x: State, w0: float, residual: float) -> None:
+    bus["roll_residual_rad"] = residual
+    put(bus["attitude_estimate_rad"], (x[0], 0.0, x[1]))
+    put(bus["rate_estimate_radps"], (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
+    if not abs(x[0]) + abs(x[1]) < RUNAWAY_RAD:
+        bus["diverged"] = 1.0
+
 
 @block(
-    reads=["roll_measured_rad", "wheel_torque_Nm", "mean_wheel_momentum_Nms", "orbit_rate_radps"],
+    reads=OBSERVER_READS,
     optional={"known_torque_Nm": VECTOR},
-    writes={"attitude_estimate_rad": VECTOR, "rate_estimate_radps": VECTOR, "roll_residual_rad": SCALAR},
+    writes=OBSERVER_WRITES,
     state={"x": (4,), "restarted_at_s": SCALAR},
     may_diverge=True,
 )
@@ -61,8 +72,4 @@ class YawObserver(NamedTuple):
             x = state_add_scaled(x, self.period_s * residual, gains)
 
         stored[0], stored[1], stored[2], stored[3] = x
-        bus["roll_residual_rad"] = residual
-        put(bus["attitude_estimate_rad"], (x[0], 0.0, x[1]))
-        put(bus["rate_estimate_radps"], (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
-        if not abs(x[0]) + abs(x[1]) < RUNAWAY_RAD:
-            bus["diverged"] = 1.0
+        publish(bus, x, w0, residual)

@@ -11,7 +11,8 @@ class GimbalTorquers(NamedTuple):
     """Torque on the boom, about the inner (roll) and outer (pitch) axes."""
 
     max_torque_Nm: float
+    strength: float
 
     def step(self, bus: Bus) -> None:
         for axis in range(2):
-            bus["gimbal_torque_Nm"][axis] = clip(bus["gimbal_commands_Nm"][axis], self.max_torque_Nm)
+            bus["gimbal_torque_Nm"][axis] = clip(self.strength * bus["gimbal_commands_Nm"][axis], self.max_torque_Nm)

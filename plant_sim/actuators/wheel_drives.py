@@ -23,16 +23,18 @@ class WheelDrives(NamedTuple):
     max_torque_Nm: float
     max_speed_radps: float
     powered: tuple[float, ...]  # 1 or 0 for each wheel
+    strength: float
 
     def step(self, bus: Bus) -> None:
         saturated = False
         torque_per_speed = self.rotor_inertia_kgm2 / self.period_s
         for i in range(len(self.powered)):
             torque = clip(bus["motor_commands_Nm"][i], self.max_torque_Nm) * self.powered[i]
+            saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm
+            torque *= self.strength
             speed = bus["true_wheel_speeds_radps"][i]
             headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
-            if abs(torque) > headroom or abs(torque) > _AT_LIMIT * self.max_torque_Nm:
-                saturated = True
+            saturated = saturated or abs(torque) > headroom
             bus["motor_torques_Nm"][i] = clip(torque, headroom)
         if saturated:
             bus["wheels_saturated_s"] += self.period_s

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ class Orbit:
     start: Array
     conic: Conic
     states: Sampler  # times in, rows of inertial position and velocity out
+    epoch: datetime
+    greenwich_rad: float  # from inertial x, at the epoch
 
     @property
     def rate_radps(self) -> float:
@@ -37,6 +40,13 @@ class Orbit:
         """Inclination, and the right ascension of the ascending node."""
         x, y, z = scale(-1.0, self.first_axes[1])
         return math.degrees(math.atan2(math.hypot(x, y), z)), math.degrees(math.atan2(x, -y))
+
+    @property
+    def latitude_argument_deg(self) -> float:
+        """The angle from the ascending node at time zero."""
+        node_rad = math.radians(self.plane_deg[1])
+        node = (math.cos(node_rad), math.sin(node_rad), 0.0)
+        return math.degrees(math.atan2(-dot(node, self.first_axes[0]), -dot(node, self.first_axes[2])))
 
     @property
     def spacing_s(self) -> float:

@@ -46,7 +46,7 @@ class Disturbances(NamedTuple):
 @block(
     Role.PLANT,
     reads=["body_torque_Nm"],
-    optional={"magnetic_torque_Nm": VECTOR, "thruster_torque_Nm": VECTOR},
+    optional={f"{source}_torque_Nm": VECTOR for source in ("magnetic", "thruster", "residual", "aerodynamic", "solar")},
     writes={"held_torque_Nm": VECTOR},
 )
 class HeldTorque(NamedTuple):
@@ -54,4 +54,6 @@ class HeldTorque(NamedTuple):
 
     def step(self, bus: Bus) -> None:
         actuators = add(vec(bus["magnetic_torque_Nm"]), vec(bus["thruster_torque_Nm"]))
-        put(bus["held_torque_Nm"], add(vec(bus["body_torque_Nm"]), actuators))
+        surfaces = add(vec(bus["aerodynamic_torque_Nm"]), vec(bus["solar_torque_Nm"]))
+        outside = add(add(vec(bus["body_torque_Nm"]), vec(bus["residual_torque_Nm"])), surfaces)
+        put(bus["held_torque_Nm"], add(outside, actuators))

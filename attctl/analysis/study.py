@@ -1,0 +1,157 @@
+"""Everything that ``attctl analyze`` finds out about a scenario, and its verdict in words."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attctl.analysis.linear import LinearLoop, linearise, steady_layers
+from attctl.analysis.margins import Margins, margins_of
+from attctl.analysis.periodic import floquet_multipliers
+from attctl.errors import InputError
+from attctl.results.folder import FORMAT_VERSION
+from attctl.scenario.layers import Layers
+from attctl.simulation import Simulation, scenario_data, simulation_from
+
+LEAST_PHASE_MARGIN_DEG, LEAST_GAIN_MARGIN_DB = 30.0, 6.0
+LEAST_FREQUENCY_TOLERANCE = 0.1
+MAX_FLOQUET_STEPS = 1_000_000
+_FREQUENCY_ERRORS = (0.02, 0.04, 0.06, 0.08, 0.10, 0.12, 0.14, 0.16, 0.18, 0.20, 0.25, 0.30, 0.35, 0.40)
+# A mode that grows by less than this in an orbit counts as neutral, as stored momentum is.
+_NEUTRAL_GROWTH_PER_ORBIT = 0.02
+
+
+@dataclass(frozen=True)
+class Study:
+    margins: list[Margins]
+    results: dict[str, Any]
+
+
+def _neutral_rate_per_s(loop: LinearLoop, w0: float) -> float:
+    return max(_NEUTRAL_GROWTH_PER_ORBIT * w0 / math.tau, 1e-8 / loop.period_s)
+
+
+def _frequency_tolerance(layers: Layers, simulation: Simulation, loop: LinearLoop) -> list[float]:
+    """How far all the true modes may be low, and high, with the flight side's constants held."""
+    data = scenario_data(simulation.scenario)
+    modes, w0 = data["spacecraft"]["modes"], simulation.assembly.orbit.rate_radps
+    held = {"control.model.modes": data["control"]["model"].get("modes", modes)}
+
+    def is_stable(error: float) -> bool:
+        shifted = [mode | {"frequency_hz": (1.0 + error) * mode["frequency_hz"]} for mode in modes]
+        trial = linearise(simulation_from(steady_layers(layers, held | {"spacecraft.modes": shifted})), loop.slots)
+        return bool(trial.poles.real.max() < _neutral_rate_per_s(trial, w0))
+
+    tolerance = []
+    for sign in (-1.0, 1.0):
+        reached = 0.0
+        for error in _FREQUENCY_ERRORS:
+            if not is_stable(sign * error):
+                break
+            reached = sign * error
+        tolerance.append(reached)
+    return tolerance
+
+
+def _instability(simulation: Simulation, loop: LinearLoop) -> str:
+    pole = loop.poles[np.argmax(loop.poles.real)]
+    frequency, w0 = abs(pole.imag), simulation.assembly.orbit.rate_radps
+    modes = [math.tau * mode.frequency_hz for mode in simulation.scenario.spacecraft.modes]
+    if modes and frequency > 0.7 * min(modes):
+        remedy = (
+            "A structural mode is driven: check the resonances that the law assumes, sample faster, or lower the gain."
+        )
+    elif abs(pole) < 30.0 * w0:
+        remedy = simulation.assembly.slow_remedy
+    else:
+        remedy = "Lower the loop's gain or bandwidth, or shorten its period, and check control.model against the craft."
+    return f"The loop is unstable: a motion at {frequency:.3g} rad/s doubles every {math.log(2) / pole.real:.3g} s. {remedy}"
+
+
+def _margin_concerns(margins: list[Margins]) -> list[str]:
+    concerns = []
+    for margin in margins:
+        up, down, phase = margin.gain_margin_up_db, margin.gain_margin_down_db, margin.phase_margin_deg
+        if phase is not None and abs(phase) < LEAST_PHASE_MARGIN_DEG:
+            concerns.append(
+                f"The {margin.name} loop has {abs(phase):.0f} deg of phase margin. Sample faster or damp it more."
+            )
+        if up is not None and up < LEAST_GAIN_MARGIN_DB:
+            concerns.append(
+                f"The {margin.name} loop goes unstable with {up:.1f} dB more gain. Calibrate its actuator, or slow it."
+            )
+        if down is not None and down < LEAST_GAIN_MARGIN_DB:
+            concerns.append(
+                f"The {margin.name} loop goes unstable with {down:.1f} dB less gain. Keep it out of saturation."
+            )
+    return concerns
+
+
+def _floquet(layers: Layers, simulation: Simulation) -> tuple[list[list[float]] | None, list[str]]:
+    """The multipliers, and what is wrong with them."""
+    if math.tau / simulation.assembly.orbit.rate_radps / simulation.scenario.step_s > MAX_FLOQUET_STEPS:
+        return None, []
+    values = floquet_multipliers(layers)
+    largest = math.inf if values is None else abs(values[0])
+    faults = []
+    if largest > 1.0 + _NEUTRAL_GROWTH_PER_ORBIT:
+        size = "it diverges" if values is None else f"errors grow {largest:.3g} times in each orbit"
+        faults.append(f"Along its moving reference the loop is unstable: {size}. {simulation.assembly.slow_remedy}")
+    return None if values is None else [[value.real, value.imag] for value in values.tolist()], faults
+
+
+def study(layers: Layers) -> Study:
+    simulation = simulation_from(layers)
+    scenario, assembly = simulation.scenario, simulation.assembly
+    if not assembly.loop_breaks:
+        raise InputError(f"{scenario.name} has no loop to analyze: its control.law is none")
+    w0 = assembly.orbit.rate_radps
+    loop = linearise(simulation_from(steady_layers(layers)))
+    poles, neutral = loop.poles[np.argsort(-loop.poles.real)], _neutral_rate_per_s(loop, w0)
+    faults = [_instability(simulation, loop)] if poles.real.max() > neutral else []
+    margins = [margins_of(loop, index, max(0.1 * w0, 1e-5 / loop.period_s)) for index in range(len(loop.names))]
+    concerns = [*assembly.warnings, *assembly.concerns, *([] if faults else _margin_concerns(margins))]
+
+    multipliers = tolerance = None
+    if assembly.periodic and not faults:
+        multipliers, faults = _floquet(layers, simulation)
+    if scenario.spacecraft.modes and not faults:
+        tolerance = _frequency_tolerance(layers, simulation, loop)
+        if min(-tolerance[0], tolerance[1]) < LEAST_FREQUENCY_TOLERANCE:
+            concerns.append(
+                f"The modes may be only {-tolerance[0]:.0%} lower or {tolerance[1]:.0%} higher than assumed. "
+                "Measure them that well, or design for a lower resonance."
+            )
+
+    subject = f"The {scenario.control.law} law"
+    if faults:
+        conclusion = [f"{subject} does not suit this craft as it is set up.", *faults, *concerns]
+    elif concerns:
+        conclusion = [f"{subject} is stable on this craft, with reservations.", *concerns]
+    else:
+        conclusion = [f"{subject} suits this craft: the loop is stable, with margins to spare."]
+    if damped := [pole.real for pole in poles if pole.real < -neutral] if not faults else []:
+        conclusion.append(f"Its slowest damped motion has a time constant of {-1.0 / damped[0]:.3g} s.")
+    if undamped := 0 if faults else int(np.sum(np.abs(poles.real) <= neutral)):
+        conclusion.append(
+            f"{undamped} of its poles are undamped, as stored momentum is until an outside torque removes it."
+        )
+    conclusion.append("This is linear analysis. A run shows what noise, saturation and the environment add.")
+    return Study(
+        margins,
+        {
+            "format_version": FORMAT_VERSION,
+            "name": scenario.name,
+            "law": scenario.control.law,
+            "stable": not faults,
+            "suits": not faults and not concerns,
+            "conclusion": conclusion,
+            "period_s": loop.period_s,
+            "poles_per_s": [[pole.real, pole.imag] for pole in poles.tolist()],
+            "margins": [margin.figures() for margin in margins],
+            "figures": {key: {"value": value, "meaning": meaning} for key, (value, meaning) in assembly.facts.items()},
+            "floquet_multipliers": multipliers,
+            "mode_frequency_tolerance": tolerance,
+        },
+    )

@@ -1,0 +1,25 @@
+"""``attctl analyze``."""
+
+import typer
+
+from attctl.cli.options import Assignments, Out, Plugins, ScenarioName
+
+
+def analyze(scenario: ScenarioName, assignments: Assignments = None, out: Out = None, plugins: Plugins = None) -> None:
+    """Poles, margins, observability and Floquet multipliers, and whether the law suits the craft."""
+    from attctl.analysis.report import analysis_report, figure_rows, margin_rows
+    from attctl.analysis.study import study
+    from attctl.cli.verdict import print_place, print_table
+    from attctl.results.folder import check_folder, claim_folder, write_json, write_text
+    from attctl.simulation import overridden_layers
+
+    check_folder(out)
+    found = study(overridden_layers(scenario, None, assignments or [], None, plugins or []))
+    folder = claim_folder(out, f"{found.results['name']}-analysis")
+    write_json(folder / "analysis.json", found.results)
+    write_text(folder / "report.html", analysis_report(found))
+    for rows in filter(None, (margin_rows(found.results), figure_rows(found.results))):
+        print_table(rows)
+        typer.echo()
+    print_place(folder)
+    typer.echo("\n".join(found.results["conclusion"]))

@@ -1,0 +1,1 @@
+"""The yaw estimator on recorded telemetry."""

@@ -1,0 +1,48 @@
+"""Aerodynamic and solar torques on flat plates, which do not shade each other."""
+
+from typing import NamedTuple
+
+from attitude_control.core.block import SCALAR, VECTOR, Bus, Role, block
+from attitude_control.core.rotations import quat, to_body
+from attitude_control.core.table import Table, linear, linear_vector
+from attitude_control.core.vectors import ZERO, Array, add_scaled, cross, dot, put, scale, vec
+
+# The table's columns: airspeed times sqrt(density/2); the Sun's direction; its pressure; the shadow's clearance.
+WIND, SUN, PRESSURE, CLEARANCE, COLUMNS = 0, 3, 6, 7, 8
+
+
+@block(
+    Role.PLANT,
+    reads=["attitude_xyzw"],
+    writes={"aerodynamic_torque_Nm": VECTOR, "solar_torque_Nm": VECTOR, "sun": VECTOR, "in_eclipse": SCALAR},
+)
+class Plates(NamedTuple):
+    """Each plate has one face. Drag acts against the airspeed on its projected area; light is absorbed or reflected."""
+
+    surroundings: Table
+    normals: Array
+    centres_m: Array
+    areas_m2: Array
+    drag_coefficients: Array
+    specular: Array
+    diffuse: Array
+
+    def step(self, bus: Bus) -> None:
+        q, time_s = quat(bus["attitude_xyzw"]), bus["time_s"]
+        wind = to_body(q, linear_vector(self.surroundings, time_s, WIND))
+        sun = to_body(q, linear_vector(self.surroundings, time_s, SUN))
+        lit = linear(self.surroundings, time_s, CLEARANCE) > 0.0
+        pressure = linear(self.surroundings, time_s, PRESSURE) if lit else 0.0
+        aerodynamic = solar = ZERO
+        for i in range(len(self.areas_m2)):
+            normal, centre, area = vec(self.normals[i]), vec(self.centres_m[i]), self.areas_m2[i]
+            drag = area * self.drag_coefficients[i] * max(0.0, dot(normal, wind))
+            aerodynamic = add_scaled(aerodynamic, -drag, cross(centre, wind))
+            facing = max(0.0, dot(normal, sun))
+            reflected = 2.0 * (self.specular[i] * facing + self.diffuse[i] * (1.0 / 3.0))
+            push = add_scaled(scale(1.0 - self.specular[i], sun), reflected, normal)
+            solar = add_scaled(solar, -pressure * area * facing, cross(centre, push))
+        put(bus["aerodynamic_torque_Nm"], aerodynamic)
+        put(bus["solar_torque_Nm"], solar)
+        put(bus["sun"], sun)
+        bus["in_eclipse"] = 0.0 if lit else 1.0

@@ -1,0 +1,122 @@
+"""Orbits, field, Sun and plates, against their libraries and closed forms."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
+from sgp4.api import Satrec
+from sgp4.io import fix_checksum
+from sgp4.propagation import gstime
+
+from attctl.simulation import load_simulation
+from plant_sim.environment import earth
+from plant_sim.environment.surroundings import sun_direction
+from support import MU, attitudes, bare, vectors
+
+TLE = load_simulation("weather_leo").scenario.orbit.tle
+FULL = {"environment.magnetic_field": "igrf", "epoch": "2026-06-01T12:00:00Z"}
+RADIUS = 6378137.0
+
+
+@pytest.fixture(scope="module")
+def on_tle():
+    """Long enough to need a second window of samples."""
+    return bare(FULL | {"epoch": None, "orbit.tle": TLE, "duration_s": 30_000, "record_period_s": 37.5})
+
+
+def test_a_tle_follows_sgp4(on_tle):
+    satellite = Satrec.twoline2rv(*TLE)
+    _, r, v = zip(*(satellite.sgp4_tsince(t / 60) for t in on_tle["time_s"]), strict=True)
+    assert_allclose(vectors(on_tle, "position_{}_m"), 1e3 * np.array(r), atol=0.02, rtol=0)
+    assert_allclose(vectors(on_tle, "velocity_{}_mps"), 1e3 * np.array(v), atol=0.05, rtol=0)
+
+
+def test_the_field_follows_ppigrf(on_tle):
+    import ppigrf
+
+    r = vectors(on_tle, "position_{}_m")
+    theta, ascension = np.arccos(r[:, 2] / np.linalg.norm(r, axis=1)), np.arctan2(r[:, 1], r[:, 0])
+    longitude = ascension - [gstime(2461193.0 + t / 86400) for t in on_tle["time_s"]]
+    up, south, east = ppigrf.igrf_gc(
+        1e-3 * np.linalg.norm(r, axis=1), *np.degrees([theta, longitude]), datetime(2026, 6, 1, 16)
+    )
+    expected = Rotation.from_euler("ZY", np.column_stack([ascension, theta])).apply(
+        1e-9 * np.vstack([south, east, up]).T
+    )
+    error = attitudes(on_tle).apply(vectors(on_tle, "magnetic_field_{}_T")) - expected
+    assert (np.linalg.norm(error, axis=1) / np.linalg.norm(expected, axis=1)).max() < 2e-4
+
+
+@pytest.mark.parametrize("inclination", [0, 30, 90, 98, 180])
+def test_j2_turns_the_node_at_the_closed_form_rate(inclination):
+    orbit = {"altitude_km": 700, "inclination_deg": inclination, "propagator": "j2"}
+    result = bare(FULL | {"orbit": orbit, "duration_s": 86_400, "step_s": 5, "record_period_s": 60})
+    assert all(np.isfinite(column).all() for column in result.telemetry.values())
+    if inclination % 180:
+        normal = np.cross(vectors(result, "position_{}_m"), vectors(result, "velocity_{}_mps"))
+        rate = np.polyfit(result["time_s"], np.arctan2(normal[:, 0], -normal[:, 1]), 1)[0]
+        a = RADIUS + 7e5
+        expected = -1.5 * 1.08263e-3 * (RADIUS / a) ** 2 * np.sqrt(MU / a**3) * np.cos(np.radians(inclination))
+        assert rate == pytest.approx(expected, rel=0.01, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("moment", "ascension_deg", "declination_deg"),
+    [
+        (earth.DEFAULT_EPOCH, 0.118, 0.051),
+        (datetime(2024, 6, 20, 20, 51, tzinfo=UTC), 90, 23.44),
+    ],  # 3 h past an equinox; a solstice
+)
+def test_the_sun_at_published_moments(moment, ascension_deg, declination_deg):
+    (x, y, z), *_ = sun_direction(np.array([earth.days_since_j2000(moment)]))[0]
+    assert np.degrees([np.arctan2(y, x), np.arcsin(z)]) == pytest.approx([ascension_deg, declination_deg], abs=0.02)
+    assert abs(earth.sidereal_angle_rad(earth.DEFAULT_EPOCH)) < 1e-4
+
+
+@pytest.mark.parametrize("node_deg", [0, 40, 90])
+def test_eclipses_last_as_the_closed_form_says(node_deg):
+    orbit = {"period_s": 6000, "inclination_deg": 90, "raan_deg": node_deg}
+    result = bare(FULL | {"epoch": "2025-03-20T09:01:00Z", "orbit": orbit, "record_period_s": 0.5})
+    r = np.linalg.norm(vectors(result, "position_{}_m")[0])
+    cosine = np.sqrt(1 - (RADIUS / r) ** 2) / np.cos(np.radians(node_deg))
+    assert 0.5 * result["in_eclipse"].sum() == pytest.approx(6000 * np.arccos(min(1, cosine)) / np.pi, abs=2)
+
+
+def test_a_plates_torques_and_their_budget():
+    plate = {
+        "area_m2": 2,
+        "normal": [1, 0, 0],
+        "centre_m": [0, 0, 0.5],
+        "specular": 0.5,
+        "diffuse": 0.3,
+        "two_sided": True,
+    }
+    start = {"orbit": {"altitude_km": 400, "inclination_deg": 0}, "initial.attitude_deg": [0, 0, 0], "duration_s": 3000}
+    craft = {"spacecraft.plates": [plate], "spacecraft.residual_dipole_Am2": [0, 0, 1], "epoch": "2025-04-04T12:00:00Z"}
+    result = bare(FULL | start | craft)
+    airspeed = np.sqrt(MU / (RADIUS + 4e5)) - 7.292115e-5 * (RADIUS + 4e5)
+    drag = 0.5 * 3.725e-12 * airspeed**2 * 2.2 * 2
+    assert_allclose(vectors(result, "aerodynamic_torque_{}_Nm")[0], [0, -0.5 * drag, 0], atol=1e-4 * drag)
+    sun = vectors(result, "sun_{}")
+    normal, cosine = np.sign(sun[:, :1]) * [1, 0, 0], np.abs(sun[:, :1])
+    force = -4.54e-6 * 2 * cosine * (0.5 * sun + (cosine + 0.2) * normal) * (1 - result["in_eclipse"][:, None])
+    assert_allclose(vectors(result, "solar_torque_{}_Nm"), np.cross([0, 0, 0.5], force), atol=1e-8)
+    residual = np.cross([0, 0, 1], vectors(result, "magnetic_field_{}_T"))
+    budget = {row["source"]: row for row in result.summary["torque_budget"]}
+    assert_allclose(budget["Residual dipole"]["mean_Nm"], residual.mean(axis=0), atol=1e-15)
+    assert budget["Solar"]["peak_Nm"] == np.linalg.norm(vectors(result, "solar_torque_{}_Nm"), axis=1).max()
+    sources = ("aerodynamic", "solar", "residual_dipole", "gravity_gradient")
+    pitch_impulse = np.trapezoid(sum(result[f"{s}_torque_y_Nm"][:51] for s in sources), dx=2)
+    assert 1200 * (result["rate_y_radps"][50] - result["rate_y_radps"][0]) == pytest.approx(pitch_impulse, rel=1e-3)
+
+
+def test_an_orbit_that_decays_stops_and_says_when():
+    falling = [fix_checksum(TLE[0].replace("68000-4", "50000-0")), fix_checksum(TLE[1].replace("14.195", "16.100"))]
+    result = bare(FULL | {"epoch": None, "orbit.tle": falling, "duration_s": 200_000})
+    satellite = Satrec.twoline2rv(*falling)
+    decay_s = next(t for t in range(200_000) if satellite.sgp4_tsince(t / 60)[0])
+    assert "the orbit has decayed" in result.summary["message"]
+    assert not result.passed
+    assert 0 < decay_s - result["time_s"][-1] < 15
