@@ -78,9 +78,7 @@ def _margin_concerns(margins: list[Margins]) -> list[str]:
                 f"The {margin.name} loop has {abs(phase):.0f} deg of phase margin. Sample faster or damp it more."
             )
         if up is not None and up < LEAST_GAIN_MARGIN_DB:
-            concerns.append(
-                f"The {margin.name} loop goes unstable with {up:.1f} dB more gain. Calibrate its actuator, or slow it."
-            )
+            concerns.append(f"The {margin.name} loop goes unstable with {up:.1f} dB more gain. Calibrate its actuator.")
         if down is not None and down < LEAST_GAIN_MARGIN_DB:
             concerns.append(
                 f"The {margin.name} loop goes unstable with {down:.1f} dB less gain. Keep it out of saturation."

@@ -169,9 +169,12 @@ def add_wheel_drives(
         assembly.open_loop(name, allocated, -wheels.inverse_axes @ direction, -wheels.axes @ direction)
     if shaper:
         assembly.add(f"reaction_wheels/{shaper[0]}", shaper[1], period_s)
+    if len(given.strength) not in (1, len(powered)):
+        raise KeyProblem(f"{KEY}.strength", f"needs one value, or one for each of the {len(powered)} wheels")
+    strength = tuple(np.broadcast_to(given.strength, len(powered)))
     max_speed_radps = given.max_speed_radps or math.inf
     drives = WheelDrives(
-        period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered, given.strength
+        period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered, strength
     )
     assembly.add("reaction_wheels/drives", drives, period_s)
     if not given.drag_time_s or (shaper is not None and shaper[0] == "speed_loop"):

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from attctl.scenario.fields import Auto, Degrees, Direction, NonNegative, Number, Pair, Positive, Section, Triple
 
@@ -70,7 +70,7 @@ class Wheels(Device):
     drag_time_s: Positive | None = None
     friction_Nm: NonNegative = 0.0
     friction_width_Nms: Auto[Positive] = None
-    strength: Strength = 1.0
+    strength: Annotated[list[Strength], BeforeValidator(lambda x: x if isinstance(x, list) else [x])] = [1.0]
     disabled: list[int] = []
 
 

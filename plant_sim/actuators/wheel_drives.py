@@ -23,7 +23,7 @@ class WheelDrives(NamedTuple):
     max_torque_Nm: float
     max_speed_radps: float
     powered: tuple[float, ...]  # 1 or 0 for each wheel
-    strength: float
+    strength: tuple[float, ...]
 
     def step(self, bus: Bus) -> None:
         saturated = False
@@ -31,7 +31,7 @@ class WheelDrives(NamedTuple):
         for i in range(len(self.powered)):
             torque = clip(bus["motor_commands_Nm"][i], self.max_torque_Nm) * self.powered[i]
             saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm
-            torque *= self.strength
+            torque *= self.strength[i]
             speed = bus["true_wheel_speeds_radps"][i]
             headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
             saturated = saturated or abs(torque) > headroom

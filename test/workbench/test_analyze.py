@@ -3,10 +3,11 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import attctl
-from support import cli, figures_in, peak, sets
+from support import cli, figures_in, sets, window
 
 
 def analysis(scenario, overrides, out):
@@ -19,7 +20,16 @@ def analysis(scenario, overrides, out):
     ("scenario", "actuator", "overrides", "end_s"),
     [
         ("gyroless_yaw", "wheels", {}, 3000),
-        ("bias_tracking_geo", "wheels", {"control.speed_loop_radps": 0, "initial.error_deg": [0.1, 0.1, 1]}, 6000),
+        (
+            "bias_tracking_geo",
+            "wheels",
+            {
+                "control.speed_loop_radps": 0,
+                "actuators.wheels.axes": np.eye(3).tolist(),
+                "initial.error_deg": [0.1, 0.1, 1],
+            },
+            20_000,
+        ),
         ("nutation_observer", "wheels", {}, 300),
         ("flexible_retuned", "wheels", {"control.resonance_hz": [0.85, 0.916, 0.875]}, 200),
         ("gravity_boom_offset", "gimbal", {"control.command_deg": [0.1, 0.1, 0]}, 3600),
@@ -28,15 +38,19 @@ def analysis(scenario, overrides, out):
 def test_a_loop_settles_within_its_margin_and_not_past_it(scenario, actuator, overrides, end_s):
     nominal = analysis(scenario, overrides, "nominal")
     assert nominal["stable"]
-    limit = 10 ** (min(filter(None, (loop["gain_margin_up_db"] for loop in nominal["margins"]))) / 20)
+    loops = [loop for loop in nominal["margins"] if loop["gain_margin_up_db"]]
+    weakest = min(loops, key=lambda loop: loop["gain_margin_up_db"])
     for share, stable in ((0.85, True), (1.15, False)):
-        pushed = overrides | {f"actuators.{actuator}.strength": share * limit}
+        strength = share * 10 ** (weakest["gain_margin_up_db"] / 20)
+        pushed = overrides | {
+            f"actuators.{actuator}.strength": [1, 1, strength] if weakest["loop"] == "yaw" else strength
+        }
         result = attctl.run(scenario, pushed | {"noise": False, "duration_s": end_s, "record_period_s": None})
-        effort = "gimbal_pitch_torque_Nm" if actuator == "gimbal" else "wheel_1_torque_Nm"
-        efforts = [effort] if actuator == "gimbal" else [effort, "wheel_2_torque_Nm"]
-        settled = result.summary["complete"] and all(
-            result[name][-end_s // 20 :].std() < 0.01 * max(peak(result, other) for other in efforts)
-            for name in efforts
+        watched = {"roll_error_deg", "pitch_error_deg", "yaw_error_deg", "gimbal_pitch_rate_degps"} & set(
+            result.telemetry
+        )
+        settled = (
+            result.summary["complete"] and max(np.ptp(window(result, name, 0.9 * end_s)) for name in watched) < 0.01
         )
         assert settled == stable
         if not stable:

@@ -103,9 +103,7 @@ def test_the_kalman_filter_gives_its_uncertainty():
 
 
 def test_a_wrong_unit_is_warned_of(flown):
-    result = estimate(
-        text(table(flown)), "--column", "wheel_1=wheel_1_speed_radps:rpm", "--column", "wheel_3=wheel_3_speed_radps:rpm"
-    )
+    result = estimate(text(table(flown)), "--column", "roll=roll_measured_deg:rad")
     assert "do not trust" in result.err
 
 

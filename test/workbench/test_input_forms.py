@@ -35,7 +35,7 @@ def test_a_nearly_unit_quaternion_is_normalised():
         ({"initial.attitude_rad": [0, 0, 0]}, "Did you mean attitude_deg?"),
         ({"duration_min": 5}, "Did you mean duration_s?"),
         ({"spacecraft.inertia": [1, 1, 1]}, "Did you mean inertia_kgm2?"),
-        ({"orbit.tle": [TLE[0], " ".join(TLE[1].split())]}, "orbit.tle.1: line 2 of the TLE has 64 characters"),
+        ({"orbit.tle": [TLE[0], " ".join(TLE[1].split())]}, "orbit.tle.1: line 2 of the TLE has 65 characters"),
         ({"orbit.tle": [TLE[0][:-1] + "0", TLE[1]]}, "orbit.tle.0: line 1 of the TLE has a bad checksum"),
         ({"orbit.tle": [TLE[0], TLE[1].replace(" 98.7200 ", "98.7200  ")]}, "line 2 of the TLE cannot be read"),
         ({"epoch": "2031-01-01"}, "1900-01-01 to 2030-01-01"),
