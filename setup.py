@@ -21,6 +21,7 @@ NODES = [
     "yaw_controller",
     "momentum_unloading",
     "recorder",
+    "monitor",
 ]
 HAS_ROS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64'"
 
@@ -47,6 +48,7 @@ setup(
         "ppigrf>=2,<3",
         "pydantic>=2.8,<3",
         "rich>=13,<16",
+        "rosbags>=0.11,<0.12",
         "ruamel.yaml>=0.18,<0.20",
         "scipy>=1.11,<2",
         "sgp4>=2.22,<3",

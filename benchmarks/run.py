@@ -3,25 +3,35 @@
 import argparse
 
 import recorded_telemetry
+import ros_graph
 import single_runs
 from measure import Basilisk
 
 GROUPS = {
     group.__name__: group
-    for group in (single_runs.steps, single_runs.memory, single_runs.first_compile, recorded_telemetry.estimate)
+    for group in (
+        single_runs.steps,
+        single_runs.memory,
+        single_runs.first_compile,
+        recorded_telemetry.estimate,
+        ros_graph.graph,
+    )
 }
+# These take many minutes, so they run only when named.
+LONG_GROUPS = {group.__name__: group for group in (ros_graph.restarts, ros_graph.soak)}
 
 
 def main():
+    known = GROUPS | LONG_GROUPS
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--basilisk", required=True, help="a Python that has Basilisk")
-    parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(GROUPS)}")
+    parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(known)}")
     arguments = parser.parse_args()
-    if unknown := set(arguments.groups) - set(GROUPS):
-        parser.error(f"no group {unknown.pop()}; there are {', '.join(GROUPS)}")
+    if unknown := set(arguments.groups) - set(known):
+        parser.error(f"no group {unknown.pop()}; there are {', '.join(known)}")
     print("| what | measured | target | |\n|---|---|---|---|")
     for name in arguments.groups or GROUPS:
-        for row in GROUPS[name](Basilisk(arguments.basilisk)):
+        for row in known[name](Basilisk(arguments.basilisk)):
             print(f"| {row.what} | {row.measured} | {row.target} | {'met' if row.met else 'SHORT'} |", flush=True)
 
 

@@ -16,6 +16,7 @@ actuators:
   torquers: {max_dipole_Am2: 10}
 control:
   yaw_source: gyro
+  gyro_check: {enabled: false}        # the hand-over was by command
   unloading: {enabled: false, gain_per_s: 1e-3, feed_forward: false}    # the estimator is not told
 
 events:

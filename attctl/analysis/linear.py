@@ -37,6 +37,7 @@ _QUIET = {
     "epoch": None,
     "sensors.earth.bias_deg": None,
     "sensors.tachometers.bias_radps": None,
+    "actuators.wheels.detect_failure": False,
     "actuators.wheels.friction_Nm": None,
     "actuators.wheels.friction_width_Nms": None,
 }

@@ -59,14 +59,13 @@ def _instability(simulation: Simulation, loop: LinearLoop) -> str:
     frequency, w0 = abs(pole.imag), simulation.assembly.orbit.rate_radps
     modes = [math.tau * mode.frequency_hz for mode in simulation.scenario.spacecraft.modes]
     if modes and frequency > 0.7 * min(modes):
-        remedy = (
-            "A structural mode is driven: check the resonances that the law assumes, sample faster, or lower the gain."
-        )
+        remedy = "A structural mode is driven: check the assumed resonances, sample faster, or lower the gain."
     elif abs(pole) < 30.0 * w0:
         remedy = simulation.assembly.slow_remedy
     else:
-        remedy = "Lower the loop's gain or bandwidth, or shorten its period, and check control.model against the craft."
-    return f"The loop is unstable: a motion at {frequency:.3g} rad/s doubles every {math.log(2) / pole.real:.3g} s. {remedy}"
+        remedy = "Lower the loop's gain or bandwidth, or sample faster, and check control.model against the craft."
+    doubling_s = math.log(2) / pole.real
+    return f"The loop is unstable: a motion at {frequency:.3g} rad/s doubles every {doubling_s:.3g} s. {remedy}"
 
 
 def _margin_concerns(margins: list[Margins]) -> list[str]:
@@ -74,9 +73,7 @@ def _margin_concerns(margins: list[Margins]) -> list[str]:
     for margin in margins:
         up, down, phase = margin.gain_margin_up_db, margin.gain_margin_down_db, margin.phase_margin_deg
         if phase is not None and abs(phase) < LEAST_PHASE_MARGIN_DEG:
-            concerns.append(
-                f"The {margin.name} loop has {abs(phase):.0f} deg of phase margin. Sample faster or damp it more."
-            )
+            concerns.append(f"The {margin.name} loop has {abs(phase):.0f} deg of phase margin. Sample faster.")
         if up is not None and up < LEAST_GAIN_MARGIN_DB:
             concerns.append(f"The {margin.name} loop goes unstable with {up:.1f} dB more gain. Calibrate its actuator.")
         if down is not None and down < LEAST_GAIN_MARGIN_DB:

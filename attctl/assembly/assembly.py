@@ -70,6 +70,15 @@ class LoopBreak:
     sense: Array
 
 
+@dataclass(frozen=True)
+class Service:
+    """A ROS service that turns a setting, or one item of it, on and off."""
+
+    name: str
+    target: str
+    index: int | None = None
+
+
 class NoArguments(Section):
     pass
 
@@ -95,6 +104,8 @@ class Assembly:
         self.slow_remedy = "Check the craft's inertia and momentum against the limits on the law's page."
         self.periodic = False  # whether the loop varies round the orbit
         self.adaptive: tuple[float, str] | None = None  # how long a gain takes to settle, and the state that holds it
+        self.services: list[Service] = []
+        self.wheels: Any = None
         self.loop_breaks: list[LoopBreak] = []
         self.warnings: list[str] = []
         self.spare_wheels = 0  # the ways in which the wheels can spin against each other for ever
@@ -192,3 +203,8 @@ class Assembly:
     def switch(self, action: str, target: str, value: Any = True) -> None:
         """Offer an action that takes no arguments and sets one setting."""
         self.actions[action] = Action(NoArguments, lambda _, __: [Edit(target, value)])
+
+    def fault(self, action: str, target: str) -> None:
+        """Offer a fault that is on or off, as an event and as a service."""
+        self.switch(action, target)
+        self.services.append(Service(f"faults/{action}", target))

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from attctl.assembly.assembly import Action, Edit
 from attctl.errors import KeyProblem, suggestion
@@ -17,6 +19,7 @@ from attitude_control.core.settings import checked_value, settings_of
 class SetParameter(Section):
     node: str
     name: str
+    index: Annotated[int, Field(ge=0)] | None = None
     value: Any
 
 
@@ -39,7 +42,7 @@ def _set_parameter(graph: Graph) -> Action:
             raise KeyProblem("node", f"no such node. {suggestion(arguments.node, graph.nodes)}")
         if arguments.name not in (known := parameter_names(graph, arguments.node)):
             raise KeyProblem("name", f"no such parameter. {suggestion(arguments.name, known)}")
-        return [Edit(f"{arguments.node}/{arguments.name}", arguments.value)]
+        return [Edit(f"{arguments.node}/{arguments.name}", arguments.value, arguments.index)]
 
     return Action(SetParameter, edits)
 
@@ -69,8 +72,11 @@ def _spans(graph: Graph, actions: Mapping[str, Action], event: Event) -> list[tu
         node, block, setting = _address(edit.target)
         instance = graph.task(node, block).block
         span = _Span(start, end, edit.index, edit.value)
+        current = getattr(instance, setting)
+        if edit.index is not None and not (isinstance(current, tuple) and edit.index < len(current)):
+            raise KeyProblem("index", f"{setting} has no item {edit.index}")
         try:
-            checked_value(instance, setting, _edited(getattr(instance, setting), span))
+            checked_value(instance, setting, _edited(current, span))
         except ValueError as error:
             raise KeyProblem("value" if event.do == "set_parameter" else "do", f"{setting} {error}") from None
         spans.append((edit.target, span))

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from attctl.assembly.assembly import Assembly, xyz
-from attctl.assembly.wheels import WheelSet
+from attctl.assembly.wheel_set import WheelSet
 from attctl.errors import KeyProblem
 from attctl.scenario import hardware
 from attctl.scenario.fields import Auto, NonNegative, Number, Positive, Section, Triple
@@ -64,6 +64,7 @@ def add_unloading(assembly: Assembly, given: Unloading, wheels: WheelSet, usual_
         vec(sensor.bias_T),
     )
     assembly.add("magnetometer/sensor", magnetometer, assembly.period_s("sensors.magnetometer"))
+    assembly.record(xyz("magnetometer_{}_T"), "field_measured_T")
     law = MomentumUnloading(
         wheels.momentum_axes_kgm2,
         given.enabled,

@@ -8,7 +8,8 @@ from attctl.assembly.assembly import Assembly
 from attctl.assembly.environment import add_environment
 from attctl.assembly.structures import add_body
 from attctl.assembly.truth_columns import record_motion
-from attctl.assembly.wheels import WheelSet, add_rotors
+from attctl.assembly.wheel_set import WheelSet
+from attctl.assembly.wheels import add_rotors
 from attctl.errors import KeyProblem
 from attctl.scenario.schema import ATTITUDES, ActiveControl
 from attitude_control.core.rotations import from_euler, from_rows, multiply, quat, to_body

@@ -125,6 +125,7 @@ def _add_boom(assembly: Assembly, inertia: Array, boom: schema.Boom, motion: Map
     deflection = initial.tip_deflection_m if initial.tip_deflection_m and bending else [0.0, 0.0]
     assembly.add("plant/body", body, initial={**motion, "boom_coordinates": [*gimbal, *deflection]})
     assembly.switch("lock_boom", "plant/body.locked")
+    assembly.fault("gimbal_jam", "plant/body.locked")
     assembly.switch("release_boom", "plant/body.locked", False)
 
     gimbals, tips = ["gimbal_roll_deg", "gimbal_pitch_deg"], ["tip_deflection_x_m", "tip_deflection_y_m"]

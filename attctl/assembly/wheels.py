@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from attctl.assembly.assembly import Assembly, xyz
+from attctl.assembly.wheel_faults import add_wheel_watch, offer_wheel_faults
+from attctl.assembly.wheel_set import KEY, WheelSet
 from attctl.errors import KeyProblem
 from attitude_control.controllers.allocation import DEMANDS, WheelAllocation
 from attitude_control.core.block import Block
@@ -16,76 +17,6 @@ from attitude_control.core.vectors import Array, add_scaled
 from plant_sim.actuators.wheel_drives import WheelDrives
 from plant_sim.dynamics.wheels import WheelRotors
 from plant_sim.sensors.tachometers import Tachometers
-
-KEY = "actuators.wheels"
-
-# A direction in which the wheels give less than this share of their torque counts as out of reach.
-LEAST_AUTHORITY = 0.01
-
-
-@dataclass(frozen=True)
-class WheelSet:
-    axes: Array  # a unit row per wheel
-    powered: Array  # 1 or 0 per wheel
-    rotor_inertia_kgm2: float
-    max_torque_Nm: float
-    initial_momentum_Nms: Array  # body axes
-
-    @property
-    def inverse_axes(self) -> Array:
-        return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY) * self.powered[:, None]
-
-    @property
-    def momentum_axes_kgm2(self) -> Array:
-        return self.axes * self.rotor_inertia_kgm2
-
-    def names(self, pattern: str) -> list[str]:
-        return [pattern.format(number + 1) for number in range(len(self.axes))]
-
-    def shortfall(self, vector: Any) -> float:
-        """The size of the part of a body vector that the powered wheels cannot make."""
-        return float(np.linalg.norm(self.axes.T @ self.inverse_axes @ vector - vector))
-
-
-def wheel_set(
-    assembly: Assembly,
-    axes: Any,
-    rotor_inertia_kgm2: float,
-    max_torque_Nm: float,
-    momentum_Nms: Any = (0.0, 0.0, 0.0),
-    must_span: Sequence[int] = (0, 1, 2),
-) -> WheelSet:
-    """The scenario's wheels. The arguments are the law's choices for what is left as auto."""
-    given = assembly.scenario.actuators.wheels
-    directions = np.array(given.axes or axes, dtype=float)
-    powered = np.ones(len(directions))
-    for number in given.disabled:
-        powered[wheel_index(len(directions), number, f"{KEY}.disabled")] = 0.0
-    wheels = WheelSet(
-        directions / np.linalg.norm(directions, axis=1, keepdims=True),
-        powered,
-        given.rotor_inertia_kgm2 or rotor_inertia_kgm2,
-        given.max_torque_Nm or max_torque_Nm,
-        np.array(assembly.scenario.initial.wheel_momentum_Nms or momentum_Nms),
-    )
-    missing = [AXES[axis] for axis in must_span if wheels.shortfall(np.eye(3)[axis]) > LEAST_AUTHORITY]
-    if missing:
-        raise KeyProblem(
-            [f"{KEY}.axes", f"{KEY}.disabled"],
-            f"the working wheels do not span the controlled axes: they cannot make a torque about "
-            f"{' or '.join(missing)} alone. Add a wheel, or tilt one out of the others' plane",
-        )
-    if wheels.shortfall(wheels.initial_momentum_Nms) > 1e-9 * np.linalg.norm(wheels.initial_momentum_Nms):
-        raise KeyProblem(
-            ["initial.wheel_momentum_Nms", f"{KEY}.axes"], "the wheels cannot hold this momentum's direction"
-        )
-    return wheels
-
-
-def wheel_index(count: int, number: int, key: str) -> int:
-    if not 1 <= number <= count:
-        raise KeyProblem(key, f"there is no wheel {number}; they are numbered from 1 to {count}")
-    return number - 1
 
 
 def add_rotors(assembly: Assembly, wheels: WheelSet) -> None:
@@ -129,7 +60,11 @@ def add_tachometers(assembly: Assembly, wheels: WheelSet) -> None:
     if len(bias) != count:
         raise KeyProblem("sensors.tachometers.bias_radps", f"needs one value for each of the {count} wheels")
     sensor = Tachometers(
-        assembly.rng("tachometers"), assembly.noise(given.noise_radps), assembly.noise(given.quantum_radps), tuple(bias)
+        assembly.rng("tachometers"),
+        assembly.noise(given.noise_radps),
+        assembly.noise(given.quantum_radps),
+        tuple(bias),
+        (0.0,) * count,
     )
     assembly.add("reaction_wheels/tachometers", sensor, assembly.period_s("sensors.tachometers"))
     assembly.record(wheels.names("wheel_{}_speed_radps"), "wheel_speeds_radps")
@@ -161,7 +96,7 @@ def add_wheel_drives(
     """
     given, period_s, powered = assembly.scenario.actuators.wheels, assembly.period_s(KEY), tuple(wheels.powered)
     allocated = "allocated_commands_Nm" if shaper else "motor_commands_Nm"
-    allocation = WheelAllocation(wheels.inverse_axes, wheels.max_torque_Nm)
+    allocation = WheelAllocation(add_wheel_watch(assembly, wheels), wheels.max_torque_Nm)
     assembly.add(
         "reaction_wheels/allocation", allocation, period_s, demand_ports(demands) | {"motor_commands_Nm": allocated}
     )
@@ -174,7 +109,13 @@ def add_wheel_drives(
     strength = tuple(np.broadcast_to(given.strength, len(powered)))
     max_speed_radps = given.max_speed_radps or math.inf
     drives = WheelDrives(
-        period_s, wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, max_speed_radps, powered, strength
+        period_s,
+        wheels.rotor_inertia_kgm2,
+        wheels.max_torque_Nm,
+        max_speed_radps,
+        powered,
+        strength,
+        (0.0,) * len(powered),
     )
     assembly.add("reaction_wheels/drives", drives, period_s)
     if not given.drag_time_s or (shaper is not None and shaper[0] == "speed_loop"):
@@ -183,3 +124,4 @@ def add_wheel_drives(
     assembly.record(wheels.names("wheel_{}_torque_Nm"), "motor_torques_Nm")
     assembly.count_time("wheels_saturated_s", "Wheels saturated")
     assembly.plot(51, "Wheel motor torque", "N m", wheels.names("wheel_{}_torque_Nm"))
+    offer_wheel_faults(assembly, wheels)

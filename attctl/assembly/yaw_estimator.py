@@ -8,7 +8,7 @@ from pydantic import Field
 
 from attctl.assembly.assembly import DEGREES, Assembly
 from attctl.assembly.estimates import offer_restart
-from attctl.assembly.wheels import WheelSet
+from attctl.assembly.wheel_set import WheelSet
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Number, Positive, Quadruple, Section
 from attctl.scenario.hardware import Device

@@ -11,7 +11,9 @@ from attctl.errors import InputError
 
 def estimate(
     scenario: ScenarioName,
-    telemetry: Annotated[Path, typer.Argument(help="A CSV file of time, Earth-sensor roll and wheel speeds.")],
+    telemetry: Annotated[
+        Path, typer.Argument(help="A CSV file of time, Earth-sensor roll and wheel speeds; or a bag.")
+    ],
     assignments: Assignments = None,
     out: Out = None,
     columns: Annotated[
@@ -25,6 +27,7 @@ def estimate(
     """Run the scenario's yaw estimator on recorded telemetry."""
     from attctl.cli.verdict import print_place, print_warnings
     from attctl.replay import estimate as replay
+    from attctl.replay.bag_input import is_bag, read_bag
     from attctl.replay.channels import channels_for
     from attctl.replay.csv_input import read_csv
     from attctl.replay.output import write_estimate
@@ -35,7 +38,12 @@ def estimate(
         raise InputError(f"--decimal must be . or , and not {decimal!r}")
     check_folder(out)
     simulation = load_simulation(scenario, None, assignments or [])
-    recorded = read_csv(telemetry, channels_for(replay.wheel_count(simulation), columns or []), decimal)
+    wheels = replay.wheel_count(simulation)
+    recorded = (
+        read_bag(telemetry, wheels)
+        if is_bag(telemetry)
+        else read_csv(telemetry, channels_for(wheels, columns or []), decimal)
+    )
     found = replay.estimate(simulation, recorded)
     folder = claim_folder(out, f"{telemetry.stem}-estimate")
     summary = write_estimate(folder, telemetry, simulation, recorded, found)

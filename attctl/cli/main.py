@@ -8,7 +8,7 @@ import typer
 from attctl.cli.analyze import analyze
 from attctl.cli.compare import compare
 from attctl.cli.estimate import estimate
-from attctl.cli.options import Assignments, NoReport, Out, Plugins, ScenarioName, Seed
+from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, ScenarioName, Seed
 from attctl.errors import InputError
 from attitude_control import __version__
 
@@ -59,16 +59,20 @@ def run(
     seed: Seed = None,
     out: Out = None,
     no_report: NoReport = False,
+    bag: Bag = False,
     plugins: Plugins = None,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
     from attctl.cli.verdict import conclude, run_with_progress
     from attctl.results.folder import claim_folder
+    from attctl.results.recording import check_bag_size
     from attctl.simulation import load_simulation
 
     simulation = load_simulation(scenario, None, assignments or [], seed, plugins or [])
+    if bag:
+        check_bag_size(simulation)
     folder = claim_folder(out, simulation.scenario.name)
-    raise conclude(run_with_progress(simulation, folder, not no_report), folder)
+    raise conclude(run_with_progress(simulation, folder, not no_report, bag), folder)
 
 
 @app.command()
@@ -78,8 +82,17 @@ def up(
     seed: Seed = None,
     out: Out = None,
     no_report: NoReport = False,
+    bag: Bag = False,
     plugins: Plugins = None,
-    speed: Annotated[str, typer.Option(metavar="X|max", help="Simulated seconds for each real second.")] = "max",
+    speed: Annotated[
+        str, typer.Option(metavar="X|max", help="Simulated seconds for each real one. Default: max.")
+    ] = "",
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="NODE", help="A node that you will run yourself.")
+    ] = None,
+    free_run: Annotated[
+        bool, typer.Option("--free-run", help="Keep to the wall clock, and do not wait for it.")
+    ] = False,
     namespace: Annotated[str, typer.Option(metavar="NS", help="The ROS namespace of the graph.")] = "",
 ) -> None:
     """Run as ROS 2 nodes, a process each."""
@@ -90,7 +103,16 @@ def up(
 
     simulation = load_simulation(scenario, None, assignments or [], seed, plugins or [])
     print_warnings(simulation.assembly.warnings)
-    deployment = deploy(simulation, out, speed=speed, namespace=namespace, report=not no_report)
+    deployment = deploy(
+        simulation,
+        out,
+        speed=speed or ("1" if free_run else "max"),
+        bag=bag,
+        without=without or [],
+        free_run=free_run,
+        namespace=namespace,
+        report=not no_report,
+    )
     raise conclude(run_processes(deployment), deployment.folder)
 
 

@@ -15,3 +15,4 @@ NoReport = Annotated[bool, Option("--no-report", help="Write no report.html.")]
 Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file of your own blocks; repeatable.")
 ]
+Bag = Annotated[bool, Option("--bag", help="Also write a rosbag2 MCAP of the topics.")]

@@ -26,10 +26,12 @@ def print_warnings(warnings: list[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def run_with_progress(simulation: Simulation, folder: Path, report: bool) -> dict[str, Any]:
+def run_with_progress(simulation: Simulation, folder: Path, report: bool, bag: bool = False) -> dict[str, Any]:
     print_warnings(simulation.assembly.warnings)
     with progress_bar(simulation.scenario.name, simulation.graph.last_tick) as advance:
-        return run_compiled(simulation, Recording(simulation, folder, report=report), advance)
+        return run_compiled(
+            simulation, Recording(simulation, folder, report=report, bag_namespace="/" if bag else None), advance
+        )
 
 
 def print_table(rows: list[list[str]]) -> None:

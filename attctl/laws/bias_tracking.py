@@ -18,7 +18,8 @@ from attctl.assembly.reference import Reference, reference_sampler
 from attctl.assembly.sensors import add_earth_sensor
 from attctl.assembly.thrusters import add_thrusters, thrusters_for
 from attctl.assembly.truth_columns import components, in_orbit_axes
-from attctl.assembly.wheels import WheelSet, add_tachometers, add_wheel_drives, wheel_set
+from attctl.assembly.wheel_set import WheelSet, wheel_set
+from attctl.assembly.wheels import add_tachometers, add_wheel_drives
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Positive, Section
 from attitude_control.controllers.decoupling import Decoupling, ReferenceFrame, reference_motion

@@ -12,7 +12,8 @@ from attctl.assembly.plant import Start, add_plant
 from attctl.assembly.sensors import add_attitude_sensor
 from attctl.assembly.structures import modes_of
 from attctl.assembly.thrusters import add_thrusters, thrusters_for
-from attctl.assembly.wheels import add_tachometers, add_wheel_drives, record_demand, wheel_set
+from attctl.assembly.wheel_set import wheel_set
+from attctl.assembly.wheels import add_tachometers, add_wheel_drives, record_demand
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Positive, Section, Triple
 from attctl.scenario.schema import ActiveControl

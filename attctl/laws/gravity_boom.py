@@ -10,7 +10,8 @@ from attctl.assembly.guidance import add_set_point, check_period, model_inertia_
 from attctl.assembly.plant import add_plant
 from attctl.assembly.sensors import add_earth_sensor, add_encoders, add_star_sensor
 from attctl.assembly.structures import masses_of
-from attctl.assembly.wheels import add_tachometers, add_wheel_drives, wheel_set
+from attctl.assembly.wheel_set import wheel_set
+from attctl.assembly.wheels import add_tachometers, add_wheel_drives
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, Number, Pair, Positive, Section
 from attctl.scenario.schema import ActiveControl

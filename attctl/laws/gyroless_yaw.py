@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from attctl.assembly.assembly import Action, Assembly, Edit
+from attctl.assembly.assembly import Action, Assembly, Edit, Service
 from attctl.assembly.estimates import record_yaw_estimate
 from attctl.assembly.guidance import (
     INERTIA_KEYS,
@@ -19,7 +19,8 @@ from attctl.assembly.guidance import (
 from attctl.assembly.magnetics import Unloading, add_unloading
 from attctl.assembly.plant import add_plant
 from attctl.assembly.sensors import add_earth_sensor, add_gyro
-from attctl.assembly.wheels import WheelSet, add_tachometers, add_wheel_drives, wheel_set
+from attctl.assembly.wheel_set import WheelSet, wheel_set
+from attctl.assembly.wheels import add_tachometers, add_wheel_drives
 from attctl.assembly.yaw_estimator import Estimator, add_yaw_estimator, size_ratio
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Positive, Section, Triple
@@ -30,6 +31,7 @@ from attitude_control.core.filters import lag_fraction
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Mat3, mat, vec
 from attitude_control.design import gyroless_yaw as design
+from attitude_control.estimators.fault_monitors import GyroWatch
 from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, Coupling, coupling
 
 # Hardware that is left as auto is the reference craft's, scaled by the largest moment of inertia.
@@ -38,10 +40,16 @@ REFERENCE_TORQUE_NM = 0.3
 SWING_PER_ORBIT_MOMENTUM = 0.56
 
 MAX_BANDWIDTH_TIMES_PERIOD = 0.5
+SETTLING_RAD = math.pi / 2.0  # of orbit, for the estimator
 SMALL_ANGLE_DEG = 10.0
 ADVISED_BLIND_DISTANCE = 0.2
 
-STEADY = {"control.unloading": None, "control.yaw_source": "estimator", "control.command_deg": [0, 0, 0]}
+STEADY = {
+    "control.unloading": None,
+    "control.yaw_source": "estimator",
+    "control.gyro_check.enabled": False,
+    "control.command_deg": [0, 0, 0],
+}
 
 
 class Pid(Section):
@@ -57,11 +65,18 @@ class Pid(Section):
     ki_Nmpradps: Auto[Triple[NonNegative]] = None
 
 
+class GyroCheck(Section):
+    enabled: bool = True
+    still_deg: Annotated[float, Field(gt=0, le=180)] = 0.2
+    apart_deg: Annotated[float, Field(gt=0, le=180)] = 3.0
+
+
 class Settings(ActiveControl):
     pid: Pid = Field(default_factory=Pid)
     estimator: Estimator = Field(default_factory=Estimator)
     yaw_rate: Literal["integrator", "differentiated"] = "integrator"
     yaw_source: Literal["estimator", "gyro"] = "estimator"
+    gyro_check: GyroCheck = Field(default_factory=GyroCheck)
     unloading: Unloading | None = None
 
 
@@ -168,6 +183,14 @@ def _add_yaw_source(assembly: Assembly, control: Settings) -> None:
             raise KeyProblem(key, "there is no gyro; add one with sensors.gyro: {}")
         return source == "estimator"
 
+    if has_gyro and control.gyro_check.enabled:
+        period_s, check = assembly.period_s("control"), control.gyro_check
+        settling_s = SETTLING_RAD / assembly.orbit.rate_radps
+        watch = GyroWatch(period_s, math.radians(check.still_deg), math.radians(check.apart_deg), settling_s)
+        assembly.add("yaw_controller/watch", watch, period_s)
+        assembly.count_time("gyro_failed_s", "The gyro was found failed, and yaw steered by the estimator,")
+    if has_gyro:
+        assembly.services.append(Service("yaw_controller/use_estimator", "yaw_controller/source.use_estimator"))
     source = YawSource(has_gyro, uses_estimator(control.yaw_source, "control.yaw_source"))
     assembly.add("yaw_controller/source", source, assembly.period_s("control"))
     assembly.actions["hand_over"] = Action(

@@ -12,7 +12,8 @@ from attctl.assembly.guidance import add_onboard_orbit, add_set_point, check_per
 from attctl.assembly.plant import add_plant
 from attctl.assembly.sensors import add_earth_sensor
 from attctl.assembly.thrusters import add_thrusters, thrusters_for
-from attctl.assembly.wheels import WheelSet, add_tachometers, add_wheel_drives, wheel_set
+from attctl.assembly.wheel_set import WheelSet, wheel_set
+from attctl.assembly.wheels import add_tachometers, add_wheel_drives
 from attctl.errors import KeyProblem
 from attctl.scenario.fields import Auto, NonNegative, Number, Positive, Section, Triple
 from attitude_control.controllers.lead_lag import LeadLag

@@ -7,17 +7,27 @@ from attctl.scenario.schema import Event
 from attctl.simulation import Simulation
 from attitude_control.nodes.lockstep import Lockstep
 
+MAX_LIVE_EVENTS = 1000
+
 
 class LiveChanges:
     def __init__(self, shell: Lockstep, simulation: Simulation) -> None:
         self._shell, self._simulation = shell, simulation
         self._events = list(simulation.scenario.events)
         self._requests: list[dict[str, Any]] = []
+        self._last_request: dict[str, Any] = {}
+        self._most_events = len(self._events) + MAX_LIVE_EVENTS
         shell.before_tick.append(self._apply)
 
     def request(self, do: str, **arguments: Any) -> None:
-        """Ask for an action on this node's blocks, from the start of its next tick."""
-        self._requests.append({"do": do, **arguments})
+        """Ask for an action on this node's blocks, from the start of its next tick. Raises ValueError to refuse."""
+        request = {"do": do, **arguments}
+        if do == "command" and request == self._last_request:
+            return  # a publisher that repeats itself
+        if len(self._events) + len(self._requests) >= self._most_events:
+            raise ValueError(f"this node has had the {MAX_LIVE_EVENTS:,} live changes that a run's scenario can keep")
+        self._requests.append(request)
+        self._last_request = request
 
     def _apply(self, tick: int) -> None:
         if not self._requests:

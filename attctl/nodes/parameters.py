@@ -1,6 +1,7 @@
 """ROS parameters: a process's options, and its blocks' settings."""
 
 import array
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,9 +12,11 @@ from rclpy.parameter import Parameter
 from attctl.errors import InputError
 from attctl.nodes.live import LiveChanges
 from attctl.runners.deployment import MAX_SPEED
-from attitude_control.core.settings import Setting, checked_value, settings_of
+from attitude_control.core.settings import LARGEST, Setting, checked_value, settings_of
 from attitude_control.nodes.lockstep import Lockstep
 from plant_sim.nodes.plant import PlantNode
+
+_SLIDER_REACH = 20.0
 
 
 def _plain(value: Any) -> Any:
@@ -39,6 +42,7 @@ class _LiveParameter:
         self._node, self._name, self._check, self._apply = node, name, check, apply
         self._mirroring = False
         self._shown: Any = None
+        self._range = (-LARGEST, LARGEST)
 
     def declare(self, default: Any, setting: Setting) -> None:
         # Dynamic typing lets 1 stand for 1.0. Ranges are checked here first, to give a reason in words.
@@ -53,14 +57,20 @@ class _LiveParameter:
             except ValueError as error:
                 raise InputError(f"parameter {self._name} {error}") from None
         if isinstance(default, float) and setting.live:
-            descriptor.floating_point_range = [FloatingPointRange(from_value=setting.low, to_value=setting.high)]
+            # A slider needs a range that means something, so an open one ends at a multiple of the value.
+            reach = _SLIDER_REACH * max(abs(default), abs(value)) or LARGEST
+            low, high = (
+                end if abs(end) < LARGEST else math.copysign(reach, end) for end in (setting.low, setting.high)
+            )
+            self._range = (low, high)
+            descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
             self._node.set_descriptor(self._name, descriptor)
         self._node.add_on_set_parameters_callback(self._on_set)
         self._node.add_post_set_parameters_callback(self._after_set)
 
     def mirror(self, value: Any) -> None:
         """Show a value that an event has set."""
-        if value != self._shown:
+        if value != self._shown and (not isinstance(value, float) or self._range[0] <= value <= self._range[1]):
             self._mirroring, self._shown = True, value
             self._node.set_parameters([Parameter(self._name, value=_plain(value))])
             self._mirroring = False
@@ -72,13 +82,18 @@ class _LiveParameter:
         try:
             for value in self._values(parameters):
                 self._check(value)
+                if isinstance(value, int | float) and not self._range[0] <= value <= self._range[1]:
+                    raise ValueError("must be from {:g} to {:g} in this run".format(*self._range))
         except ValueError as error:
             return SetParametersResult(successful=False, reason=f"{self._name} {error}")
         return SetParametersResult(successful=True)
 
     def _after_set(self, parameters: list[Parameter]) -> None:
         for value in self._values(parameters):
-            self._apply(self._check(value))
+            try:
+                self._apply(self._check(value))
+            except ValueError as error:
+                self._node.get_logger().error(f"{self._name} is not applied: {error}")
 
 
 def expose_blocks(shell: Lockstep, live: LiveChanges) -> None:

@@ -12,11 +12,13 @@ from rclpy.signals import SignalHandlerOptions
 from attctl.errors import InputError, suggestion
 from attctl.nodes.exit_timer import exit_within
 from attctl.nodes.live import LiveChanges
+from attctl.nodes.monitor import Monitor
 from attctl.nodes.parameters import expose_blocks, expose_speed, fixed_parameter
 from attctl.nodes.recorder import RecorderNode
+from attctl.nodes.services import offer_services
 from attctl.results.folder import claim_folder
 from attctl.results.recording import Recording
-from attctl.runners.deployment import SUPERVISOR_VARIABLE
+from attctl.runners.deployment import MONITOR, SUPERVISOR_VARIABLE
 from attctl.runners.interrupts import noted_interrupts
 from attctl.simulation import Simulation, load_simulation, scenario_data
 from attitude_control.nodes.lockstep import PLANT, RECORDER, Lockstep, Membership, Stop
@@ -30,27 +32,42 @@ _TEARDOWN_S = 1.5
 def _recording(node: Node, simulation: Simulation, source: str) -> Recording:
     out = fixed_parameter(node, "out", "", "A new or empty folder for the results. Default: a new one under runs/.")
     report = fixed_parameter(node, "report", True, "Whether to write report.html.")
+    bag = fixed_parameter(node, "bag", False, "Whether to write a rosbag2 of the topics.")
     # attctl up and the launch files have already made the folder, and put the scenario in it.
     prepared = bool(out) and Path(source).parent == Path(out) and os.listdir(out) == ["scenario.yaml"]
     folder = Path(out) if prepared else claim_folder(Path(out) if out else None, simulation.scenario.name)
-    return Recording(simulation, folder, report=report)
+    return Recording(simulation, folder, report=report, bag_namespace=node.get_namespace() if bag else None)
 
 
-def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep:
+def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep | Monitor:
     source = fixed_parameter(node, "scenario", "gyroless_yaw", "A built-in name or a path; the same for all nodes.")
     assignments = fixed_parameter(node, "set", [""], "KEY=VALUE overrides of the scenario; the same for all nodes.")
     timeout_s = fixed_parameter(node, "startup_timeout_s", 0.0, "How long to wait for the others; 0 is for ever.")
     plugins = fixed_parameter(node, "plugins", [""], "Python files of your own blocks; the same for all nodes.")
     simulation = load_simulation(source, None, [*filter(None, assignments)], None, [*filter(None, plugins)])
-    names = [*simulation.graph.nodes, RECORDER]
+    outsiders = fixed_parameter(
+        node, "without", [""], "Nodes whose topics someone else serves; the same for all nodes."
+    )
+    stale_s = fixed_parameter(node, "command_timeout_s", 0.0, "Above 0, run free: their messages count for this long.")
+    if name == MONITOR:
+        return Monitor(node, simulation)
+    names = [*simulation.graph.nodes, RECORDER, MONITOR]
     if name not in names:
         raise InputError(f"{simulation.scenario.name} has no node {name}. {suggestion(name, names)}")
     digest = hashlib.sha256(repr(scenario_data(simulation.scenario)).encode()).hexdigest()[:16]
-    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s)
+    membership = Membership(
+        name, simulation.graph, digest, told_to_stop, timeout_s, [*filter(None, outsiders)], stale_s
+    )
     if name == RECORDER:
+        if membership.outsiders:
+            simulation.assembly.warnings.append(
+                f"Others stood in for {', '.join(membership.outsiders)}, so scenario.yaml will not repeat this run."
+            )
         return RecorderNode(node, membership, _recording(node, simulation, source))
     shell = PlantNode(node, membership) if name == PLANT else Lockstep(node, membership)
-    expose_blocks(shell, LiveChanges(shell, simulation))
+    live = LiveChanges(shell, simulation)
+    expose_blocks(shell, live)
+    offer_services(shell, simulation.assembly, live)
     if isinstance(shell, PlantNode):
         expose_speed(shell)
     return shell
@@ -62,6 +79,9 @@ def _take_part(node: Node, name: str, told_to_stop: Callable[[], bool]) -> int:
     except InputError as error:
         node.get_logger().error(str(error))
         return BAD_INPUT
+    if isinstance(shell, Monitor):
+        shell.run(told_to_stop)
+        return 0
     try:
         stop = shell.run()
     except Exception as error:

@@ -1,12 +1,13 @@
 """The recorder's node: it hears every topic, writes the run's folder, and says when the run is over."""
 
 import contextlib
+import json
 import time
 from typing import Any
 
 import numpy as np
 from rclpy.node import Node
-from std_msgs.msg import Int64
+from std_msgs.msg import Int64, String
 
 from attctl.results.ending import Ending
 from attctl.results.progress import progress_bar
@@ -16,6 +17,7 @@ from attitude_control.nodes.links import QUEUE_DEPTH, SYNC_TICKS
 from attitude_control.nodes.lockstep import PLANT, PROGRESS_TOPIC, Lockstep, Membership, Stop
 from attitude_control.nodes.peers import State
 
+VERDICTS_TOPIC = "lockstep/verdicts"
 _FLUSH_S = 0.5
 _FLUSH_ROWS = 1024
 
@@ -25,6 +27,7 @@ class RecorderNode(Lockstep):
         super().__init__(node, membership)
         self._recording = recording
         self._progress = node.create_publisher(Int64, PROGRESS_TOPIC, QUEUE_DEPTH)
+        self._verdicts = node.create_publisher(String, VERDICTS_TOPIC, 1)
         self._snapshots: list[Any] = []
         self._complete_tick = -1
         self._created_s = self._started_s = time.perf_counter()
@@ -53,6 +56,7 @@ class RecorderNode(Lockstep):
                     self._flush()
                     flushed_s = time.perf_counter()
                     advance(self.tick, self._recording.remark)
+                    self._verdicts.publish(String(data=json.dumps(self._recording.verdicts(complete=False))))
                 following = min(self.tick + every - self.tick % every for every in (SYNC_TICKS, capture_every))
                 self.tick = min(following, max(last_tick, self.tick + 1))
                 self.keep_house()

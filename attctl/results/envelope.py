@@ -5,6 +5,7 @@ import numpy as np
 from attitude_control.core.vectors import Array
 
 MAX_POINTS = 3000
+MAX_FRAMES = 240
 
 
 class Envelope:
@@ -40,3 +41,17 @@ class Envelope:
         self.times_s = np.take_along_axis(self.times_s, kept, axis=0)
         self.values = np.take_along_axis(self.values, kept, axis=0)
         self._row_numbers = np.repeat(self._row_numbers[starts], 2)
+
+
+class Frames:
+    """A bounded number of evenly spaced whole rows, for the replay."""
+
+    def __init__(self, columns: int) -> None:
+        self.rows: Array = np.empty((0, columns))
+        self._stride, self._rows_seen = 1, 0
+
+    def add(self, rows: Array) -> None:
+        self.rows = np.vstack([self.rows, rows[-self._rows_seen % self._stride :: self._stride]])
+        self._rows_seen += len(rows)
+        while len(self.rows) > MAX_FRAMES:
+            self.rows, self._stride = self.rows[::2], 2 * self._stride

@@ -7,18 +7,27 @@ from typing import Any, Self, TextIO
 
 import numpy as np
 
+from attctl.errors import InputError
 from attctl.results.budget import TorqueTally
 from attctl.results.conditions import ConditionLog
 from attctl.results.ending import Ending
-from attctl.results.envelope import Envelope
+from attctl.results.envelope import Envelope, Frames
 from attctl.results.folder import FORMAT_VERSION, write_json, write_text
 from attctl.results.requirements import FAILED, Judge
 from attctl.results.telemetry_file import csv_lines
 from attctl.scenario.schema import Event
 from attctl.simulation import Simulation, scenario_text
 from attitude_control import __version__
+from attitude_control.core.graph import TICK_SLOT
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Array
+
+MAX_BAG_STEPS = 2_000_000
+
+
+def check_bag_size(simulation: Simulation) -> None:
+    if (steps := simulation.graph.last_tick) > MAX_BAG_STEPS:
+        raise InputError(f"a bag holds every step, and may have {MAX_BAG_STEPS:,}; this run has {steps:,}")
 
 
 def versions() -> dict[str, str]:
@@ -30,10 +39,19 @@ class Recording:
     """Use it as a context manager. Its memory does not grow with the run, unless it keeps the rows."""
 
     def __init__(
-        self, simulation: Simulation, folder: Path | None, *, report: bool = True, keep_rows: bool = False
+        self,
+        simulation: Simulation,
+        folder: Path | None,
+        *,
+        report: bool = True,
+        keep_rows: bool = False,
+        bag_namespace: str | None = None,
     ) -> None:
         self.simulation, self.folder = simulation, folder
-        self.capture_every = simulation.assembly.record_every
+        self._bag_namespace = bag_namespace
+        self._bag: Any = None
+        self.capture_every = simulation.assembly.record_every if bag_namespace is None else 1
+        self._frames = Frames(len(simulation.column_names))
         self._column = {name: index for index, name in enumerate(simulation.column_names)}
         self._judges = [Judge(requirement) for requirement in simulation.scenario.requirements]
         self._conditions = [ConditionLog(*item) for item in simulation.assembly.conditions.items()]
@@ -54,11 +72,17 @@ class Recording:
             self._csv = (self.folder / "telemetry.csv").open("w", encoding="utf-8", newline="")
             self._csv.write(",".join(self._column) + "\n")
             self._csv.flush()
+            if self._bag_namespace is not None:
+                from attctl.results.bag import BagWriter
+
+                self._bag = BagWriter(self.folder / "bag", self.simulation.graph, self._bag_namespace)
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._csv:
             self._csv.close()
+        if self._bag:
+            self._bag.close()
 
     def _write_scenario(self) -> None:
         if self.folder:
@@ -71,6 +95,10 @@ class Recording:
             self._write_scenario()
 
     def add(self, snapshots: Array) -> None:
+        if self._bag and len(snapshots):
+            self._bag.add(snapshots)
+            ticks, every = snapshots[:, TICK_SLOT], self.simulation.assembly.record_every
+            snapshots = snapshots[(ticks % every == 0) | (ticks == self.simulation.graph.last_tick)]
         if len(snapshots):
             self.add_rows(self.simulation.telemetry(snapshots))
 
@@ -91,15 +119,19 @@ class Recording:
             self._csv.flush()
         if self._envelope:
             self._envelope.add(times_s, rows)
+            self._frames.add(rows)
         if self._kept is not None:
             self._kept.append(rows)
 
     def arrays(self) -> dict[str, Array]:
         return dict(zip(self._column, np.ascontiguousarray(np.vstack(self._kept or []).T), strict=True))
 
+    def verdicts(self, complete: bool) -> list[dict[str, Any]]:
+        return [judge.verdict(self._end_s, complete) for judge in self._judges]
+
     def summary(self, ending: Ending, runner: str, timing: dict[str, float]) -> dict[str, Any]:
         complete = ending.outcome == "complete"
-        results = [judge.verdict(self._end_s, complete) for judge in self._judges]
+        results = self.verdicts(complete)
         return {
             "format_version": FORMAT_VERSION,
             "name": self.simulation.scenario.name,
@@ -128,5 +160,7 @@ class Recording:
             if self._envelope:
                 from attctl.results.run_report import run_report
 
-                write_text(self.folder / "report.html", run_report(self.simulation, summary, self._envelope))
+                write_text(
+                    self.folder / "report.html", run_report(self.simulation, summary, self._envelope, self._frames.rows)
+                )
         return summary

@@ -7,10 +7,12 @@ import numpy as np
 from attctl.assembly.assembly import Panel
 from attctl.results.conditions import condition_text
 from attctl.results.envelope import Envelope
+from attctl.results.geometry import scene
 from attctl.results.page import LIMIT_COLOUR, Figure, figure, line, render, time_unit
 from attctl.results.requirements import headline, value_text
 from attctl.scenario.schema import Event, Requirement
 from attctl.simulation import Simulation, scenario_text
+from attitude_control.core.vectors import Array
 
 MAX_MARKED_EVENTS = 40
 
@@ -83,7 +85,15 @@ def panels_of(simulation: Simulation) -> list[Panel]:
     return sorted(panels, key=lambda panel: panel.order)
 
 
-def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelope) -> str:
+def _replay(simulation: Simulation, frames: Array) -> dict[str, Any]:
+    shapes = scene(simulation, dict(zip(simulation.column_names, frames.T, strict=True)))
+    return {
+        "times_s": frames[:, 0].tolist(),
+        "shapes": [shape._asdict() | {"strips": np.nan_to_num(shape.strips).round(3).tolist()} for shape in shapes],
+    }
+
+
+def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelope, frames: Array) -> str:
     scenario, end_s = simulation.scenario, summary["end_s"]
     unit, unit_s = time_unit(end_s)
     events = sorted((event for event in scenario.events if event.at_s <= end_s), key=lambda event: event.at_s)
@@ -111,5 +121,6 @@ def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelo
         notices=[*summary["warnings"], *map(condition_text, summary["conditions"])],
         events=[(event, event_text(event)) for event in events],
         figures=figures,
+        replay=_replay(simulation, frames) if len(frames) else None,
         scenario_text=scenario_text(scenario),
     )

@@ -4,15 +4,19 @@ import importlib.machinery
 import json
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from attctl.errors import InputError
+from attctl.errors import InputError, suggestion
 from attctl.results.folder import claim_folder, write_text
+from attctl.results.recording import check_bag_size
 from attctl.simulation import Simulation, scenario_text
 
 SUPERVISOR_VARIABLE = "ATTCTL_SUPERVISOR_PID"
+MONITOR = "monitor"
+LEAST_COMMAND_TIMEOUT_S, COMMAND_TIMEOUT_PERIODS = 0.5, 3.0
 MAX_SPEED = 1e6
 STARTUP_TIMEOUT_S = 120.0
 
@@ -38,6 +42,7 @@ class NodeProcess:
 class Deployment:
     folder: Path
     namespace: str
+    notices: list[str]
     report: bool
     plugins: list[Path]
     processes: list[NodeProcess]
@@ -74,8 +79,35 @@ def _namespace(text: str) -> str:
     return f"/{name}"
 
 
+def _outsiders(simulation: Simulation, without: Sequence[str]) -> list[str]:
+    replaceable = [name for name in simulation.graph.nodes if name != "plant"]
+    for name in without:
+        if name not in (*replaceable, MONITOR):
+            raise InputError(
+                f"without: {name!r} is no node that can be left out. {suggestion(name, [*replaceable, MONITOR])}"
+            )
+    return [name for name in replaceable if name in without]
+
+
+def wanted_from(simulation: Simulation, outsider: str) -> str:
+    """What a node that stands in for one of ours must do."""
+    graph = simulation.graph
+    used = dict.fromkeys(r.topic.name for other in graph.nodes for r in graph.routes_into(other) if r.node == outsider)
+    heard = ", ".join(route.topic.name for route in graph.routes_into(outsider)) or "clock"
+    owed = ", ".join(used) or "nothing"
+    return f"Waiting for your own {outsider}: it must publish {owed}, and may subscribe to {heard}."
+
+
 def deploy(
-    simulation: Simulation, out: Path | None, *, speed: str = "max", namespace: str = "", report: bool = True
+    simulation: Simulation,
+    out: Path | None,
+    *,
+    speed: str = "max",
+    namespace: str = "",
+    report: bool = True,
+    bag: bool = False,
+    without: Sequence[str] = (),
+    free_run: bool = False,
 ) -> Deployment:
     """Check the options, then make the run's folder, whose scenario.yaml every node reads."""
     if not has_rclpy():
@@ -85,18 +117,31 @@ def deploy(
         )
     extras: dict[str, dict[str, Any]] = {"plant": {"speed": _speed(speed)}}
     namespace = _namespace(namespace)
+    outsiders = _outsiders(simulation, without)
+    if free_run and not extras["plant"]["speed"]:
+        raise InputError("speed: a free-running graph keeps to the wall clock, so it needs a number, such as 1")
+    if bag:
+        check_bag_size(simulation)
     folder = claim_folder(out, simulation.scenario.name)
-    extras["recorder"] = {"out": str(folder.resolve()), "report": report}
+    extras["recorder"] = {"out": str(folder.resolve()), "report": report, "bag": bag}
     write_text(folder / "scenario.yaml", scenario_text(simulation.scenario))
     shared: dict[str, Any] = {
         "scenario": str(folder.resolve() / "scenario.yaml"),
         "startup_timeout_s": STARTUP_TIMEOUT_S,
     }
     shared["plugins"] = [str(plugin.path) for plugin in simulation.plugins] or [""]
-    names = [*simulation.graph.nodes, "recorder"]
+    if outsiders:
+        shared |= {"without": outsiders, "startup_timeout_s": 0.0}
+    if free_run:
+        every = max(route.every for route in simulation.graph.routes if route.node in ("plant", *outsiders))
+        slowest_s = every * simulation.graph.step_s / extras["plant"]["speed"]
+        shared["command_timeout_s"] = max(LEAST_COMMAND_TIMEOUT_S, COMMAND_TIMEOUT_PERIODS * slowest_s)
+    names = [name for name in (*simulation.graph.nodes, "recorder", MONITOR) if name not in without]
+    notices = [wanted_from(simulation, name) for name in outsiders]
     return Deployment(
         folder,
         namespace,
+        notices,
         report,
         [plugin.path for plugin in simulation.plugins],
         [NodeProcess(n, shared | extras.get(n, {})) for n in names],

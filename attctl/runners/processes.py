@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from attctl.results.salvage import salvage
-from attctl.runners.deployment import Deployment, NodeProcess
+from attctl.runners.deployment import MONITOR, Deployment, NodeProcess
 from attctl.runners.interrupts import noted_interrupts
 
 NODE_GRACE_S = 2.0
@@ -74,10 +74,13 @@ def run_processes(deployment: Deployment) -> dict[str, Any]:
                 processes[node.name] = _start(deployment, node)
             listing = ", ".join(f"{name} ({process.pid})" for name, process in processes.items())
             print(f"Started {len(processes)} ROS 2 nodes in {deployment.namespace}: {listing}", file=sys.stderr)
-            # No node leaves before the run is over, so the first exit ends it.
+            for notice in deployment.notices:
+                print(notice, file=sys.stderr)
+            # No node leaves before the run is over, so the first exit ends it. The monitor only watches.
+            working = {name: process for name, process in processes.items() if name != MONITOR}
             while not exits.codes and not interrupted():
                 time.sleep(_POLL_S)
-                codes = {name: code for name, process in processes.items() if (code := process.poll()) is not None}
+                codes = {name: code for name, process in working.items() if (code := process.poll()) is not None}
                 exits.codes = dict(sorted(codes.items(), key=lambda item: item[1] in (0, _GRAPH_FAILED)))
             exits.interrupted = interrupted()
         finally:

@@ -71,6 +71,7 @@ class Wheels(Device):
     friction_Nm: NonNegative = 0.0
     friction_width_Nms: Auto[Positive] = None
     strength: Annotated[list[Strength], BeforeValidator(lambda x: x if isinstance(x, list) else [x])] = [1.0]
+    detect_failure: bool = True
     disabled: list[int] = []
 
 

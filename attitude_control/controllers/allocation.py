@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import VECTOR, Bus, block, per
+from attitude_control.core.block import SCALAR, VECTOR, Bus, block
 from attitude_control.core.vectors import Array, Vec3, add, dot, put, scale, vec
 
 DEMANDS = dict.fromkeys(["roll_torque_Nm", "pitch_torque_Nm", "yaw_torque_Nm", "feedforward_torque_Nm"], VECTOR)
@@ -15,8 +15,12 @@ def demanded_torque(bus: Bus) -> Vec3:
 
 
 @block(
-    optional=DEMANDS,
-    writes={"motor_commands_Nm": per("inverse_axes"), "allocated_torque_Nm": VECTOR, "torque_shortfall_Nm": VECTOR},
+    optional={**DEMANDS, "failed_wheel": SCALAR},
+    writes={
+        "motor_commands_Nm": lambda b: b.inverse_axes.shape[1:2],
+        "allocated_torque_Nm": VECTOR,
+        "torque_shortfall_Nm": VECTOR,
+    },
 )
 class WheelAllocation(NamedTuple):
     """Motor torques = -pinv(W) torque (US 5,205,518, claim 2).
@@ -24,15 +28,16 @@ class WheelAllocation(NamedTuple):
     Where one wheel would pass its limit, all are scaled together, which keeps the torque's direction.
     """
 
-    inverse_axes: Array  # pinv(W), a row per wheel; zero for a wheel that is switched off
+    inverse_axes: Array  # pinv(W), a row per wheel: for all that are on, then without each in turn
     max_torque_Nm: float
 
     def step(self, bus: Bus) -> None:
         wanted = demanded_torque(bus)
         commands = bus["motor_commands_Nm"]
+        inverse = self.inverse_axes[int(bus["failed_wheel"])]
         largest = 0.0
         for i in range(len(commands)):
-            commands[i] = -dot(vec(self.inverse_axes[i]), wanted)
+            commands[i] = -dot(vec(inverse[i]), wanted)
             if abs(commands[i]) > largest:
                 largest = abs(commands[i])
         share = self.max_torque_Nm / largest if largest > self.max_torque_Nm else 1.0

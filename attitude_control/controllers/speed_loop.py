@@ -9,6 +9,7 @@ from attitude_control.core.vectors import clip
 
 @block(
     reads=["allocated_commands_Nm", "wheel_speeds_radps"],
+    optional={"failed_wheel": SCALAR},
     writes={"motor_commands_Nm": per("powered")},
     state={"wanted_Nms": per("powered"), "integrals_Nm": per("powered"), "started": SCALAR},
 )
@@ -29,6 +30,9 @@ class SpeedLoop(NamedTuple):
         for i in range(len(self.powered)):
             command, momentum = bus["allocated_commands_Nm"][i], self.rotor_inertia_kgm2 * bus["wheel_speeds_radps"][i]
             error = 0.0
+            if int(bus["failed_wheel"]) == i + 1:
+                bus["motor_commands_Nm"][i] = 0.0
+                continue
             if bus["started"] and frequency > 0.0 and self.powered[i]:
                 # The limit lets go of momentum that a saturated wheel could not take.
                 error = clip(bus["wanted_Nms"][i] - momentum, 0.5 * self.max_torque_Nm / frequency)

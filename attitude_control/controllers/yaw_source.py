@@ -8,15 +8,15 @@ from attitude_control.core.settings import Setting
 
 @block(
     reads=["attitude_estimate_rad", "rate_estimate_radps"],
-    optional={"gyro_yaw_rad": SCALAR, "gyro_yaw_rate_radps": SCALAR},
+    optional={"gyro_yaw_rad": SCALAR, "gyro_yaw_rate_radps": SCALAR, "gyro_failed_s": SCALAR},
     writes={"yaw_feedback_rad": SCALAR, "yaw_rate_feedback_radps": SCALAR},
 )
 class YawSource(NamedTuple):
     has_gyro: bool
-    use_estimator: Annotated[bool, Setting("Steer yaw by the estimator; else by the gyro, where there is one.")]
+    use_estimator: Annotated[bool, Setting("Steer yaw by the estimator; else by the gyro, while there is a good one.")]
 
     def step(self, bus: Bus) -> None:
-        if self.use_estimator or not self.has_gyro:
+        if self.use_estimator or not self.has_gyro or bus["gyro_failed_s"] > 0.0:
             bus["yaw_feedback_rad"] = bus["attitude_estimate_rad"][2]
             bus["yaw_rate_feedback_radps"] = bus["rate_estimate_radps"][2]
         else:

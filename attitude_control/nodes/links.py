@@ -1,6 +1,8 @@
 """A node's ends of the graph's topics."""
 
 import importlib
+import math
+import time
 from typing import Any
 
 from rclpy.node import Node
@@ -29,10 +31,16 @@ class Outlet:
     def __init__(self, node: Node, graph: Graph, route: Route) -> None:
         self.route = route
         self._codec = codec_for(graph, route)
+        self._sent: Any = None
         self._publisher = node.create_publisher(message_class(route.topic.type), route.topic.name, QUEUE_DEPTH)
 
     def send(self, memory: Array, tick: int) -> None:
-        self._publisher.publish(self._codec.encode(memory, tick))
+        self._sent = self._codec.encode(memory, tick)
+        self._publisher.publish(self._sent)
+
+    def send_again(self) -> None:
+        if self._sent is not None:
+            self._publisher.publish(self._sent)
 
 
 class Inlet:
@@ -51,7 +59,7 @@ class Inlet:
         stamp = stamp_tick(self._graph, message.header.stamp)
         if stamp == tick:
             self._accept(memory, message, tick)
-        elif not self.tick < stamp < tick:
+        elif not self.tick < stamp < tick and not stamp == self.tick == 0:  # the first message may come twice
             times_s = self._graph.time_s(stamp), self._graph.time_s(tick)
             self._reject("its stamp is {:.10g} s, and the one for {:.10g} s is due".format(*times_s))
 
@@ -67,3 +75,34 @@ class Inlet:
         self._rejections += 1
         if self._rejections <= 10 or self._rejections % 1000 == 0:
             self._logger.warning(f"rejected a message on {self.route.topic.name}: {reason} ({self._rejections} so far)")
+
+
+class OutsiderInlet(Inlet):
+    """From someone else's node, which will not send a better message for this tick: the last good one stands in."""
+
+    def _accept(self, memory: Array, message: Any, tick: int) -> None:
+        super()._accept(memory, message, tick)
+        self.tick = tick
+
+
+class FreeInlet(Inlet):
+    """From a node that keeps its own time: the latest message counts, whatever its stamp, until it is stale."""
+
+    def __init__(self, node: Node, graph: Graph, route: Route, depth: int, timeout_s: float) -> None:
+        super().__init__(node, graph, route, depth)
+        self._timeout_s, self._heard_s = timeout_s, -math.inf
+
+    def receive(self, memory: Array, tick: int, timeout_s: float) -> None:
+        while (message := self.mailbox.take()) is not None:
+            self.tick = -1
+            self._accept(memory, message, tick)
+            if self.tick == tick:
+                self._heard_s = time.monotonic()
+        if time.monotonic() - self._heard_s > self._timeout_s:
+            if self._heard_s > -math.inf:
+                self._logger.warning(
+                    f"{self.route.topic.name} is stale after {self._timeout_s:g} s, and no longer counts"
+                )
+            self._heard_s = -math.inf
+            memory[self._codec.slots] = math.nan if self.route.topic.may_be_nan else 0.0
+        self.tick = tick

@@ -1,7 +1,7 @@
 """The shell that turns messages into signals, steps a node's blocks, and turns signals into messages."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from attitude_control.core.graph import Graph
+from attitude_control.core.graph import Graph, Route
 from attitude_control.core.machine import Machine
 from attitude_control.core.messages import stamp_tick
 from attitude_control.core.table import SamplingError
-from attitude_control.nodes.links import QUEUE_DEPTH, Inlet, Outlet
+from attitude_control.nodes.links import QUEUE_DEPTH, FreeInlet, Inlet, Outlet, OutsiderInlet
 from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.peers import SILENCE_S, Peers, State
 
@@ -22,6 +22,7 @@ PLANT, RECORDER = "plant", "recorder"
 CLOCK_TOPIC, PROGRESS_TOPIC = "clock", "lockstep/progress"
 HOUSEKEEPING_S = 0.05
 _LONG_WAIT_S = 1.0
+_OUTSIDER_DISCOVERY_S = 1.5  # for it to find us, once we have found it
 _REMINDER_S = 10.0
 
 
@@ -42,6 +43,8 @@ class Membership:
     scenario_digest: str
     told_to_stop: Callable[[], bool]
     startup_timeout_s: float = 0.0  # zero waits for ever
+    outsiders: Collection[str] = ()  # nodes whose topics someone else serves
+    command_timeout_s: float = 0.0  # above zero, no one waits for the outsiders
 
 
 class Lockstep:
@@ -53,15 +56,15 @@ class Lockstep:
         self.machine = Machine(self.graph, [self.name])
         self.tick = 0
         self.before_tick: list[Callable[[int], None]] = []
-        self.peers = Peers(node, self.name, [*self.graph.nodes, RECORDER], membership.scenario_digest)
+        ours = [name for name in self.graph.nodes if name not in membership.outsiders]
+        self.peers = Peers(node, self.name, [*ours, RECORDER], membership.scenario_digest)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
-        self._housekeeping_due_s = 0.0
+        self._housekeeping_due_s = self._repeat_due_s = 0.0
 
         tasks = {position: task for position, task in enumerate(self.graph.tasks) if task.node == self.name}
         depth = QUEUE_DEPTH + max((task.every for task in tasks.values()), default=0)
-        routes = self.graph.routes if self.name == RECORDER else self.graph.routes_into(self.name)
-        self.inlets = [Inlet(node, self.graph, route, depth) for route in routes]
+        self.inlets = [self._inlet(route, depth) for route in self._routes_heard_by(self.name)]
         self.outlets = [Outlet(node, self.graph, route) for route in self.graph.routes if route.node == self.name]
         self._schedule = [
             (
@@ -74,6 +77,20 @@ class Lockstep:
         ]
         self._clock = Mailbox(node, Clock, CLOCK_TOPIC, depth) if follows_clock(self.graph, self.name) else None
         self._clock_tick = -1
+
+    def _routes_heard_by(self, name: str) -> list[Route]:
+        if name != RECORDER:
+            return self.graph.routes_into(name)
+        # An outsider need publish only what other nodes use.
+        used = [route for other in self.graph.nodes for route in self.graph.routes_into(other)]
+        return [route for route in self.graph.routes if route.node not in self.membership.outsiders or route in used]
+
+    def _inlet(self, route: Route, depth: int) -> Inlet:
+        if route.node not in self.membership.outsiders:
+            return Inlet(self.node, self.graph, route, depth)
+        if self.membership.command_timeout_s:
+            return FreeInlet(self.node, self.graph, route, depth, self.membership.command_timeout_s)
+        return OutsiderInlet(self.node, self.graph, route, depth)
 
     def run(self) -> Stop:
         """Take part in one run, and return how it ended for this node."""
@@ -167,6 +184,17 @@ class Lockstep:
         self.on_live_events(self.peers.poll())
         self._housekeeping_due_s = time.monotonic() + 0.9 * HOUSEKEEPING_S
         self.check_for_end()
+        self._repeat_first_messages()
+
+    def _repeat_first_messages(self) -> None:
+        """An outsider cannot say when it has discovered its inputs, so it may have missed the first ones."""
+        if self.tick > 1 or not self.membership.outsiders or time.monotonic() < self._repeat_due_s:
+            return
+        statuses = [self.peers.own, *self.peers.statuses.values()]
+        if any(status.tick <= 1 and status.waiting_for in self.membership.outsiders for status in statuses):
+            self._repeat_due_s = time.monotonic() + _LONG_WAIT_S
+            for outlet in self.outlets:
+                outlet.send_again()
 
     def check_for_end(self) -> None:
         # What the others have said comes first, so that every node gives the first cause.
@@ -184,6 +212,7 @@ class Lockstep:
     def leave(self, stop: Stop) -> None:
         self.peers.announce(stop.state, stop.reason)
         self.peers.flush()
+        self._executor.shutdown()
 
     def mailboxes(self) -> list[Mailbox]:
         return [inlet.mailbox for inlet in self.inlets] + ([self._clock] if self._clock else [])
@@ -191,10 +220,7 @@ class Lockstep:
     def listeners(self) -> dict[str, list[str]]:
         """For each topic that this node publishes, the nodes that must hear it."""
         return {
-            outlet.route.topic.name: [
-                RECORDER,
-                *(n for n in self.graph.nodes if outlet.route in self.graph.routes_into(n)),
-            ]
+            outlet.route.topic.name: [name for name in self.peers.names if outlet.route in self._routes_heard_by(name)]
             for outlet in self.outlets
         }
 
@@ -209,21 +235,26 @@ class Lockstep:
         return missing
 
     def _join(self) -> None:
-        began_s = time.monotonic()
+        began_s = ready_s = time.monotonic()
         timeout_s = self.membership.startup_timeout_s
-        remind_s = _REMINDER_S if timeout_s else _LONG_WAIT_S
+        remind_s = _REMINDER_S if timeout_s or self.membership.outsiders else _LONG_WAIT_S
         while True:
             self.pause()
             missing = self._unconnected() if self.peers.own.state == State.STARTING else []
-            if not missing and self.peers.own.state == State.STARTING:
+            if missing:
+                ready_s = time.monotonic() + (_OUTSIDER_DISCOVERY_S if self.membership.outsiders else 0.0)
+            elif self.peers.own.state == State.STARTING:
+                if time.monotonic() < ready_s:
+                    continue
                 self.peers.announce(State.READY)
+            follows = not missing  # on others, who say themselves what they lack
             missing = missing or self.peers.not_ready()
             if not missing:
                 return self.peers.announce(State.RUNNING)
             waited_s = time.monotonic() - began_s
             if timeout_s and waited_s > timeout_s:
                 raise Stop(State.FAILED, f"{self.name} waited {timeout_s:g} s for {', '.join(missing)} to start")
-            if waited_s > remind_s:
+            if waited_s > remind_s and not follows:
                 self.node.get_logger().info(f"waiting for {', '.join(missing)}")
                 remind_s += _REMINDER_S
 

@@ -17,11 +17,11 @@ class _NeverExecuted(ReentrantCallbackGroup):
 
 
 class Mailbox:
-    def __init__(self, node: Node, message_type: Any, topic: str, depth: int) -> None:
+    def __init__(self, node: Node, message_type: Any, topic: str, qos: Any) -> None:
         self.topic = topic
         self._type = message_type
         self._subscription = node.create_subscription(
-            message_type, topic, lambda _: None, depth, callback_group=_NeverExecuted()
+            message_type, topic, lambda _: None, qos, callback_group=_NeverExecuted()
         )
         self._handle = self._subscription.handle
         self._wait_set = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)

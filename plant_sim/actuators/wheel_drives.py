@@ -1,9 +1,9 @@
 """The wheels' motor drivers."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import SCALAR, Bus, Role, block, per
-from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.vectors import clip
 
 # A command that allocation scaled to the limit may round to just under it.
@@ -24,6 +24,7 @@ class WheelDrives(NamedTuple):
     max_speed_radps: float
     powered: tuple[float, ...]  # 1 or 0 for each wheel
     strength: tuple[float, ...]
+    failed: Annotated[tuple[float, ...], Setting("Fault: 1 for each wheel whose motor is dead.", 0.0, 1.0)]
 
     def step(self, bus: Bus) -> None:
         saturated = False
@@ -31,7 +32,7 @@ class WheelDrives(NamedTuple):
         for i in range(len(self.powered)):
             torque = clip(bus["motor_commands_Nm"][i], self.max_torque_Nm) * self.powered[i]
             saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm
-            torque *= self.strength[i]
+            torque *= self.strength[i] * (1.0 - self.failed[i])
             speed = bus["true_wheel_speeds_radps"][i]
             headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
             saturated = saturated or abs(torque) > headroom

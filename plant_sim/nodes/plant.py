@@ -22,6 +22,7 @@ from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.peers import SILENCE_S, State
 
 STALL_S = SILENCE_S + 1.5  # later than a silence, which names its node more surely
+FIRST_ANSWER_S = 60.0  # someone else's node may still be starting
 _MAX_LAG_S = 0.25
 
 
@@ -35,17 +36,35 @@ class PlantNode(Lockstep):
         self._progress = Mailbox(node, Int64, PROGRESS_TOPIC, QUEUE_DEPTH)
         self._recorded_tick = -1
         self._last_tick_due_s = 0.0
+        self._paused, self._steps_allowed = False, 0
+
+    def set_paused(self, paused: bool) -> None:
+        self._paused, self._steps_allowed = paused, 0
+
+    def allow_one_step(self) -> None:
+        if not self._paused:
+            raise ValueError("the plant is running; call plant/pause first")
+        self._steps_allowed += 1
 
     def mailboxes(self) -> list[Mailbox]:
         return [*super().mailboxes(), self._progress]
 
     def listeners(self) -> dict[str, list[str]]:
-        return super().listeners() | {CLOCK_TOPIC: [n for n in self.graph.nodes if follows_clock(self.graph, n)]}
+        return super().listeners() | {
+            CLOCK_TOPIC: [n for n in self.graph.nodes if n in self.peers.names and follows_clock(self.graph, n)]
+        }
 
     def begin_tick(self) -> None:
-        if self.tick > self._recorded_tick + LEAD_TICKS:
-            self._await_recorder()
-        self._keep_pace()
+        # The first tick must be whole before the second, while lost first messages can still be repeated.
+        needed_tick = 0 if self.tick == 1 else self.tick - LEAD_TICKS
+        if self._recorded_tick < needed_tick:
+            self._await_recorder(needed_tick)
+        while self._paused and not self._steps_allowed:
+            self.pause()
+        if self._paused:
+            self._steps_allowed -= 1
+        else:
+            self._keep_pace()
 
     def send(self, outlets: list[Outlet]) -> None:
         if outlets and self._clock_sent_tick < self.tick:
@@ -56,18 +75,19 @@ class PlantNode(Lockstep):
         super().send(outlets)
 
     def on_long_wait(self, waited_s: float) -> None:
-        if waited_s > STALL_S:
-            raise Stop(State.FAILED, f"{self.peers.holding_up()} gave no answer for {STALL_S:g} s")
+        patience_s = FIRST_ANSWER_S if self.membership.outsiders and self.tick <= 1 else STALL_S
+        if waited_s > patience_s:
+            raise Stop(State.FAILED, f"{self.peers.holding_up()} gave no answer for {patience_s:g} s")
 
-    def _await_recorder(self) -> None:
+    def _await_recorder(self, needed_tick: int) -> None:
         for _ in self.waiting(RECORDER):
             if message := self._progress.take(HOUSEKEEPING_S):
                 self._recorded_tick = message.data
-            if self.tick <= self._recorded_tick + LEAD_TICKS:
+            if self._recorded_tick >= needed_tick:
                 return
 
     def _keep_pace(self) -> None:
-        while self.speed:
+        while self.speed and not self._paused:
             due_s = self._last_tick_due_s + self.graph.step_s / self.speed
             early_s = due_s - time.monotonic()
             if early_s <= 0.0:

@@ -1,14 +1,15 @@
 """A three-axis attitude sensor on the hub, such as a star tracker."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from attitude_control.core.block import VECTOR, Bus, Role, block
 from attitude_control.core.rotations import orbit_axes, quat, to_body
-from attitude_control.core.vectors import Mat3, clip, vec
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, read_out
+from attitude_control.core.settings import Setting
+from attitude_control.core.vectors import Mat3, Vec3, clip, vec
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
 
 
 @block(
@@ -22,7 +23,9 @@ class AttitudeSensor(NamedTuple):
     fixed_axes: Mat3
     noise_rad: NoiseSetting
     quantum_rad: QuantumSetting
+    bias_rad: Annotated[Vec3, Setting("Bias in roll, pitch and yaw.", -math.pi, math.pi)] = (0.0, 0.0, 0.0)
     dropout: DropoutSetting = False
+    stuck: StuckSetting = False
 
     def step(self, bus: Bus) -> None:
         q = quat(bus["attitude_xyzw"])
@@ -32,5 +35,6 @@ class AttitudeSensor(NamedTuple):
             x, y, z = orbit_axes(to_body(q, vec(bus["position_m"])), vec(bus["velocity_body_mps"]))
         angles = (math.atan2(z[1], z[2]), -math.asin(clip(z[0], 1.0)), math.atan2(y[0], x[0]))
         for axis in range(3):
-            reading = read_out(angles[axis], self.noise_rad, self.quantum_rad, self.rng)
-            bus["attitude_measured_rad"][axis] = math.nan if self.dropout else reading
+            reading = read_out(angles[axis] + self.bias_rad[axis], self.noise_rad, self.quantum_rad, self.rng)
+            if not self.stuck:
+                bus["attitude_measured_rad"][axis] = math.nan if self.dropout else reading

@@ -9,7 +9,7 @@ from attitude_control.core.block import SCALAR, Bus, Role, block
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import clip, norm, scale, vec
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, read_out
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
 
 
 @block(
@@ -27,6 +27,7 @@ class EarthSensor(NamedTuple):
     least_nadir_z: float  # the cosine of the field of view's half-angle
     dropout_probability: Annotated[float, Setting("Chance that any one sample is lost.", 0.0, 1.0)]
     dropout: DropoutSetting = False
+    stuck: StuckSetting = False
 
     def step(self, bus: Bus) -> None:
         position = vec(bus["position_m"])
@@ -38,5 +39,5 @@ class EarthSensor(NamedTuple):
         lost = self.dropout_probability > 0.0 and self.rng.random() < self.dropout_probability
         if lost or self.dropout or clip(nadir[2], 1.0) < self.least_nadir_z:
             roll = pitch = math.nan
-        bus["roll_measured_rad"] = roll
-        bus["pitch_measured_rad"] = pitch
+        if not self.stuck:
+            bus["roll_measured_rad"], bus["pitch_measured_rad"] = roll, pitch

@@ -8,6 +8,7 @@ from attitude_control.core.settings import Setting
 
 NoiseSetting = Annotated[float, Setting("Standard deviation of each sample's noise.", low=0.0)]
 QuantumSetting = Annotated[float, Setting("Quantisation step; zero for none.", low=0.0)]
+StuckSetting = Annotated[bool, Setting("Fault: it keeps its last reading.")]
 DropoutSetting = Annotated[bool, Setting("Fault: there is no reading.")]
 
 

@@ -1,14 +1,15 @@
 """A sensor of one star, looking along body -y."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from attitude_control.core.block import Bus, Role, block
 from attitude_control.core.rotations import quat, to_body
+from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import Vec3
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, read_out
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
 
 
 @block(Role.SENSOR, reads=["attitude_xyzw"], writes={"star_tangents": (2,)})
@@ -20,10 +21,14 @@ class StarSensor(NamedTuple):
     noise_rad: NoiseSetting
     quantum_rad: QuantumSetting
     least_cosine: float
+    bias_rad: Annotated[tuple[float, float], Setting("Bias along body x and z.", -math.pi, math.pi)] = (0.0, 0.0)
     dropout: DropoutSetting = False
+    stuck: StuckSetting = False
 
     def step(self, bus: Bus) -> None:
         x, y, z = to_body(quat(bus["attitude_xyzw"]), self.star)
         depth = -y if -y >= self.least_cosine and not self.dropout else math.nan
-        bus["star_tangents"][0] = read_out(x / depth, self.noise_rad, self.quantum_rad, self.rng)
-        bus["star_tangents"][1] = read_out(z / depth, self.noise_rad, self.quantum_rad, self.rng)
+        across = read_out(x / depth + self.bias_rad[0], self.noise_rad, self.quantum_rad, self.rng)
+        along = read_out(z / depth + self.bias_rad[1], self.noise_rad, self.quantum_rad, self.rng)
+        if not self.stuck:
+            bus["star_tangents"][0], bus["star_tangents"][1] = across, along

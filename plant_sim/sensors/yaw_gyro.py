@@ -26,12 +26,14 @@ class YawGyro(NamedTuple):
     noise_rad: NoiseSetting
     rate_noise_radps: NoiseSetting
     drift_radps: Annotated[float, Setting("Rate bias, which builds up in the angle.")]
+    dead: Annotated[bool, Setting("Fault: the rate reads zero, and so the angle stands still.")] = False
 
     def step(self, bus: Bus) -> None:
         position = to_body(quat(bus["attitude_xyzw"]), vec(bus["position_m"]))
         velocity = vec(bus["velocity_body_mps"])
         x, y, _ = orbit_axes(position, velocity)
         relative_rate = add_scaled(vec(bus["rate_radps"]), dot(velocity, x) / norm(position), y)
-        bus["gyro_yaw_rad"] = read_out(math.atan2(y[0], x[0]) + bus["drift_rad"], self.noise_rad, 0.0, self.rng)
-        bus["gyro_yaw_rate_radps"] = read_out(relative_rate[2] + self.drift_radps, self.rate_noise_radps, 0.0, self.rng)
+        yaw = read_out(math.atan2(y[0], x[0]) + bus["drift_rad"], self.noise_rad, 0.0, self.rng)
+        rate = read_out(relative_rate[2] + self.drift_radps, self.rate_noise_radps, 0.0, self.rng)
+        bus["gyro_yaw_rad"], bus["gyro_yaw_rate_radps"] = (bus["gyro_yaw_rad"], 0.0) if self.dead else (yaw, rate)
         bus["drift_rad"] += self.drift_radps * self.period_s

@@ -40,6 +40,7 @@ def generate_test_description():
         "set": " ".join(f"{key}={value}" for key, value in OVERRIDES.items()),
         "speed": str(40 * STEP_S),
         "namespace": NAMESPACE,
+        "record": "true",
         "out": SCRATCH.name,
     }
     include = IncludeLaunchDescription(source, launch_arguments=arguments.items())
@@ -82,5 +83,6 @@ class TestAfterShutdown(unittest.TestCase):
 
     def test_the_run_is_complete(self):
         self.assertTrue(json.loads(Path(SCRATCH.name, "summary.json").read_text())["complete"])
+        self.assertTrue(Path(SCRATCH.name, "bag", "metadata.yaml").exists())
         stored = np.genfromtxt(Path(SCRATCH.name, "telemetry.csv"), delimiter=",", names=True)
         np.testing.assert_array_equal(stored["yaw_deg"], attctl.run(SCENARIO, OVERRIDES)["yaw_deg"])

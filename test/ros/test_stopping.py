@@ -7,12 +7,12 @@ import sys
 import pytest
 
 from support import cli, csv_in, summary_in
-from support.ros import Up, needs_ros
+from support.ros import Up, needs_ros, wait_until
 
 pytestmark = needs_ros
 
 ENDLESS = {"duration_s": 1e6}
-NODES = {"plant", "earth_sensor", "reaction_wheels", "guidance", "yaw_estimator", "recorder"}
+NODES = {"plant", "earth_sensor", "reaction_wheels", "guidance", "yaw_estimator", "recorder", "monitor"}
 NODES |= {f"{axis}_controller" for axis in ("roll", "pitch", "yaw")}
 
 
@@ -34,7 +34,37 @@ def test_ctrl_c():
         assert_kept(up, "interrupted")
 
 
-@pytest.mark.parametrize(("option", "value"), [("--speed", "0"), ("--speed", "fast"), ("--namespace", "my graph")])
+@pytest.mark.parametrize(
+    ("victim", "blow", "cause"),
+    [
+        ("yaw_estimator", signal.SIGKILL, "yaw_estimator was killed by SIGKILL"),
+        ("roll_controller", signal.SIGSTOP, "roll_controller fell silent"),
+        ("earth_sensor", signal.SIGTERM, "earth_sensor was told to stop"),
+        ("recorder", signal.SIGKILL, "recorder was killed by SIGKILL"),
+    ],
+)
+def test_a_node_that_dies_or_falls_silent_is_named(victim, blow, cause):
+    with Up("gyroless_yaw", ENDLESS, "--speed", "50") as up:
+        up.await_rows(5)
+        up.nodes["monitor"].kill()  # which must make no difference
+        up.await_rows(up.rows + 5)
+        up.nodes[victim].send_signal(blow)
+        assert up.finish() == 3
+        assert cause in up.log
+        assert_kept(up, "node_failed")
+
+
+def test_killing_attctl_outright_leaves_no_process():
+    with Up("gyroless_yaw", ENDLESS) as up:
+        up.await_rows(5)
+        up.process.kill()
+        wait_until(lambda: not up.survivors(), "the nodes to go")
+        assert_kept(up, "interrupted")
+
+
+@pytest.mark.parametrize(
+    ("option", "value"), [("--speed", "0"), ("--speed", "fast"), ("--namespace", "my graph"), ("--without", "plant")]
+)
 def test_a_bad_option_starts_nothing(option, value, tmp_path):
     result = cli("up", "gyroless_yaw", option, value)
     assert result.code == 2

@@ -36,8 +36,8 @@ def is_alive(process):
 class Up:
     """``attctl up`` in the background, under a namespace of its own."""
 
-    def __init__(self, scenario, overrides, *options, out="up"):
-        self.namespace, self.folder, self._log = f"t{uuid.uuid4().hex[:8]}", Path(out), Path(f"{out}.log")
+    def __init__(self, scenario, overrides, *options, out="up", namespace=None):
+        self.namespace, self.folder, self._log = namespace or f"t{uuid.uuid4().hex[:8]}", Path(out), Path(f"{out}.log")
         command = ["up", scenario, *sets(overrides), "--out", out, "--namespace", self.namespace, *options]
         with self._log.open("w") as log:
             self.process = subprocess.Popen([sys.executable, "-m", "attctl", *command], stdout=log, stderr=log)
@@ -65,7 +65,7 @@ class Up:
     def await_rows(self, count):
         wait_until(lambda: self.rows >= count or self.process.poll() is not None, f"{count} rows")
         assert self.process.poll() is None, self.log
-        for child in psutil.Process(self.process.pid).children():
+        for child in filter(is_alive, psutil.Process(self.process.pid).children()):
             words = child.cmdline()
             self.nodes[words[words.index("attctl.nodes") + 1]] = child
 

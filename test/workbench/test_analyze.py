@@ -26,7 +26,7 @@ def analysis(scenario, overrides, out):
             {
                 "control.speed_loop_radps": 0,
                 "actuators.wheels.axes": np.eye(3).tolist(),
-                "initial.error_deg": [0.1, 0.1, 1],
+                "initial.error_deg": [0.01, 0.01, 0.1],
             },
             20_000,
         ),

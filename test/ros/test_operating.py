@@ -1,0 +1,115 @@
+"""Watching, commanding, and swapping in a node, with real processes."""
+
+import contextlib
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from attctl.simulation import load_simulation
+from support import ROOT, csv_in, summary_in
+from support.ros import TIMEOUT_S, Up, assert_replays, needs_ros, wait_until
+
+pytestmark = needs_ros
+
+
+def operate(script, up):
+    command = [sys.executable, "-P", ROOT / "test/support/operator.py", script, up.namespace]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT_S)
+    assert result.returncode == 0, result.stderr + up.log
+
+
+@contextlib.contextmanager
+def background(*arguments):
+    with Path("node.log").open("w") as log, subprocess.Popen([sys.executable, *arguments], stderr=log) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(5)
+            process.kill()
+
+
+def example(namespace):
+    return background(ROOT / "examples/pitch_controller.py", "--ros-args", "-r", f"__ns:=/{namespace}")
+
+
+def test_an_interactive_run_replays_to_the_same_telemetry():
+    # A scheduled change that ends after the live one must not undo it.
+    scheduled = {
+        "at_s": 1,
+        "until_s": 250,
+        "do": "set_parameter",
+        "node": "roll_controller",
+        "name": "pid.kp_Nmprad",
+        "value": 30,
+    }
+    with Up("gyro_failure", {"events": [scheduled], "duration_s": 20_000}, "--speed", "20") as up:
+        up.await_rows(1)
+        operate("interact", up)
+        up.process.send_signal(signal.SIGINT)
+        assert up.finish() == 130
+    done = [event.model_extra.get("name", event.do) for event in load_simulation(up.folder).scenario.events[1:]]
+    expected = [
+        "pid.kp_Nmprad",
+        "command",
+        "restart_estimator",
+        "source.use_estimator",
+        "sensor.dropout",
+        "sensor.dropout",
+    ]
+    assert done == [*expected, "sensor.dead", "drives.failed"]
+    for complaint in (
+        "command/attitude: its angles",
+        "its stamp is 0 s",
+        "a value is not finite",
+        "velocity has 1 values, not 3",
+    ):
+        assert complaint in up.log
+    assert_replays(up.folder, "--set", f"duration_s={summary_in(up.folder)['end_s']}")
+
+
+def test_a_plain_node_may_start_before_or_after_the_graph_and_graphs_keep_apart():
+    overrides = {"duration_s": 200, "initial.attitude_deg": [0, 0.1, 0], "requirements": []}
+    options = ("--without", "pitch_controller", "--without", "monitor", "--no-report")
+    with (
+        example("early"),
+        Up("gyroless_yaw", overrides, *options, out="a", namespace="early") as early,
+        Up("gyroless_yaw", overrides, *options, out="b") as late,
+    ):
+        wait_until(
+            lambda: "waiting for a publisher on control/pitch_torque" in late.log, "the graph to say what it needs"
+        )
+        with example(late.namespace):
+            assert (early.finish(), late.finish()) == (0, 0), early.log + late.log
+    assert Path("a/telemetry.csv").read_bytes() == Path("b/telemetry.csv").read_bytes()
+    rows = csv_in("a")
+    assert np.isclose(rows["control_torque_y_Nm"][0], -97.0 * np.radians(rows["pitch_measured_deg"][0]))
+    assert abs(rows["pitch_deg"][-1]) < 0.01
+
+
+def test_free_running_uses_the_latest_command_and_times_it_out():
+    options = ("--without", "pitch_controller", "--free-run", "--speed", "20", "--no-report")
+    with Up("gyroless_yaw", {"duration_s": 100, "requirements": []}, *options) as up:
+        operate("push_then_fall_silent", up)
+        assert up.finish() == 0, up.log
+    rows = csv_in(up.folder)
+    assert set(rows["wheel_2_torque_Nm"]) == {-0.001, 0}
+    assert not rows["wheel_2_torque_Nm"][-10:].any()
+    assert "is stale" in up.log
+
+
+def test_a_node_started_alone_says_what_it_waits_for_and_reads_1e_3_as_a_number():
+    node = ("-m", "attctl.nodes", "roll_controller", "--ros-args", "-r", "__ns:=/alone", "-p")
+    with background(*node, "pid.ki_Nmpradps:=1e-3") as process:
+        wait_until(
+            lambda: "waiting for plant" in Path("node.log").read_text() or process.poll() is not None, "its message"
+        )
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(TIMEOUT_S) == 0
+    with background(*node, "pid.ki_Nmpradps:=-1e-3") as process:
+        assert process.wait(TIMEOUT_S) == 2
+    assert "not -0.001" in Path("node.log").read_text()

@@ -1,0 +1,55 @@
+import json
+from pathlib import Path
+
+import numpy as np
+from numpy.testing import assert_allclose
+from rosbags.highlevel import AnyReader
+
+from support import cli, csv_in, sets
+from support.ros import Up, needs_ros
+
+SHORT = {"duration_s": 60, "events": [{"at_s": 10, "until_s": 12, "do": "earth_sensor_dropout"}]}
+
+
+def messages(folder):
+    with AnyReader([Path(folder, "bag")]) as reader:
+        return [
+            (c.topic, time_ns, bytes(raw), reader.deserialize(raw, c.msgtype)) for c, time_ns, raw in reader.messages()
+        ]
+
+
+def test_a_bag_holds_every_tick_and_estimate_reads_it():
+    assert cli("run", "gyroless_yaw", *sets(SHORT), "--bag", "--out", "flown").code == 0
+    flown = csv_in("flown")
+    states = [message for topic, _, _, message in messages("flown") if topic == "/plant/state"]
+    assert (len(states), len(flown), len(list(Path("flown/bag").glob("*.mcap")))) == (121, 31, 1)
+    assert [state.pose.pose.orientation.w for state in states[::4]] == flown["q_w"].tolist()
+    assert cli("estimate", "gyroless_yaw", "flown/bag", "--out", "found").code == 0
+    assert_allclose(csv_in("found", "estimate.csv")["yaw_estimate_deg"][::4], flown["yaw_estimate_deg"], atol=1e-12)
+
+
+def test_what_is_no_bag_is_bad_input():
+    Path("empty").mkdir()
+    Path("cut.mcap").write_bytes(b"\x89MCAP0\r\n")
+    assert [cli("estimate", "gyroless_yaw", path).code for path in ("empty", "cut.mcap")] == [2, 2]
+    assert cli("run", "gyroless_yaw", "--bag", *sets({"duration_s": 1e7, "record_period_s": 100})).code == 2
+
+
+@needs_ros
+def test_both_paths_write_the_same_bag():
+    with Up("gyroless_yaw", SHORT, "--bag", "--no-report") as up:
+        assert up.finish() == 0, up.log
+    cli("run", "gyroless_yaw", *sets(SHORT), "--bag", "--no-report", "--out", "compiled")
+    assert [(topic.removeprefix(f"/{up.namespace}"), *rest) for topic, *rest, _ in messages("up")] == [
+        m[:3] for m in messages("compiled")
+    ]
+
+
+def test_the_reports_replay_draws_the_true_attitude():
+    cli("run", "gravity_boom_offset", "--out", "out")
+    page = Path("out/report.html").read_text()
+    replay = json.loads(page.split('<script id="replay-data" type="application/json">')[1].split("</script>")[0])
+    tips = {shape["name"]: np.array(shape["strips"][-1][0][-1]) for shape in replay["shapes"]}
+    assert 50 < len(replay["times_s"]) <= 240
+    assert_allclose(tips["z axis"] / 1.5, [np.sin(np.radians(8.7)), 0, -np.cos(np.radians(8.7))], atol=2e-3)
+    assert_allclose(tips["boom"] / 2.5, [0, 0, 1], atol=0.02)
