@@ -16,7 +16,7 @@ demo: .venv/installed
 	fi
 
 test: lint
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -33,7 +33,7 @@ install: .venv/installed
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "This needs Python 3.11 or later: try make PYTHON=python3.11")'
 	@echo "Installing into .venv"
 	@$(PYTHON) -m venv .venv
-	@$(INSTALL) --editable '.[ros]' || { echo "Installing without ROS."; $(INSTALL) --editable .; }
+	@$(INSTALL) --editable '.[ros,campaign]' || { echo "Installing without ROS."; $(INSTALL) --editable '.[campaign]'; }
 	@touch $@
 
 .venv/installed-dev: .venv/installed

@@ -26,6 +26,7 @@ from attitude_control.core.settings import with_declared_types
 @dataclass(frozen=True)
 class Plugin:
     path: Path
+    text: bytes
     blocks: dict[str, Any]
 
 
@@ -35,6 +36,10 @@ def load_plugin(source: Source) -> Plugin:
         text = path.read_bytes()
     except OSError as error:
         raise InputError(f"--plugin {source}: cannot be read: {error.strerror}") from None
+    return plugin_from(path, text)
+
+
+def plugin_from(path: Path, text: bytes) -> Plugin:
     # Named by its contents, so that compiled loops are found again wherever the file is, and only while it is the same.
     name = f"attctl_plugin_{hashlib.sha256(text).hexdigest()[:16]}"
     if name not in sys.modules:
@@ -51,11 +56,11 @@ def load_plugin(source: Source) -> Plugin:
         if isinstance(value, type) and hasattr(value, "contract")
     }
     if not blocks:
-        raise InputError(f"{source} defines no block: mark a NamedTuple that has a step method with @attctl.block(...)")
+        raise InputError(f"{path} defines no block: mark a NamedTuple that has a step method with @attctl.block(...)")
     for key, value in blocks.items():
         if not (hasattr(value, "_fields") and hasattr(value, "step") and value.contract.role is Role.FLIGHT):
-            raise InputError(f"{source}: {key} must be a NamedTuple with a step method, and be flight code")
-    return Plugin(path, blocks)
+            raise InputError(f"{path}: {key} must be a NamedTuple with a step method, and be flight code")
+    return Plugin(path, text, blocks)
 
 
 def describe_failure(path: Path, error: BaseException) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import attctl
 
-REPEATS = 5
+REPEATS = 3
 ATTCTL = [sys.executable, "-m", "attctl"]
 
 

@@ -14,18 +14,32 @@ from attitude_control.nodes.mailbox import Mailbox
 DISCOVERY_S = 3.0
 
 
-def main(name, ticks):
+class Callbacks:
+    """The ordinary way to receive, with a Mailbox's manners."""
+
+    def __init__(self, node, kind, topic, depth):
+        self._executor, self._heard = rclpy.get_global_executor(), []
+        self._executor.add_node(node)
+        node.create_subscription(kind, topic, self._heard.append, depth)
+
+    def take(self, timeout_s):
+        if not self._heard:
+            self._executor.spin_once(timeout_s)
+        return self._heard.pop() if self._heard else None
+
+
+def main(name, ticks, receiver):
     graph = load_simulation("gyroless_yaw").graph
     rclpy.init(args=[])
     node = rclpy.create_node(name, namespace="ring")
     incoming = graph.routes if name == "recorder" else graph.routes_into(name)
-    boxes = {route.topic.name: Mailbox(node, Empty, route.topic.name, ticks) for route in incoming}
+    boxes = {route.topic.name: receiver(node, Empty, route.topic.name, ticks) for route in incoming}
     outlets = {r.topic.name: node.create_publisher(Empty, r.topic.name, ticks) for r in graph.routes if r.node == name}
     # As in the real graph, the guidance node follows the plant's clock.
     if name == "plant":
         outlets["clock"] = node.create_publisher(Empty, "clock", ticks)
     if name == "guidance":
-        boxes["clock"] = Mailbox(node, Empty, "clock", ticks)
+        boxes["clock"] = receiver(node, Empty, "clock", ticks)
 
     program, awaited = [("take", "clock", False)] if name == "guidance" else [], set()
     for position, task in enumerate(graph.tasks):
@@ -55,4 +69,4 @@ def main(name, ticks):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]))
+    main(sys.argv[1], int(sys.argv[2]), {"callbacks": Callbacks, "mailbox": Mailbox}[sys.argv[3]])

@@ -18,13 +18,13 @@ TICKS = 2000
 TIMEOUT_S = 180
 
 
-def _ring_ticks_per_s():
+def _ring_ticks_per_s(receiver):
     names = [*load_simulation("gyroless_yaw").graph.nodes, "recorder"]
     command, pipes = (
         [sys.executable, Path(__file__).with_name("ring_node.py")],
         {"stdin": -1, "stdout": -1, "text": True},
     )
-    nodes = [subprocess.Popen([*command, name, str(TICKS)], **pipes) for name in names]
+    nodes = [subprocess.Popen([*command, name, str(TICKS), receiver], **pipes) for name in names]
     try:
         for node in nodes:
             node.stdout.readline()
@@ -44,9 +44,11 @@ def _graph_ticks_per_s():
 
 
 def graph(_):
-    ours, ring = map(max, zip(*[(_graph_ticks_per_s(), _ring_ticks_per_s()) for _ in range(2)], strict=True))
-    measured = f"{ours / ring:.2f} ({ours:.0f} against {ring:.0f} ticks/s)"
-    yield Row("the gyroless graph's pace, over an empty ring's", measured, "0.5", ours >= 0.5 * ring)
+    ours = max(_graph_ticks_per_s() for _ in range(2))
+    for receiver, how in (("callbacks", "with rclpy's executor"), ("mailbox", "that receives as our nodes do")):
+        ring = _ring_ticks_per_s(receiver)
+        measured = f"{ours / ring:.2f} ({ours:.0f} against {ring:.0f} ticks/s)"
+        yield Row(f"the gyroless graph's pace, over an empty ring {how}", measured, "0.5", ours >= 0.5 * ring)
 
 
 @contextlib.contextmanager

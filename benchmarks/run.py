@@ -2,6 +2,8 @@
 
 import argparse
 
+import agreement
+import campaigns
 import recorded_telemetry
 import ros_graph
 import single_runs
@@ -11,6 +13,10 @@ GROUPS = {
     group.__name__: group
     for group in (
         single_runs.steps,
+        single_runs.whole_process,
+        campaigns.campaign,
+        campaigns.campaign_memory,
+        agreement.agreement,
         single_runs.memory,
         single_runs.first_compile,
         recorded_telemetry.estimate,

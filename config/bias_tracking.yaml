@@ -32,3 +32,12 @@ requirements:
   - {signal: pitch_error_deg, from_s: 3600, max_abs: 0.25}
   - {signal: yaw_error_deg, from_s: 3600, max_abs: 0.5}
   - {signal: wheels_saturated_s, max_abs: 0}
+
+dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
+  - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}
+  - {key: spacecraft.inertia_kgm2, misalignment_deg: 0.1}
+  - {key: actuators.wheels.axes, misalignment_deg: 0.05}
+  - {key: actuators.wheels.strength, normal: 0.02}
+  - {key: sensors.earth.bias_deg, normal: 0.01}
+  - {key: sensors.tachometers.bias_radps, normal: 0.05}
+  - {key: environment.body_torque_Nm, normal: 0.2, relative: true}

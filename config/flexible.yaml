@@ -34,3 +34,10 @@ requirements:                         # peaks of 106, 121 and 80 µrad, plus 10%
   - {signal: roll_error_deg, settles: {within: 0.000304, by_s: 32}}
   - {signal: pitch_error_deg, settles: {within: 0.000347, by_s: 32}}
   - {signal: yaw_error_deg, settles: {within: 0.000229, by_s: 32}}
+
+dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
+  - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}
+  - {key: spacecraft.inertia_kgm2, misalignment_deg: 0.1}
+  - {key: spacecraft.modes.*.frequency_hz, normal: 0.03, relative: true}
+  - {key: spacecraft.modes.*.damping_ratio, uniform: [-0.5, 0.5], relative: true}
+  - {key: environment.body_torque_Nm, normal: 0.02, relative: true}

@@ -28,3 +28,13 @@ requirements:
   - {signal: wheel_momentum_x_Nms, max_abs: 0.25}
   - {signal: wheel_momentum_y_Nms, max_abs: 0.25}
   - {signal: wheel_momentum_z_Nms, max_abs: 0.25}
+
+dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
+  - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}
+  - {key: spacecraft.inertia_kgm2, misalignment_deg: 0.1}
+  - {key: actuators.wheels.axes, misalignment_deg: 0.05}
+  - {key: actuators.wheels.strength, normal: 0.02}
+  - {key: spacecraft.boom.bending_radps, normal: 0.05, relative: true}
+  - {key: spacecraft.boom.length_m, normal: 0.005, relative: true}
+  - {key: sensors.earth.bias_deg, normal: 0.005}
+  - {key: environment.body_torque_Nm.1, normal: 0.1, relative: true}

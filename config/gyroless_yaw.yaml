@@ -27,3 +27,12 @@ requirements:                         # a steady yaw torque leaves an offset tha
   - {signal: yaw_error_deg, from_s: 2400, std: 0.04}
   - {signal: roll_error_deg, max_abs: 0.02}
   - {signal: pitch_error_deg, max_abs: 0.02}
+
+dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
+  - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}
+  - {key: spacecraft.inertia_kgm2, misalignment_deg: 0.1}
+  - {key: actuators.wheels.axes, misalignment_deg: 0.05}
+  - {key: actuators.wheels.strength, normal: 0.02}
+  - {key: sensors.earth.bias_deg, normal: 0.003}
+  - {key: sensors.tachometers.bias_radps, normal: 0.01}
+  - {key: environment.body_torque_Nm.2, normal: 0.02, relative: true}

@@ -22,3 +22,10 @@ requirements:
   - {signal: roll_deg, range: [-0.005, 1.01]}                   # undershoot and overshoot
   - {signal: roll_error_deg, from_s: 59, max_abs: 0.005}
   - {signal: pitch_error_deg, max_abs: 0.02}
+
+dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
+  - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}
+  - {key: spacecraft.inertia_kgm2, misalignment_deg: 0.1}
+  - {key: actuators.wheels.axes, misalignment_deg: 0.05}
+  - {key: actuators.wheels.strength, normal: 0.02}
+  - {key: sensors.earth.bias_deg, normal: 0.001}

@@ -1,5 +1,6 @@
 """A craft's set of wheels, sized and checked."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,13 +20,17 @@ LEAST_AUTHORITY = 0.01
 
 @dataclass(frozen=True)
 class WheelSet:
+    """The wheels as the flight side knows them. The truth may differ in its axes and rotors."""
+
     axes: Array  # a unit row per wheel
     powered: Array  # 1 or 0 per wheel
     rotor_inertia_kgm2: float
     max_torque_Nm: float
     initial_momentum_Nms: Array  # body axes
+    true_axes: Array
+    true_rotor_inertia_kgm2: float
 
-    @property
+    @functools.cached_property
     def inverse_axes(self) -> Array:
         return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY) * self.powered[:, None]
 
@@ -55,12 +60,19 @@ def wheel_set(
     powered = np.ones(len(directions))
     for number in given.disabled:
         powered[wheel_index(len(directions), number, f"{KEY}.disabled")] = 0.0
+    model: Any = getattr(assembly.scenario.control, "model", None)
+    believed = np.array(model.wheel_axes or directions, dtype=float)
+    if len(believed) != len(directions):
+        raise KeyProblem("control.model.wheel_axes", f"needs an axis for each of the {len(directions)} wheels")
+    rotor_kgm2 = given.rotor_inertia_kgm2 or rotor_inertia_kgm2
     wheels = WheelSet(
-        directions / np.linalg.norm(directions, axis=1, keepdims=True),
+        believed / np.linalg.norm(believed, axis=1, keepdims=True),
         powered,
-        given.rotor_inertia_kgm2 or rotor_inertia_kgm2,
+        model.rotor_inertia_kgm2 or rotor_kgm2,
         given.max_torque_Nm or max_torque_Nm,
         np.array(assembly.scenario.initial.wheel_momentum_Nms or momentum_Nms),
+        directions / np.linalg.norm(directions, axis=1, keepdims=True),
+        rotor_kgm2,
     )
     missing = [AXES[axis] for axis in must_span if wheels.shortfall(np.eye(3)[axis]) > LEAST_AUTHORITY]
     if missing:

@@ -22,7 +22,7 @@ from plant_sim.sensors.tachometers import Tachometers
 def add_rotors(assembly: Assembly, wheels: WheelSet) -> None:
     given, step_s = assembly.scenario.actuators.wheels, assembly.scenario.step_s
     momenta = wheels.inverse_axes @ wheels.initial_momentum_Nms
-    fastest = np.abs(momenta).max() / wheels.rotor_inertia_kgm2
+    fastest = np.abs(momenta).max() / wheels.true_rotor_inertia_kgm2
     if fastest > (given.max_speed_radps or math.inf):
         raise KeyProblem(
             ["initial.wheel_momentum_Nms", f"{KEY}.max_speed_radps"],
@@ -39,18 +39,20 @@ def add_rotors(assembly: Assembly, wheels: WheelSet) -> None:
         )
     drag_per_s = 1.0 / (given.drag_time_s or math.inf)
     friction = (given.friction_Nm,) * len(momenta)
-    rotors = WheelRotors(step_s, wheels.axes, wheels.rotor_inertia_kgm2, drag_per_s, friction, width)
+    rotors = WheelRotors(step_s, wheels.true_axes, wheels.true_rotor_inertia_kgm2, drag_per_s, friction, width)
     assembly.add("plant/rotors", rotors, initial={"momenta_Nms": momenta})
 
     def body_momentum(rows: Any) -> Array:
         # Not a matrix product, whose rounding may depend on how many rows come at once.
         total: Any = (0.0, 0.0, 0.0)
-        for speed, axis in zip(rows["true_wheel_speeds_radps"].T, wheels.momentum_axes_kgm2, strict=True):
+        for speed, axis in zip(
+            rows["true_wheel_speeds_radps"].T, wheels.true_axes * wheels.true_rotor_inertia_kgm2, strict=True
+        ):
             total = add_scaled(total, speed, axis)
         return np.column_stack(total)
 
     assembly.derive(xyz("wheel_momentum_{}_Nms"), ["true_wheel_speeds_radps"], body_momentum)
-    assembly.record(wheels.names("wheel_{}_momentum_Nms"), "true_wheel_speeds_radps", wheels.rotor_inertia_kgm2)
+    assembly.record(wheels.names("wheel_{}_momentum_Nms"), "true_wheel_speeds_radps", wheels.true_rotor_inertia_kgm2)
     assembly.plot(40, "Wheel momentum, body axes", "N m s", xyz("wheel_momentum_{}_Nms"))
 
 
@@ -110,7 +112,7 @@ def add_wheel_drives(
     max_speed_radps = given.max_speed_radps or math.inf
     drives = WheelDrives(
         period_s,
-        wheels.rotor_inertia_kgm2,
+        wheels.true_rotor_inertia_kgm2,
         wheels.max_torque_Nm,
         max_speed_radps,
         powered,

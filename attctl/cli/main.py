@@ -1,14 +1,16 @@
 """The commands. Each imports what it needs, so that none waits for another's libraries."""
 
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from attctl.cli.analyze import analyze
+from attctl.cli.campaign import campaign
 from attctl.cli.compare import compare
 from attctl.cli.estimate import estimate
-from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, ScenarioName, Seed
+from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, RunIndex, ScenarioName, Seed
 from attctl.errors import InputError
 from attitude_control import __version__
 
@@ -31,6 +33,20 @@ def _about(
     """
 
 
+def _load(scenario: str, assignments: list[str], seed: int | None, plugins: list[Path], run_index: int | None) -> Any:
+    from attctl.plugins import load_plugin
+    from attctl.simulation import load_simulation, simulation_from
+
+    if run_index is None:
+        return load_simulation(scenario, None, assignments, seed, plugins)
+    from attctl.campaigns.plan import layers_of_run
+
+    assignments = assignments + ([] if seed is None else [f"seed={seed}"])
+    return simulation_from(
+        layers_of_run(Path(scenario), run_index, [load_plugin(path) for path in plugins], assignments)
+    )
+
+
 @app.command("list")
 def list_scenarios() -> None:
     """List the built-in scenarios."""
@@ -43,13 +59,17 @@ def list_scenarios() -> None:
 
 
 @app.command()
-def show(scenario: ScenarioName, assignments: Assignments = None, seed: Seed = None, plugins: Plugins = None) -> None:
+def show(
+    scenario: ScenarioName,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    plugins: Plugins = None,
+    run_index: RunIndex = None,
+) -> None:
     """Print the resolved scenario, as YAML that can be edited and run."""
-    from attctl.simulation import load_simulation, scenario_text
+    from attctl.simulation import scenario_text
 
-    typer.echo(
-        scenario_text(load_simulation(scenario, None, assignments or [], seed, plugins or []).scenario), nl=False
-    )
+    typer.echo(scenario_text(_load(scenario, assignments or [], seed, plugins or [], run_index).scenario), nl=False)
 
 
 @app.command()
@@ -61,14 +81,14 @@ def run(
     no_report: NoReport = False,
     bag: Bag = False,
     plugins: Plugins = None,
+    run_index: RunIndex = None,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
     from attctl.cli.verdict import conclude, run_with_progress
     from attctl.results.folder import claim_folder
     from attctl.results.recording import check_bag_size
-    from attctl.simulation import load_simulation
 
-    simulation = load_simulation(scenario, None, assignments or [], seed, plugins or [])
+    simulation = _load(scenario, assignments or [], seed, plugins or [], run_index)
     if bag:
         check_bag_size(simulation)
     folder = claim_folder(out, simulation.scenario.name)
@@ -84,6 +104,7 @@ def up(
     no_report: NoReport = False,
     bag: Bag = False,
     plugins: Plugins = None,
+    run_index: RunIndex = None,
     speed: Annotated[
         str, typer.Option(metavar="X|max", help="Simulated seconds for each real one. Default: max.")
     ] = "",
@@ -99,9 +120,8 @@ def up(
     from attctl.cli.verdict import conclude, print_warnings
     from attctl.runners.deployment import deploy
     from attctl.runners.processes import run_processes
-    from attctl.simulation import load_simulation
 
-    simulation = load_simulation(scenario, None, assignments or [], seed, plugins or [])
+    simulation = _load(scenario, assignments or [], seed, plugins or [], run_index)
     print_warnings(simulation.assembly.warnings)
     deployment = deploy(
         simulation,
@@ -116,7 +136,7 @@ def up(
     raise conclude(run_processes(deployment), deployment.folder)
 
 
-for command in (compare, analyze, estimate):
+for command in (compare, analyze, estimate, campaign):
     app.command()(command)
 
 

@@ -16,3 +16,4 @@ Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file of your own blocks; repeatable.")
 ]
 Bag = Annotated[bool, Option("--bag", help="Also write a rosbag2 MCAP of the topics.")]
+RunIndex = Annotated[int | None, Option("--run", metavar="N", help="SCENARIO is a campaign's folder: repeat this run.")]

@@ -1,4 +1,4 @@
-"""The monitor: it glances at the graph's topics a few times a second. No node waits for it."""
+"""The monitor: it shows the recorder's latest snapshot a few times a second. No node waits for it."""
 
 import contextlib
 import json
@@ -12,16 +12,18 @@ from geometry_msgs.msg import Vector3
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from std_msgs.msg import String
+from rclpy.time import Time
+from std_msgs.msg import Float64MultiArray, String
 from visualization_msgs.msg import MarkerArray
 
 from attctl.nodes.diagnostics import Diagnoser
 from attctl.nodes.markers import markers_for, transforms_for
-from attctl.nodes.recorder import VERDICTS_TOPIC
+from attctl.nodes.recorder import GLANCE_TOPIC, VERDICTS_TOPIC
 from attctl.results.geometry import scene
 from attctl.simulation import Simulation
+from attitude_control.core.graph import TIME_SLOT
 from attitude_control.core.topics import AXES
-from attitude_control.nodes.links import codec_for, message_class
+from attitude_control.nodes.links import message_class
 from attitude_control.nodes.mailbox import Mailbox
 
 GLANCE_S = 0.1
@@ -43,10 +45,7 @@ class Monitor:
         self._node, self._simulation, graph = node, simulation, simulation.graph
         # Best effort and one deep: a publisher never resends to it, or waits for it.
         latest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self._inputs = [
-            (Mailbox(node, message_class(route.topic.type), route.topic.name, latest), codec_for(graph, route))
-            for route in graph.routes
-        ]
+        self._snapshots = Mailbox(node, Float64MultiArray, GLANCE_TOPIC, latest)
         self._verdicts = Mailbox(node, String, VERDICTS_TOPIC, latest)
         self._memory = np.zeros((1, graph.snapshot_slots))
         self._stamp: Any = None
@@ -84,12 +83,10 @@ class Monitor:
         executor.shutdown()
 
     def _glance(self) -> None:
-        for mailbox, codec in self._inputs:
-            if (message := mailbox.take()) is not None:
-                with contextlib.suppress(ValueError):  # the nodes warn of malformed messages
-                    self._memory[0, codec.slots] = codec.decode(message)
-                    if mailbox.topic == "plant/state":
-                        self._stamp = message.header.stamp
+        message = self._snapshots.take()
+        if message is not None and len(message.data) == self._memory.size:
+            self._memory[0] = message.data
+            self._stamp = Time(seconds=self._memory[0, TIME_SLOT]).to_msg()
 
     def _show(self, columns: dict[str, Any]) -> None:
         for publisher, names in self._plots:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from rclpy.node import Node
-from std_msgs.msg import Int64, String
+from std_msgs.msg import Float64MultiArray, Int64, String
 
 from attctl.results.ending import Ending
 from attctl.results.progress import progress_bar
@@ -17,7 +17,9 @@ from attitude_control.nodes.links import QUEUE_DEPTH, SYNC_TICKS
 from attitude_control.nodes.lockstep import PLANT, PROGRESS_TOPIC, Lockstep, Membership, Stop
 from attitude_control.nodes.peers import State
 
-VERDICTS_TOPIC = "lockstep/verdicts"
+GLANCE_TOPIC, VERDICTS_TOPIC = "lockstep/glance", "lockstep/verdicts"  # for the monitor
+_GLANCE_S = 0.05
+_SLOW_TICK_S = 0.02
 _FLUSH_S = 0.5
 _FLUSH_ROWS = 1024
 
@@ -32,7 +34,15 @@ class RecorderNode(Lockstep):
         self._complete_tick = -1
         self._created_s = self._started_s = time.perf_counter()
         self._open = contextlib.ExitStack()
-        self._open.enter_context(recording)
+        self._is_open = False
+        self._glance = node.create_publisher(Float64MultiArray, GLANCE_TOPIC, 1)
+        self._glanced_s = 0.0
+
+    def _open_folder(self) -> None:
+        """Not before the run starts, so that a node that must join afresh finds the folder as it was."""
+        if not self._is_open:
+            self._open.enter_context(self._recording)
+            self._is_open = True
 
     def listeners(self) -> dict[str, list[str]]:
         return {PROGRESS_TOPIC: [PLANT]}
@@ -47,10 +57,12 @@ class RecorderNode(Lockstep):
         super().check_for_end()
 
     def run_ticks(self) -> None:
+        self._open_folder()
         self._started_s = flushed_s = time.perf_counter()
         last_tick, capture_every = self.graph.last_tick, self._recording.capture_every
         with progress_bar(self._recording.simulation.scenario.name, last_tick) as advance:
             while self.tick <= last_tick:
+                began_s, ticks = time.perf_counter(), self.tick - self._complete_tick
                 self._gather(capture=self.tick % capture_every == 0 or self.tick == last_tick)
                 if len(self._snapshots) >= _FLUSH_ROWS or time.perf_counter() - flushed_s > _FLUSH_S:
                     self._flush()
@@ -58,6 +70,8 @@ class RecorderNode(Lockstep):
                     advance(self.tick, self._recording.remark)
                     self._verdicts.publish(String(data=json.dumps(self._recording.verdicts(complete=False))))
                 following = min(self.tick + every - self.tick % every for every in (SYNC_TICKS, capture_every))
+                if time.perf_counter() - began_s > ticks * _SLOW_TICK_S:  # slow enough to watch each tick
+                    following = self.tick + 1
                 self.tick = min(following, max(last_tick, self.tick + 1))
                 self.keep_house()
         while len(self.peers.in_state(State.FINISHED)) < len(self.peers.names):  # their last events may be on the way
@@ -68,9 +82,13 @@ class RecorderNode(Lockstep):
         # Last topic first: once it has come, the others are waiting, and this process sleeps only once.
         for inlet in reversed(self.inlets):
             self.await_input(inlet, inlet.route.latest_tick(self.tick, len(self.graph.tasks)))
+        self.machine.prepare(self.tick)
+        snapshot = self.machine.memory[: self.graph.snapshot_slots]
         if capture:
-            self.machine.prepare(self.tick)
-            self._snapshots.append(self.machine.memory[: self.graph.snapshot_slots].copy())
+            self._snapshots.append(snapshot.copy())
+        if time.perf_counter() - self._glanced_s > _GLANCE_S:
+            self._glanced_s = time.perf_counter()
+            self._glance.publish(Float64MultiArray(data=snapshot.tolist()))
         if self.tick % SYNC_TICKS == 0:
             self._progress.publish(Int64(data=self.tick))
         self._complete_tick = self.tick
@@ -92,6 +110,7 @@ class RecorderNode(Lockstep):
     def leave(self, stop: Stop) -> None:
         super().leave(stop)
         timing = {"setup_s": self._started_s - self._created_s, "run_s": time.perf_counter() - self._started_s}
+        self._open_folder()
         with self._open:
             self._flush()
             summary = self._recording.finish(self._ending(stop), "ros", timing)

@@ -31,6 +31,11 @@ class Layers:
     _depth: int = 0
     plugins: Sequence[Any] = ()  # they come from the command line, never from a file
 
+    @classmethod
+    def of(cls, data: dict[str, Any], place: str, plugins: Sequence[Any]) -> "Layers":
+        """Data that came from no file."""
+        return cls(data, {(): (0, place)}, 0, plugins)
+
     def copy(self) -> "Layers":
         return Layers(copy.deepcopy(self.data), dict(self._origins), self._depth, self.plugins)
 

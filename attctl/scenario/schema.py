@@ -156,6 +156,8 @@ class FlightModel(Section):
     inertia_kgm2: Inertia | None = None
     modes: Modes | None = None
     boom: Boom | None = None
+    wheel_axes: list[Direction] | None = None
+    rotor_inertia_kgm2: Positive | None = None
     orbit_period_s: Positive | None = None
 
 
@@ -222,6 +224,28 @@ class Requirement(Section):
         return self
 
 
+SPREADS = ("normal", "uniform", "choices", "misalignment_deg")
+
+
+class Dispersion(Section):
+    key: str
+    normal: NonNegative | None = None
+    uniform: Range | None = None
+    choices: Annotated[list[Number], Field(min_length=1)] | None = None
+    misalignment_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    relative: bool = False
+    together: bool = False
+    known: bool = False
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if sum(getattr(self, name) is not None for name in SPREADS) != 1:
+            raise ValueError(f"needs exactly one of {', '.join(SPREADS)}")
+        if self.relative and self.misalignment_deg is not None:
+            raise ValueError("a misalignment cannot be relative")
+        return self
+
+
 class Scenario(Section):
     name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True, strict=False)]
     description: str | None = None
@@ -241,6 +265,7 @@ class Scenario(Section):
     control: SerializeAsAny[Control] = Field(default_factory=Control)
     events: list[Event] = []
     requirements: list[Requirement] = []
+    dispersions: Annotated[list[Dispersion], Field(max_length=200)] = []
 
     @property
     def moment(self) -> datetime | None:

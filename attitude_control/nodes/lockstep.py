@@ -22,7 +22,8 @@ PLANT, RECORDER = "plant", "recorder"
 CLOCK_TOPIC, PROGRESS_TOPIC = "clock", "lockstep/progress"
 HOUSEKEEPING_S = 0.05
 _LONG_WAIT_S = 1.0
-_OUTSIDER_DISCOVERY_S = 1.5  # for it to find us, once we have found it
+_REJOIN_S = 25.0
+_MUTUAL_DISCOVERY_S = 1.5  # for others to find us, where they cannot say so
 _REMINDER_S = 10.0
 
 
@@ -32,6 +33,10 @@ class Stop(Exception):
     def __init__(self, state: State, reason: str = "") -> None:
         super().__init__(reason)
         self.state, self.reason = state, reason
+
+
+class DiscoveryStuck(Exception):
+    """Discovery has not finished in ample time. Fast DDS now and then misses a peer for good, so start afresh."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,8 @@ class Membership:
     startup_timeout_s: float = 0.0  # zero waits for ever
     outsiders: Collection[str] = ()  # nodes whose topics someone else serves
     command_timeout_s: float = 0.0  # above zero, no one waits for the outsiders
+    may_rejoin: bool = False
+    rejoined: bool = False
 
 
 class Lockstep:
@@ -242,7 +249,9 @@ class Lockstep:
             self.pause()
             missing = self._unconnected() if self.peers.own.state == State.STARTING else []
             if missing:
-                ready_s = time.monotonic() + (_OUTSIDER_DISCOVERY_S if self.membership.outsiders else 0.0)
+                ready_s = time.monotonic() + (
+                    _MUTUAL_DISCOVERY_S if self.membership.outsiders or self.membership.rejoined else 0.0
+                )
             elif self.peers.own.state == State.STARTING:
                 if time.monotonic() < ready_s:
                     continue
@@ -252,6 +261,9 @@ class Lockstep:
             if not missing:
                 return self.peers.announce(State.RUNNING)
             waited_s = time.monotonic() - began_s
+            if timeout_s and waited_s > _REJOIN_S and not follows and self.membership.may_rejoin:
+                self._executor.shutdown()
+                raise DiscoveryStuck(", ".join(missing))
             if timeout_s and waited_s > timeout_s:
                 raise Stop(State.FAILED, f"{self.name} waited {timeout_s:g} s for {', '.join(missing)} to start")
             if waited_s > remind_s and not follows:

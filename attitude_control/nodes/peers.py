@@ -19,6 +19,7 @@ SILENCE_S = 6.0
 _BEAT_S = 1.0
 _STARTING_BEAT_S = 0.2
 _DEPTH = 200
+_INSTANCE = uuid.uuid4().hex  # of the process, which may join more than once
 
 
 class State(enum.StrEnum):
@@ -47,7 +48,7 @@ class Status:
 
 class Peers:
     def __init__(self, node: Node, name: str, names: Sequence[str], scenario_digest: str) -> None:
-        self.own = Status(name, node.get_name(), uuid.uuid4().hex, scenario_digest)
+        self.own = Status(name, node.get_name(), _INSTANCE, scenario_digest)
         self.names = [other for other in names if other != name]
         self.statuses: dict[str, Status] = {}
         self.conflict = ""

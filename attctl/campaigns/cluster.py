@@ -1,0 +1,106 @@
+"""Runs batches on Dask, and hands their outcomes back in order."""
+
+import contextlib
+import importlib.metadata
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from attctl.campaigns.worker import Batch, Outcome, run_batch
+from attctl.errors import InputError
+from attitude_control import __version__
+
+CONNECT_S = 5.0
+NO_WORKERS_S = 12.0
+_BATCHES_AHEAD = 4  # for each worker thread; this bounds the client's memory
+_POLL_S = 0.25
+
+
+class ClusterError(Exception):
+    """The scheduler or its workers cannot do the job."""
+
+
+def _local_cluster(workers: int) -> Any:
+    import dask
+    from distributed import LocalCluster
+
+    # The profiler and the monitors sample many times a second, on the cores that the runs need.
+    quiet = {"worker.profile.enabled": False, "admin.tick.interval": "500ms", "admin.system-monitor.interval": "5s"}
+    with dask.config.set({f"distributed.{key}": value for key, value in quiet.items()}):
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+            memory_limit=None,
+        )
+
+
+def _check_workers(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=CONNECT_S)
+    except TimeoutError:
+        raise ClusterError(
+            f"the scheduler at {address} has no workers; start one with: dask worker {address}"
+        ) from None
+    for worker, version in client.run(importlib.metadata.version, "attitude_control", on_error="return").items():
+        if version != __version__:
+            has = f"attitude_control {version}" if isinstance(version, str) else "no attitude_control"
+            raise ClusterError(f"the worker at {worker} has {has}; install version {__version__} there")
+
+
+@contextlib.contextmanager
+def connected(address: str | None, workers: int) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("campaigns need Dask: in this project's folder, pip install '.[campaign]'") from None
+    with contextlib.ExitStack() as stack:
+        if address is None:
+            client = Client(stack.enter_context(_local_cluster(workers)), set_as_default=False)
+        else:
+            try:
+                client = Client(address, timeout=CONNECT_S, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise ClusterError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        stack.callback(client.close)
+        if address:
+            _check_workers(client, address)
+        yield client
+
+
+def _result(client: Any, future: Any, interrupted: Callable[[], bool]) -> list[Outcome] | None:
+    """Dask gives a dead worker's batches to the others by itself. This gives up only when none is left."""
+    staffed_s = time.monotonic()
+    while not interrupted():
+        try:
+            return future.result(timeout=_POLL_S)
+        except TimeoutError:
+            if client.status == "running" and client.nthreads():
+                staffed_s = time.monotonic()
+            elif time.monotonic() - staffed_s > NO_WORKERS_S:
+                raise ClusterError(f"there have been no workers for {NO_WORKERS_S:g} s") from None
+    return None
+
+
+def outcomes_in_order(
+    client: Any, batches: Iterable[Batch], interrupted: Callable[[], bool]
+) -> Iterator[list[Outcome]]:
+    waiting, pending = iter(batches), deque[Any]()
+    try:
+        while True:
+            ahead = _BATCHES_AHEAD * max(1, sum(client.nthreads().values()))
+            while len(pending) < ahead and (batch := next(waiting, None)):
+                pending.append(client.submit(run_batch, batch, pure=False, retries=2, priority=-batch.draws[0].index))
+            if not pending or (outcomes := _result(client, pending.popleft(), interrupted)) is None:
+                return
+            yield outcomes
+    except (ClusterError, InputError):
+        raise
+    except Exception as error:  # whatever a worker or the scheduler raised
+        if not interrupted():
+            raise ClusterError(f"the cluster failed: {type(error).__name__}: {error}") from None

@@ -1,0 +1,90 @@
+"""runs.csv, and beside it traces.bin. Both only grow, in order, so a campaign can stop anywhere and resume."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from attctl.campaigns.plan import Plan
+from attctl.campaigns.worker import TRACE_POINTS, TRACED, Outcome
+from attctl.errors import InputError
+from attitude_control.core.vectors import Array
+
+_TRACE_TYPE = np.dtype(("<f4", (TRACE_POINTS, len(TRACED))))
+
+
+def _cell(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula is marked as text."""
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    return json.dumps(value) if isinstance(value, list | dict | bool) else value
+
+
+def _line(cells: list[Any]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(map(_cell, cells))
+    return text.getvalue()
+
+
+class RunTable:
+    def __init__(self, folder: Path, plan: Plan) -> None:
+        self.path, self._traces, self._plan = folder / "runs.csv", folder / "traces.bin", plan
+        swept = [f"sweep.{key}" for key in plan.sweeps]
+        self._header = _line(
+            ["index", "seed", *swept, *plan.variable_names, *plan.requirement_names, "verdict", "reason"]
+        )
+        self.rows = self._keep_whole_rows()
+
+    def _keep_whole_rows(self) -> int:
+        self.path.touch()
+        self._traces.touch()
+        traced, rows = self._traces.stat().st_size // _TRACE_TYPE.itemsize, 0
+        with self.path.open("r+b") as file:
+            header = file.readline()
+            if header.endswith(b"\n") and header != self._header.encode():
+                raise InputError(
+                    f"{self.path} has other columns than its campaign's; was it edited, or saved by a spreadsheet?"
+                )
+            file.seek(0)
+            end = file.write(self._header.encode())
+            while rows < traced and (line := file.readline()).endswith(b"\n"):
+                rows, end = rows + 1, end + len(line)
+            file.truncate(end)
+        os.truncate(self._traces, rows * _TRACE_TYPE.itemsize)
+        return rows
+
+    def append(self, outcomes: list[Outcome]) -> None:
+        with self._traces.open("ab") as file:
+            file.write(np.array([outcome.trace for outcome in outcomes], "<f4").tobytes())
+        with self.path.open("a", encoding="utf-8", newline="") as file:
+            for outcome in outcomes:
+                draw = outcome.draw
+                swept = self._plan.cells[draw.index // self._plan.runs].values()
+                file.write(
+                    _line(
+                        [draw.index, draw.seed, *swept, *draw.values, *outcome.values, outcome.verdict, outcome.reason]
+                    )
+                )
+        self.rows += len(outcomes)
+
+    def read(self) -> tuple[Array, Array, list[str], list[str]]:
+        """The drawn values, the requirements' values, the verdicts and the reasons."""
+        first, drawn = 2 + len(self._plan.sweeps), len(self._plan.variable_names)
+        numbers = np.empty((self.rows, drawn + len(self._plan.requirement_names)))
+        verdicts, reasons = [], []
+        with self.path.open(encoding="utf-8", newline="") as file:
+            next(reader := csv.reader(file))
+            for index, (*cells, verdict, reason) in enumerate(reader):
+                numbers[index] = [float(cell or "nan") for cell in cells[first:]]
+                verdicts.append(verdict)
+                reasons.append(reason)
+        return numbers[:, :drawn], numbers[:, drawn:], verdicts, reasons
+
+    def traces(self, most: int) -> Array:
+        """All the traces, or an even share of them."""
+        return np.array(np.memmap(self._traces, _TRACE_TYPE, "r")[:: 1 + (self.rows - 1) // most])
