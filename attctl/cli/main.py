@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs, so that none waits for another's libraries."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -141,6 +143,9 @@ for command in (compare, analyze, estimate, campaign):
 
 
 def main() -> None:
+    # Imports make many objects that live to the end. Searching them for cycles, then and at exit, is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="attctl")
     except InputError as error:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from attitude_control.core.vectors import Array
 
@@ -25,7 +26,12 @@ def label(text: str) -> str:
 
 
 def numbers(values: Array, digits: int = 6) -> list[float | None]:
-    return [float(f"{value:.{digits}g}") if abs(value) < 1e300 else None for value in values.tolist()]
+    """Rounded to keep the page small; None, which is a gap in a line, where there is no finite value."""
+    values = np.asarray(values, dtype=float)
+    shown = np.abs(values) < 1e250
+    safe = np.where(shown, values, 0.0)
+    units = 10.0 ** (digits - 1 - np.floor(np.log10(np.maximum(np.abs(safe), 1e-16))))
+    return np.where(shown, (np.rint(safe * units) / units).astype(object), np.array(None)).tolist()
 
 
 def time_unit(duration_s: float) -> tuple[str, float]:

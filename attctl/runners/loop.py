@@ -20,6 +20,7 @@ from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Gra
 # fastmath stays off: it would break the equality with plain Python. No block allocates, so numba's
 # reference counting can go, which makes the loop several times faster.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
+_QUICK_LOAD_RELEASES = ("0.68",)
 _COMPILED_BY_NUMBA = ("numpy", "math", "numba")
 
 _TEMPLATE = """\
@@ -138,6 +139,24 @@ def _plugin_failure(files: set[str], report: str) -> str:
     return f"numba cannot compile {', '.join(files)}. {rule}:\n{detail}"
 
 
+def _quickly_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """The cached loop, or None. Numba's own way first loads its whole compiler, a third of a short run's time.
+
+    This reaches into numba, so it serves only the releases on which it was tried.
+    """
+    import numba
+    from numba.core.runtime import rtsys
+
+    if numba.__version__.rpartition(".")[0] not in _QUICK_LOAD_RELEASES:
+        return None
+    rtsys.initialize(dispatcher.targetctx)
+    with contextlib.suppress(Exception):  # numba's own way then deals with whatever is wrong
+        dispatcher.add_overload(result := dispatcher._cache._load_overload(signature, dispatcher.targetctx))
+        dispatcher.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+        return result.entry_point
+    return None
+
+
 def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) -> Loop:
     import numba
     from numba.core import event
@@ -158,9 +177,10 @@ def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) 
         register_jitable(forceinline=True, **_OPTIONS)(helper)
         _registered.add(helper)
     dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    signature = tuple(numba.typeof(argument) for argument in arguments)
     with event.install_listener("numba:compile", Notice()):
         try:
-            return dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+            return _quickly_from_cache(dispatcher, signature) or dispatcher.compile(signature)
         except (numba.core.errors.NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
             plugins = {helper.__code__.co_filename for helper in helpers if "source_digest" in helper.__globals__}
             if not plugins:

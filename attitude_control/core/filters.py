@@ -38,4 +38,4 @@ def lag_fraction(period_s: float, lag_s: float) -> float:
 def lagged_rate(value: float, lagged: float, fraction: float, period_s: float) -> tuple[float, float]:
     """The derivative of a value through a first-order lag, and the lag's new state."""
     change = fraction * (value - lagged)
-    return change / period_s, lagged + change
+    return change * (1.0 / period_s), lagged + change

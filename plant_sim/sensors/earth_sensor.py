@@ -32,7 +32,9 @@ class EarthSensor(NamedTuple):
     def step(self, bus: Bus) -> None:
         position = vec(bus["position_m"])
         nadir = to_body(quat(bus["attitude_xyzw"]), scale(-1.0 / norm(position), position))
-        roll = math.atan2(nadir[1], nadir[2]) + self.bias_rad[0]
+        # atan is much the quicker, and serves while the Earth is in front.
+        roll = math.atan(nadir[1] / nadir[2]) if nadir[2] > 0.1 else math.atan2(nadir[1], nadir[2])
+        roll += self.bias_rad[0]
         pitch = -math.asin(clip(nadir[0], 1.0)) + self.bias_rad[1]
         roll = read_out(roll, self.noise_rad, self.quantum_rad, self.rng)
         pitch = read_out(pitch, self.noise_rad, self.quantum_rad, self.rng)
