@@ -43,7 +43,9 @@ def _envelopes(plan: Plan, traces: Array) -> list[Figure]:
 
 def _histogram(number: int, requirement: Requirement, values: Array) -> Figure:
     known, limits = values[~np.isnan(values)], limits_of(requirement)
-    counts, edges = np.histogram(known, 40, (known.min(initial=min(limits)), known.max(initial=max(limits)) + 1e-12))
+    low, high = known.min(initial=min(limits)), known.max(initial=max(limits))
+    margin = 1e-6 * (max(abs(low), abs(high)) or 1.0)  # so that equal values still have a range
+    counts, edges = np.histogram(known, 40, (low - margin, high + margin))
     bars = {"type": "bar", "name": "runs", "x": numbers(0.5 * (edges[:-1] + edges[1:])), "y": counts.tolist()}
     heights = np.tile([0.0, counts.max(), np.nan], len(limits))
     traces = [bars, line("limit", np.repeat(limits, 3), heights, color=LIMIT_COLOUR, dash="dash")]

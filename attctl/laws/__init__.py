@@ -1,8 +1,8 @@
 """The registry of laws.
 
 A law is a module with ``Settings``, its keys under ``control``, and ``assemble``. It may have ``STEADY``,
-the overrides that make its loop time-invariant for analysis, and
-``assemble_estimator``, for recorded telemetry.
+the overrides that make its loop time-invariant for analysis; and ``assemble_estimator``, which lets
+``attctl estimate`` run its estimator on recorded telemetry.
 """
 
 import importlib

@@ -41,7 +41,7 @@ def _start(deployment: Deployment, node: NodeProcess) -> subprocess.Popen[bytes]
     command = [sys.executable, *node.arguments, "--ros-args", "-r", f"__ns:={deployment.namespace}"]
     if node.name == "recorder":  # the verdict is printed from here
         command += ["--log-level", "warn"]
-    # In a session of their own, the nodes get Ctrl-C once, from here, and not from the terminal as well.
+    # In a process group of their own, the nodes get Ctrl-C once, from here, and not from the terminal too.
     return subprocess.Popen(
         [*command, *node.ros_arguments],
         env=os.environ | deployment.environment,

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from attctl.simulation import load_simulation
 from support import ROOT, csv_in, summary_in
@@ -113,3 +114,19 @@ def test_a_node_started_alone_says_what_it_waits_for_and_reads_1e_3_as_a_number(
     with background(*node, "pid.ki_Nmpradps:=-1e-3") as process:
         assert process.wait(TIMEOUT_S) == 2
     assert "not -0.001" in Path("node.log").read_text()
+
+
+def test_the_transforms_put_body_z_on_nadir_in_the_view_frame():
+    script = """
+import rclpy, numpy as np
+from builtin_interfaces.msg import Time
+from attctl.nodes.markers import transforms_for
+columns = {"roll_deg": np.zeros(1), "pitch_deg": np.zeros(1), "yaw_deg": np.array([90.0])}
+body = transforms_for(columns, Time(), "/sat")[1]
+print(body.header.frame_id, body.child_frame_id, *(getattr(body.transform.rotation, part) for part in "xyzw"))
+"""
+    parent, child, *q = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
+    assert (parent, child) == ("orbit_view", "sat/spacecraft")
+    np.testing.assert_allclose(
+        Rotation.from_quat(np.array(q, float)).apply([[1, 0, 0], [0, 0, 1]]), [[0, -1, 0], [0, 0, -1]], atol=1e-12
+    )

@@ -180,6 +180,12 @@ def test_a_plugin_travels_to_the_workers_and_the_driver_is_found(shared):
     assert summary_in("out")["drivers"][0]["variable"] == "environment.body_torque_Nm.2"
 
 
+def test_a_campaign_too_short_to_judge_still_gets_its_report(shared):
+    cli("campaign", "gyroless_yaw", "--runs", 3, "--set", "duration_s=20", "--scheduler", shared[0], "--out", "out")
+    assert summary_in("out")["requirements"][1]["percentiles_0_5_50_95_100"] is None
+    assert len(figures_in("out")) == 8
+
+
 def test_an_unreachable_scheduler_and_a_worker_of_another_version(tmp_path):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
