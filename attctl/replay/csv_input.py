@@ -81,7 +81,7 @@ def _data_rows(reader: Any, path: Path, header: list[str], rows_above: int) -> I
                     f"{path}: row {row} has {len(cells)} cells, and the header has {width}. Decimal commas need "
                     "quotes, or semicolons between the cells"
                 )
-            if "".join(cells).strip() and cells != header and not cells[0].startswith("#"):
+            if "".join(cells).strip() and cells != header and not cells[0].startswith("# "):
                 yield row, cells if len(cells) >= width else cells + [""] * (width - len(cells))
     except csv.Error as error:
         raise InputError(f"{path}: row {rows_above + reader.line_num} is not CSV: {error}") from None

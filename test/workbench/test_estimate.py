@@ -117,6 +117,7 @@ def test_a_wrong_unit_is_warned_of(flown):
         ("01/02/2026 10:00;0;0;0;0;0", "row 2, time_s: '01/02/2026 10:00' is neither"),
         ("0;0;0;0;0;0\n1;ERR;0;0;0;0", "row 3, roll_measured_deg: 'ERR' is not a number"),
         ("0;0;0;0;0;0\n1;0;0;inf;0;0", "row 3: wheel_1 is infinite"),
+        ("0;0;0;0;0;0\n#DIV/0!;0;0;0;0;0", "row 3, time_s: '#DIV/0!' is not a number"),
         ("0;0;0;0;0;0;5", "row 2 has 7 cells"),
         ("0;0;0;0;0;0\n1;0;0;0;0;0\n2;0;0;0;0;0\n1e12;0;0;0;0;0", "over the limit"),
         ("", "fewer than two rows"),
