@@ -21,7 +21,7 @@ from attctl.simulation import overridden_layers, simulation_from
 from support import ROOT, cli, figures_in, sets, summary_in
 from support.ros import Up, needs_ros, wait_until
 
-CAMPAIGN = ["campaign", "gyroless_yaw", "--runs", "150", "--seed", "5"]
+CAMPAIGN = ["campaign", "gyroless_yaw", "--runs", "150", "--seed", "5", "--set", "step_s=0.1"]
 
 
 def dask(folder, *arguments, **environment):
