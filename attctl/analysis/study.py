@@ -71,15 +71,16 @@ def _instability(simulation: Simulation, loop: LinearLoop) -> str:
 def _margin_concerns(margins: list[Margins]) -> list[str]:
     concerns = []
     for margin in margins:
-        up, down, phase = margin.gain_margin_up_db, margin.gain_margin_down_db, margin.phase_margin_deg
-        if phase is not None and abs(phase) < LEAST_PHASE_MARGIN_DEG:
-            concerns.append(f"The {margin.name} loop has {abs(phase):.0f} deg of phase margin. Sample faster.")
-        if up is not None and up < LEAST_GAIN_MARGIN_DB:
-            concerns.append(f"The {margin.name} loop goes unstable with {up:.1f} dB more gain. Calibrate its actuator.")
-        if down is not None and down < LEAST_GAIN_MARGIN_DB:
-            concerns.append(
-                f"The {margin.name} loop goes unstable with {down:.1f} dB less gain. Keep it out of saturation."
-            )
+        loop, phase = f"The {margin.name} loop", margin.phase_margin_deg
+        if phase is not None and margin.crossover_radps and abs(phase) < LEAST_PHASE_MARGIN_DEG:
+            delay_s = math.radians(abs(phase)) / margin.crossover_radps
+            concerns.append(f"{loop} has {abs(phase):.0f} deg of phase margin: keep delays well under {delay_s:.2g} s.")
+        for gain_db, sign, way in ((margin.gain_margin_up_db, 1, "more"), (margin.gain_margin_down_db, -1, "less")):
+            if gain_db is not None and gain_db < LEAST_GAIN_MARGIN_DB:
+                share = abs(10.0 ** (sign * gain_db / 20.0) - 1.0)
+                concerns.append(
+                    f"{loop} goes unstable with {share:.0%} {way} gain: know its torque and inertia better than that."
+                )
     return concerns
 
 
