@@ -21,12 +21,11 @@ from attctl.results.recording import Recording
 from attctl.runners.deployment import MONITOR, SUPERVISOR_VARIABLE
 from attctl.runners.interrupts import noted_interrupts
 from attctl.simulation import Simulation, load_simulation, scenario_data
-from attitude_control.nodes.lockstep import PLANT, RECORDER, DiscoveryStuck, Lockstep, Membership, Stop
+from attitude_control.nodes.lockstep import PLANT, RECORDER, Lockstep, Membership, Stop
 from attitude_control.nodes.peers import State
 from plant_sim.nodes.plant import PlantNode
 
-BAD_INPUT, FAILED = 2, 3
-_REJOINS = 2
+CRASHED, BAD_INPUT, FAILED = 1, 2, 3
 _TEARDOWN_S = 1.5
 
 
@@ -40,7 +39,7 @@ def _recording(node: Node, simulation: Simulation, source: str) -> Recording:
     return Recording(simulation, folder, report=report, bag_namespace=node.get_namespace() if bag else None)
 
 
-def _shell(node: Node, name: str, told_to_stop: Callable[[], bool], attempt: int) -> Lockstep | Monitor:
+def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep | Monitor:
     source = fixed_parameter(node, "scenario", "gyroless_yaw", "A built-in name or a path; the same for all nodes.")
     assignments = fixed_parameter(node, "set", [""], "KEY=VALUE overrides of the scenario; the same for all nodes.")
     timeout_s = fixed_parameter(node, "startup_timeout_s", 0.0, "How long to wait for the others; 0 is for ever.")
@@ -57,8 +56,7 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool], attempt: int
         raise InputError(f"{simulation.scenario.name} has no node {name}. {suggestion(name, names)}")
     digest = hashlib.sha256(repr(scenario_data(simulation.scenario)).encode()).hexdigest()[:16]
     outsiders = [*filter(None, outsiders)]
-    rejoining = {"may_rejoin": attempt < _REJOINS, "rejoined": attempt > 0}
-    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s, **rejoining)
+    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s)
     if name == RECORDER:
         if membership.outsiders:
             simulation.assembly.warnings.append(
@@ -74,9 +72,9 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool], attempt: int
     return shell
 
 
-def _take_part(node: Node, name: str, told_to_stop: Callable[[], bool], attempt: int) -> int:
+def _take_part(node: Node, name: str, told_to_stop: Callable[[], bool]) -> int:
     try:
-        shell = _shell(node, name, told_to_stop, attempt)
+        shell = _shell(node, name, told_to_stop)
     except InputError as error:
         node.get_logger().error(str(error))
         return BAD_INPUT
@@ -85,8 +83,6 @@ def _take_part(node: Node, name: str, told_to_stop: Callable[[], bool], attempt:
         return 0
     try:
         stop = shell.run()
-    except DiscoveryStuck:
-        raise
     except Exception as error:
         shell.leave(Stop(State.FAILED, f"{name} crashed: {error!r}"))
         raise
@@ -103,21 +99,13 @@ def run_node(name: str) -> int:
         def told_to_stop() -> bool:
             return interrupted() or supervisor not in (None, str(os.getppid()))
 
-        attempt = 0
-        while True:
-            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-            node = rclpy.create_node(name)
-            try:
-                status = _take_part(node, name, told_to_stop, attempt)
-            except DiscoveryStuck as missing:
-                node.get_logger().warning(f"still cannot find {missing}; joining afresh")
-                attempt += 1
-            except Exception:
-                exit_within(_TEARDOWN_S, 1)
-                raise
-            else:
-                exit_within(_TEARDOWN_S, status)
-                return status
-            finally:
-                node.destroy_node()
-                rclpy.try_shutdown()
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        node = rclpy.create_node(name)
+        status = CRASHED
+        try:
+            status = _take_part(node, name, told_to_stop)
+        finally:
+            exit_within(_TEARDOWN_S, status)
+            node.destroy_node()
+            rclpy.try_shutdown()
+        return status

@@ -34,15 +34,9 @@ class RecorderNode(Lockstep):
         self._complete_tick = -1
         self._created_s = self._started_s = time.perf_counter()
         self._open = contextlib.ExitStack()
-        self._is_open = False
+        self._open.enter_context(recording)
         self._glance = node.create_publisher(Float64MultiArray, GLANCE_TOPIC, 1)
         self._glanced_s = 0.0
-
-    def _open_folder(self) -> None:
-        """Not before the run starts, so that a node that must join afresh finds the folder as it was."""
-        if not self._is_open:
-            self._open.enter_context(self._recording)
-            self._is_open = True
 
     def listeners(self) -> dict[str, list[str]]:
         return {PROGRESS_TOPIC: [PLANT]}
@@ -57,7 +51,6 @@ class RecorderNode(Lockstep):
         super().check_for_end()
 
     def run_ticks(self) -> None:
-        self._open_folder()
         self._started_s = flushed_s = time.perf_counter()
         last_tick, capture_every = self.graph.last_tick, self._recording.capture_every
         with progress_bar(self._recording.simulation.scenario.name, last_tick) as advance:
@@ -110,7 +103,6 @@ class RecorderNode(Lockstep):
     def leave(self, stop: Stop) -> None:
         super().leave(stop)
         timing = {"setup_s": self._started_s - self._created_s, "run_s": time.perf_counter() - self._started_s}
-        self._open_folder()
         with self._open:
             self._flush()
             summary = self._recording.finish(self._ending(stop), "ros", timing)

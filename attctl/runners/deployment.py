@@ -131,7 +131,7 @@ def deploy(
     }
     shared["plugins"] = [str(plugin.path) for plugin in simulation.plugins] or [""]
     if outsiders:
-        shared |= {"without": outsiders, "startup_timeout_s": 0.0}
+        shared["without"] = outsiders
     if free_run:
         every = max(route.every for route in simulation.graph.routes if route.node in ("plant", *outsiders))
         slowest_s = every * simulation.graph.step_s / extras["plant"]["speed"]

@@ -1,7 +1,8 @@
 """The shell that turns messages into signals, steps a node's blocks, and turns signals into messages."""
 
+import math
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +23,7 @@ PLANT, RECORDER = "plant", "recorder"
 CLOCK_TOPIC, PROGRESS_TOPIC = "clock", "lockstep/progress"
 HOUSEKEEPING_S = 0.05
 _LONG_WAIT_S = 1.0
-_REJOIN_S = 25.0
-_MUTUAL_DISCOVERY_S = 1.5  # for others to find us, where they cannot say so
+_MUTUAL_DISCOVERY_S = 1.5  # for outsiders to find us, as they cannot say so
 _REMINDER_S = 10.0
 
 
@@ -35,10 +35,6 @@ class Stop(Exception):
         self.state, self.reason = state, reason
 
 
-class DiscoveryStuck(Exception):
-    """Discovery has not finished in ample time. Fast DDS now and then misses a peer for good, so start afresh."""
-
-
 @dataclass(frozen=True)
 class Membership:
     """What a process needs to know to take its place in a graph."""
@@ -47,11 +43,9 @@ class Membership:
     graph: Graph
     scenario_digest: str
     told_to_stop: Callable[[], bool]
-    startup_timeout_s: float = 0.0  # zero waits for ever
+    startup_timeout_s: float = 0.0  # zero waits for ever; outsiders may always take as long as they like
     outsiders: Collection[str] = ()  # nodes whose topics someone else serves
     command_timeout_s: float = 0.0  # above zero, no one waits for the outsiders
-    may_rejoin: bool = False
-    rejoined: bool = False
 
 
 class Lockstep:
@@ -222,7 +216,9 @@ class Lockstep:
         self._executor.shutdown()
 
     def mailboxes(self) -> list[Mailbox]:
-        return [inlet.mailbox for inlet in self.inlets] + ([self._clock] if self._clock else [])
+        """Those that our own nodes publish to."""
+        ours = [inlet.mailbox for inlet in self.inlets if inlet.route.node not in self.membership.outsiders]
+        return ours + ([self._clock] if self._clock else [])
 
     def listeners(self) -> dict[str, list[str]]:
         """For each topic that this node publishes, the nodes that must hear it."""
@@ -232,9 +228,9 @@ class Lockstep:
         }
 
     def _unconnected(self) -> list[str]:
-        """What is not yet discovered. A message sent before discovery would be lost."""
+        """What of our own nodes is not yet discovered. A message sent before discovery would be lost."""
         missing = [name for name in self.peers.names if name not in self.peers.statuses]
-        missing = missing or [f"a publisher on {box.topic}" for box in self.mailboxes() if not box.connected]
+        missing = missing or _unpublished(self.mailboxes())
         for topic, names in ({} if missing else self.listeners()).items():
             found = self.node.get_subscriptions_info_by_topic(self.node.resolve_topic_name(topic))
             heard = {info.node_name for info in found}
@@ -242,33 +238,33 @@ class Lockstep:
         return missing
 
     def _join(self) -> None:
-        began_s = ready_s = time.monotonic()
-        timeout_s = self.membership.startup_timeout_s
-        remind_s = _REMINDER_S if timeout_s or self.membership.outsiders else _LONG_WAIT_S
-        while True:
-            self.pause()
-            missing = self._unconnected() if self.peers.own.state == State.STARTING else []
-            if missing:
-                ready_s = time.monotonic() + (
-                    _MUTUAL_DISCOVERY_S if self.membership.outsiders or self.membership.rejoined else 0.0
-                )
-            elif self.peers.own.state == State.STARTING:
-                if time.monotonic() < ready_s:
-                    continue
-                self.peers.announce(State.READY)
-            follows = not missing  # on others, who say themselves what they lack
-            missing = missing or self.peers.not_ready()
-            if not missing:
-                return self.peers.announce(State.RUNNING)
-            waited_s = time.monotonic() - began_s
-            if timeout_s and waited_s > _REJOIN_S and not follows and self.membership.may_rejoin:
-                self._executor.shutdown()
-                raise DiscoveryStuck(", ".join(missing))
-            if timeout_s and waited_s > timeout_s:
-                raise Stop(State.FAILED, f"{self.name} waited {timeout_s:g} s for {', '.join(missing)} to start")
-            if waited_s > remind_s and not follows:
-                self.node.get_logger().info(f"waiting for {', '.join(missing)}")
-                remind_s += _REMINDER_S
+        timeout_s, outsiders = self.membership.startup_timeout_s, self.membership.outsiders
+        began_s = time.monotonic()
+
+        def wait_for(lacking: Callable[[], list[str]], limit_s: float, remind_s: float) -> None:
+            while missing := ", ".join(lacking()):
+                waited_s = time.monotonic() - began_s
+                if limit_s and waited_s > limit_s:
+                    raise Stop(State.FAILED, f"{self.name} waited {limit_s:g} s for {missing} to start")
+                if waited_s > remind_s:
+                    self.node.get_logger().warning(f"waiting for {missing}")
+                    remind_s = waited_s + _REMINDER_S
+                self.pause()
+
+        wait_for(self._unconnected, timeout_s, _REMINDER_S if timeout_s else _LONG_WAIT_S)
+        if outsiders:
+            wait_for(lambda: _unpublished(inlet.mailbox for inlet in self.inlets), 0.0, _REMINDER_S)
+            ready_s = time.monotonic() + _MUTUAL_DISCOVERY_S
+            while time.monotonic() < ready_s:
+                self.pause()
+        self.peers.announce(State.READY)
+        # The others say themselves what they lack, which may be an outsider.
+        wait_for(self.peers.starting, 0.0 if outsiders else timeout_s, math.inf)
+        self.peers.announce(State.RUNNING)
+
+
+def _unpublished(mailboxes: Iterable[Mailbox]) -> list[str]:
+    return [f"a publisher on {mailbox.topic}" for mailbox in mailboxes if not mailbox.connected]
 
 
 def follows_clock(graph: Graph, name: str) -> bool:

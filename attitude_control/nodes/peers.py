@@ -19,7 +19,6 @@ SILENCE_S = 6.0
 _BEAT_S = 1.0
 _STARTING_BEAT_S = 0.2
 _DEPTH = 200
-_INSTANCE = uuid.uuid4().hex  # of the process, which may join more than once
 
 
 class State(enum.StrEnum):
@@ -48,7 +47,7 @@ class Status:
 
 class Peers:
     def __init__(self, node: Node, name: str, names: Sequence[str], scenario_digest: str) -> None:
-        self.own = Status(name, node.get_name(), _INSTANCE, scenario_digest)
+        self.own = Status(name, node.get_name(), uuid.uuid4().hex, scenario_digest)
         self.names = [other for other in names if other != name]
         self.statuses: dict[str, Status] = {}
         self.conflict = ""
@@ -110,9 +109,8 @@ class Peers:
     def in_state(self, *states: State) -> list[Status]:
         return [status for status in self.statuses.values() if status.state in states]
 
-    def not_ready(self) -> list[str]:
-        absent = [name for name in self.names if name not in self.statuses]
-        return absent or [status.node for status in self.in_state(State.STARTING)]
+    def starting(self) -> list[str]:
+        return [status.node for status in self.in_state(State.STARTING)]
 
     def silent(self) -> list[str]:
         return [name for name, heard_s in self._heard_s.items() if self._polled_s - heard_s > SILENCE_S]

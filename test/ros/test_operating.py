@@ -1,6 +1,5 @@
 """Watching, commanding, and swapping in a node, with real processes."""
 
-import contextlib
 import signal
 import subprocess
 import sys
@@ -11,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from attctl.simulation import load_simulation
 from support import ROOT, csv_in, summary_in
-from support.ros import TIMEOUT_S, Up, assert_replays, needs_ros, wait_until
+from support.ros import TIMEOUT_S, Up, assert_replays, background, needs_ros, wait_until
 
 pytestmark = needs_ros
 
@@ -20,18 +19,6 @@ def operate(script, up):
     command = [sys.executable, "-P", ROOT / "test/support/operator.py", script, up.namespace]
     result = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT_S)
     assert result.returncode == 0, result.stderr + up.log
-
-
-@contextlib.contextmanager
-def background(*arguments):
-    with Path("node.log").open("w") as log, subprocess.Popen([sys.executable, *arguments], stderr=log) as process:
-        try:
-            yield process
-        finally:
-            process.send_signal(signal.SIGINT)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(5)
-            process.kill()
 
 
 def example(namespace):
@@ -101,19 +88,6 @@ def test_free_running_uses_the_latest_command_and_times_it_out():
     assert set(rows["wheel_2_torque_Nm"]) == {-0.001, 0}
     assert not rows["wheel_2_torque_Nm"][-10:].any()
     assert "is stale" in up.log
-
-
-def test_a_node_started_alone_says_what_it_waits_for_and_reads_1e_3_as_a_number():
-    node = ("-m", "attctl.nodes", "roll_controller", "--ros-args", "-r", "__ns:=/alone", "-p")
-    with background(*node, "pid.ki_Nmpradps:=1e-3") as process:
-        wait_until(
-            lambda: "waiting for plant" in Path("node.log").read_text() or process.poll() is not None, "its message"
-        )
-        process.send_signal(signal.SIGTERM)
-        assert process.wait(TIMEOUT_S) == 0
-    with background(*node, "pid.ki_Nmpradps:=-1e-3") as process:
-        assert process.wait(TIMEOUT_S) == 2
-    assert "not -0.001" in Path("node.log").read_text()
 
 
 def test_the_transforms_put_body_z_on_nadir_in_the_view_frame():

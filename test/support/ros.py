@@ -1,6 +1,7 @@
 """Graphs in processes of their own. The tests themselves never import rclpy, which would restart Python."""
 
 import contextlib
+import signal
 import subprocess
 import sys
 import time
@@ -31,6 +32,19 @@ def is_alive(process):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+@contextlib.contextmanager
+def background(*arguments):
+    """Python with these arguments, logging to node.log."""
+    with Path("node.log").open("w") as log, subprocess.Popen([sys.executable, *arguments], stderr=log) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(5)
+            process.kill()
 
 
 class Up:
@@ -70,7 +84,10 @@ class Up:
             self.nodes[words[words.index("attctl.nodes") + 1]] = child
 
     def finish(self):
-        return self.process.wait(TIMEOUT_S)
+        try:
+            return self.process.wait(TIMEOUT_S)
+        except subprocess.TimeoutExpired:
+            pytest.fail(f"the graph did not end, after {self.rows} rows:\n{self.log}")
 
     def survivors(self):
         return [name for name, node in self.nodes.items() if is_alive(node)]

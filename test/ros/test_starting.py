@@ -1,0 +1,43 @@
+"""A node that is started by hand, with none of the others."""
+
+import signal
+from pathlib import Path
+
+from attctl.runners.deployment import STARTUP_TIMEOUT_S, deploy
+from attctl.simulation import load_simulation
+from support.ros import TIMEOUT_S, background, needs_ros, wait_until
+
+pytestmark = needs_ros
+
+
+def alone(name, *parameters):
+    options = [word for parameter in parameters for word in ("-p", parameter)]
+    return background("-m", "attctl.nodes", name, "--ros-args", "-r", "__ns:=/alone", "--log-level", "warn", *options)
+
+
+def log():
+    return Path("node.log").read_text()
+
+
+def await_waiting(process):
+    wait_until(lambda: "waiting for plant" in log() or process.poll() is not None, "its message")
+    assert process.poll() is None, log()
+
+
+def test_a_node_says_what_it_waits_for_and_reads_1e_3_as_a_number():
+    with alone("roll_controller", "pid.ki_Nmpradps:=1e-3") as process:
+        await_waiting(process)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(TIMEOUT_S) == 0
+    with alone("roll_controller", "pid.ki_Nmpradps:=-1e-3") as process:
+        assert process.wait(TIMEOUT_S) == 2
+    assert "not -0.001" in log()
+
+
+def test_leaving_a_node_out_keeps_the_deadline_for_the_rest():
+    deployment = deploy(load_simulation("gyroless_yaw"), Path("up"), without=["pitch_controller"])
+    assert {process.parameters["startup_timeout_s"] for process in deployment.processes} == {STARTUP_TIMEOUT_S}
+    with alone("reaction_wheels", "without:=[pitch_controller]", "startup_timeout_s:=0.5") as process:
+        assert process.wait(TIMEOUT_S) == 3
+    assert "reaction_wheels waited 0.5 s for plant" in log()
+    assert "pitch" not in log()
