@@ -1,12 +1,12 @@
-"""A deadline for a node's exit.
-
-When many participants leave at once, Fast DDS 3.2 now and then deadlocks while it deletes a publisher. It
-holds Python's lock as it does, so no Python thread or signal handler can step in. A POSIX timer can.
-"""
+"""Ways round two faults of Fast DDS 3.2, the default middleware."""
 
 import ctypes
+import os
 import sys
 
+from attctl.shared_files import config_folder
+
+_PROFILES_VARIABLE, _OLD_PROFILES_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 _SIGEV_THREAD, _CLOCK_MONOTONIC = 2, 1
 
 
@@ -20,8 +20,18 @@ class _SigEvent(ctypes.Structure):
     )
 
 
+def switch_off_type_lookup() -> None:
+    """Call it before ``rclpy.init``. The profile says why. A user's own profiles come first."""
+    if not (os.environ.get(_PROFILES_VARIABLE) or os.environ.get(_OLD_PROFILES_VARIABLE)):
+        os.environ[_PROFILES_VARIABLE] = str(config_folder() / "fastdds.xml")
+
+
 def exit_within(seconds: float, status: int) -> None:
-    """If this process is still here after that long, end it with this status."""
+    """If this process is still here after that long, end it with this status.
+
+    When many participants leave at once, Fast DDS now and then deadlocks while it deletes a publisher. It holds
+    Python's lock as it does, so no Python thread or signal handler can step in. A POSIX timer can.
+    """
     sys.stdout.flush()
     sys.stderr.flush()
     libc = ctypes.CDLL(None) if sys.platform == "linux" else None
