@@ -3,15 +3,18 @@
 import rclpy  # isort: skip (first, because the rclpy from PyPI restarts Python on import)
 
 import os
+import signal
 import sys
 import time
 
 from std_msgs.msg import Empty
 
+from attctl.nodes.fastdds import use_profile
 from attctl.simulation import load_simulation
 from attitude_control.nodes.mailbox import Mailbox
 
 DISCOVERY_S = 3.0
+DEADLINE_S = 300  # the ring has no handshake, so a lost message would stop it for ever
 
 
 class Callbacks:
@@ -30,6 +33,7 @@ class Callbacks:
 
 def main(name, ticks, receiver):
     graph = load_simulation("gyroless_yaw").graph
+    use_profile()
     rclpy.init(args=[])
     node = rclpy.create_node(name, namespace="ring")
     incoming = graph.routes if name == "recorder" else graph.routes_into(name)
@@ -55,6 +59,7 @@ def main(name, ticks, receiver):
 
     print("up", flush=True)
     sys.stdin.readline()
+    signal.alarm(DEADLINE_S)
     time.sleep(DISCOVERY_S)
     began, message = time.perf_counter(), Empty()
     for tick in range(ticks):

@@ -30,7 +30,10 @@ def _ring_ticks_per_s(receiver):
             node.stdout.readline()
         for node in nodes:
             print(file=node.stdin, flush=True)
-        return min(float(node.stdout.readline()) for node in nodes)
+        paces = [node.stdout.readline() for node in nodes]
+        if not all(paces):
+            raise RuntimeError("the ring did not finish")
+        return min(map(float, paces))
     finally:
         for node in nodes:
             node.kill()

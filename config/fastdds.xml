@@ -1,10 +1,15 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS 3.2 holds back a peer's endpoint while it asks for that endpoint's type. When many nodes start at once,
-     this now and then loses the endpoint for good, or crashes the process. ROS matches by type name, and needs no
-     such look-up. -->
+<!-- Two parts of Fast DDS now and then fail when many nodes start at once. The graph needs neither. -->
 <profiles xmlns="http://www.eprosima.com">
   <participant profile_name="attitude_control" is_default_profile="true">
     <rtps>
+      <!-- Listen on UDP alone. A starting process can delete another's shared-memory port, and leave it deaf. -->
+      <defaultUnicastLocatorList>
+        <locator><udpv4/></locator>
+      </defaultUnicastLocatorList>
+      <!-- Room for the bursts of discovery, as far as the system allows. -->
+      <listenSocketBufferSize>4194304</listenSocketBufferSize>
+      <!-- The look-up of peers' types can crash a node, or lose an endpoint. ROS matches by type name. -->
       <propertiesPolicy>
         <properties>
           <property>

@@ -1,12 +1,14 @@
-"""Ways round two faults of Fast DDS 3.2, the default middleware."""
+"""Ways round the faults of Fast DDS, the default middleware."""
 
 import ctypes
+import importlib.metadata
 import os
 import sys
 
 from attctl.shared_files import config_folder
 
-_PROFILES_VARIABLE, _OLD_PROFILES_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+_PROFILES_VARIABLE, _JAZZY_PROFILES_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+USERS_VARIABLES = (_PROFILES_VARIABLE, _JAZZY_PROFILES_VARIABLE, "FASTDDS_BUILTIN_TRANSPORTS")
 _SIGEV_THREAD, _CLOCK_MONOTONIC = 2, 1
 
 
@@ -20,10 +22,16 @@ class _SigEvent(ctypes.Structure):
     )
 
 
-def switch_off_type_lookup() -> None:
-    """Call it before ``rclpy.init``. The profile says why. A user's own profiles come first."""
-    if not (os.environ.get(_PROFILES_VARIABLE) or os.environ.get(_OLD_PROFILES_VARIABLE)):
-        os.environ[_PROFILES_VARIABLE] = str(config_folder() / "fastdds.xml")
+def _is_jazzy() -> bool:
+    return any(found.version.startswith("7.") for found in importlib.metadata.distributions(name="rclpy"))
+
+
+def use_profile() -> None:
+    """Call it before ``rclpy.init``. The profile says what it is for. A user's own set-up comes first."""
+    if not any(map(os.environ.get, USERS_VARIABLES)):
+        # Later releases warn of the older name.
+        variable = _JAZZY_PROFILES_VARIABLE if _is_jazzy() else _PROFILES_VARIABLE
+        os.environ[variable] = str(config_folder() / "fastdds.xml")
 
 
 def exit_within(seconds: float, status: int) -> None:

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from attctl.errors import InputError, suggestion
-from attctl.nodes.fastdds import exit_within, switch_off_type_lookup
+from attctl.nodes.fastdds import exit_within, use_profile
 from attctl.nodes.live import LiveChanges
 from attctl.nodes.monitor import Monitor
 from attctl.nodes.parameters import expose_blocks, expose_speed, fixed_parameter
@@ -99,7 +99,7 @@ def run_node(name: str) -> int:
         def told_to_stop() -> bool:
             return interrupted() or supervisor not in (None, str(os.getppid()))
 
-        switch_off_type_lookup()
+        use_profile()
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = rclpy.create_node(name)
         status = CRASHED

@@ -1,10 +1,12 @@
 """A node that is started by hand, with none of the others."""
 
+import re
 import signal
 from pathlib import Path
 
 import pytest
 
+from attctl.nodes.fastdds import USERS_VARIABLES
 from attctl.runners.deployment import STARTUP_TIMEOUT_S, deploy
 from attctl.simulation import load_simulation
 from support.ros import TIMEOUT_S, background, needs_ros, wait_until
@@ -46,15 +48,17 @@ def test_leaving_a_node_out_keeps_the_deadline_for_the_rest():
 
 
 @pytest.mark.parametrize("own_profiles", [False, True])
-def test_fast_dds_looks_up_no_types_unless_the_user_brings_profiles(own_profiles, monkeypatch):
-    for prefix in ("FASTDDS", "FASTRTPS"):
-        monkeypatch.delenv(f"{prefix}_DEFAULT_PROFILES_FILE", raising=False)
+def test_fast_dds_has_no_type_lookup_or_shared_memory_port_unless_the_user_brings_profiles(own_profiles, monkeypatch):
+    for name in USERS_VARIABLES:
+        monkeypatch.delenv(name, raising=False)
     if own_profiles:
         Path("mine.xml").write_text('<profiles><participant profile_name="mine"/></profiles>')
         monkeypatch.setenv("FASTDDS_DEFAULT_PROFILES_FILE", "mine.xml")
     with alone("guidance") as process:
         await_waiting(process)
         threads = [path.read_text() for path in Path(f"/proc/{process.pid}/task").glob("*/comm")]
-        if "libfastdds.so.3" not in Path(f"/proc/{process.pid}/maps").read_text():
-            pytest.skip("the middleware is not Fast DDS 3")
-    assert any(name.startswith("dds.tls.") for name in threads) == own_profiles
+        is_fast_dds_3 = "libfastdds.so.3" in Path(f"/proc/{process.pid}/maps").read_text()
+    if not any(name.startswith("dds.udp.") for name in threads):
+        pytest.skip("the middleware is not Fast DDS")
+    assert any(re.match(r"dds\.shm\.\d", name) for name in threads) == own_profiles
+    assert any(name.startswith("dds.tls.") for name in threads) == (own_profiles and is_fast_dds_3)
