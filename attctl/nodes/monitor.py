@@ -23,8 +23,8 @@ from attctl.results.geometry import scene
 from attctl.simulation import Simulation
 from attitude_control.core.graph import TIME_SLOT
 from attitude_control.core.topics import AXES
-from attitude_control.nodes.links import message_class
 from attitude_control.nodes.mailbox import Mailbox
+from attitude_control.nodes.wire import message_class
 
 GLANCE_S = 0.1
 DIAGNOSIS_S = 0.5

@@ -1,7 +1,7 @@
 """Copies signals to and from messages, whether rclpy's or those of a bag library."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,8 @@ def stamp_ns(graph: Graph, tick: int) -> int:
     return round(graph.time_s(tick) * NS_PER_S)
 
 
-def stamp_tick(graph: Graph, stamp: Any) -> int:
-    return round((stamp.sec + stamp.nanosec / NS_PER_S) * graph.ticks_per_s)
+def stamp_tick(graph: Graph, sec: int, nanosec: int) -> int:
+    return round((sec + nanosec / NS_PER_S) * graph.ticks_per_s)
 
 
 def _follow(message: Any, path: list[str]) -> Any:
@@ -87,7 +87,7 @@ class Codec:
             setattr(_follow(message, path), name, self._as_list(memory[place]))
         return message
 
-    def decode(self, message: Any) -> list[float]:
+    def decode(self, message: Any) -> Sequence[float]:
         """The values for ``slots``. Raises ValueError, with the reason, for a malformed message."""
         first = self.slots.start
         values = [0.0] * (self.slots.stop - first)
@@ -101,6 +101,9 @@ class Codec:
             if len(numbers) != place.stop - place.start:
                 raise ValueError(f"{name} has {len(numbers)} values, not {place.stop - place.start}")
             values[place.start - first : place.stop - first] = numbers
+        return self.checked(values)
+
+    def checked(self, values: Sequence[float]) -> Sequence[float]:
         if not all(map(math.isfinite, values)) and (not self._topic.may_be_nan or any(map(math.isinf, values))):
             raise ValueError("a value is not finite")
         return values

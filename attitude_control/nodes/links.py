@@ -1,16 +1,14 @@
 """A node's ends of the graph's topics."""
 
-import importlib
 import math
 import time
-from typing import Any
 
 from rclpy.node import Node
 
 from attitude_control.core.graph import Graph, Route
-from attitude_control.core.messages import Codec, stamp_tick
 from attitude_control.core.vectors import Array
 from attitude_control.nodes.mailbox import Mailbox
+from attitude_control.nodes.wire import Wire
 
 # The recorder reports every SYNC_TICKS, and the plant keeps within LEAD_TICKS of it. So no queue overflows.
 SYNC_TICKS = 8
@@ -18,24 +16,15 @@ LEAD_TICKS = 16
 QUEUE_DEPTH = 2 * LEAD_TICKS
 
 
-def message_class(name: str) -> Any:
-    package, _, kind = name.split("/")
-    return getattr(importlib.import_module(f"{package}.msg"), kind)
-
-
-def codec_for(graph: Graph, route: Route) -> Codec:
-    return Codec(graph, route, lambda name: message_class(name)())
-
-
 class Outlet:
     def __init__(self, node: Node, graph: Graph, route: Route) -> None:
         self.route = route
-        self._codec = codec_for(graph, route)
-        self._sent: Any = None
-        self._publisher = node.create_publisher(message_class(route.topic.type), route.topic.name, QUEUE_DEPTH)
+        self._wire = Wire(graph, route)
+        self._sent: bytes | None = None
+        self._publisher = node.create_publisher(self._wire.type, route.topic.name, QUEUE_DEPTH)
 
     def send(self, memory: Array, tick: int) -> None:
-        self._sent = self._codec.encode(memory, tick)
+        self._sent = self._wire.encode(memory, tick)
         self._publisher.publish(self._sent)
 
     def send_again(self) -> None:
@@ -47,8 +36,8 @@ class Inlet:
     def __init__(self, node: Node, graph: Graph, route: Route, depth: int) -> None:
         self.route = route
         self.tick = -1  # the stamp of what is in memory
-        self.mailbox = Mailbox(node, message_class(route.topic.type), route.topic.name, depth)
-        self._graph, self._codec, self._logger = graph, codec_for(graph, route), node.get_logger()
+        self._graph, self._wire, self._logger = graph, Wire(graph, route), node.get_logger()
+        self.mailbox = Mailbox(node, self._wire.type, route.topic.name, depth, raw=True)
         self._rejections = 0
 
     def receive(self, memory: Array, tick: int, timeout_s: float) -> None:
@@ -56,16 +45,16 @@ class Inlet:
         message = self.mailbox.take(timeout_s)
         if message is None:
             return
-        stamp = stamp_tick(self._graph, message.header.stamp)
+        stamp = self._wire.tick_of(message)
         if stamp == tick:
             self._accept(memory, message, tick)
         elif not self.tick < stamp < tick and not stamp == self.tick == 0:  # the first message may come twice
             times_s = self._graph.time_s(stamp), self._graph.time_s(tick)
             self._reject("its stamp is {:.10g} s, and the one for {:.10g} s is due".format(*times_s))
 
-    def _accept(self, memory: Array, message: Any, tick: int) -> None:
+    def _accept(self, memory: Array, message: bytes, tick: int) -> None:
         try:
-            memory[self._codec.slots] = self._codec.decode(message)
+            memory[self._wire.slots] = self._wire.decode(message)
         except ValueError as error:
             self._reject(str(error))
         else:
@@ -80,7 +69,7 @@ class Inlet:
 class OutsiderInlet(Inlet):
     """From someone else's node, which will not send a better message for this tick: the last good one stands in."""
 
-    def _accept(self, memory: Array, message: Any, tick: int) -> None:
+    def _accept(self, memory: Array, message: bytes, tick: int) -> None:
         super()._accept(memory, message, tick)
         self.tick = tick
 
@@ -104,5 +93,5 @@ class FreeInlet(Inlet):
                     f"{self.route.topic.name} is stale after {self._timeout_s:g} s, and no longer counts"
                 )
             self._heard_s = -math.inf
-            memory[self._codec.slots] = math.nan if self.route.topic.may_be_nan else 0.0
+            memory[self._wire.slots] = math.nan if self.route.topic.may_be_nan else 0.0
         self.tick = tick

@@ -133,7 +133,7 @@ class Lockstep:
             return
         for _ in self.waiting(PLANT):
             if message := self._clock.take(HOUSEKEEPING_S):
-                self._clock_tick = stamp_tick(self.graph, message.clock)
+                self._clock_tick = stamp_tick(self.graph, message.clock.sec, message.clock.nanosec)
             if self._clock_tick >= self.tick:
                 return
 

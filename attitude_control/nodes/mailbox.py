@@ -17,9 +17,9 @@ class _NeverExecuted(ReentrantCallbackGroup):
 
 
 class Mailbox:
-    def __init__(self, node: Node, message_type: Any, topic: str, qos: Any) -> None:
+    def __init__(self, node: Node, message_type: Any, topic: str, qos: Any, raw: bool = False) -> None:
         self.topic = topic
-        self._type = message_type
+        self._type, self._raw = message_type, raw
         self._subscription = node.create_subscription(
             message_type, topic, lambda _: None, qos, callback_group=_NeverExecuted()
         )
@@ -31,11 +31,11 @@ class Mailbox:
         return bool(self._subscription.get_publisher_count())
 
     def take(self, timeout_s: float = 0.0) -> Any:
-        """The oldest unread message, or None."""
-        taken = self._handle.take_message(self._type, False)
+        """The oldest unread message, or None. A raw mailbox gives its bytes."""
+        taken = self._handle.take_message(self._type, self._raw)
         if taken is None and timeout_s > 0.0:
             self._wait_set.clear_entities()
             self._wait_set.add_subscription(self._handle)
             self._wait_set.wait(int(timeout_s * 1e9))
-            taken = self._handle.take_message(self._type, False)
+            taken = self._handle.take_message(self._type, self._raw)
         return None if taken is None else taken[0]
