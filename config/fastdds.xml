@@ -7,8 +7,6 @@
       <defaultUnicastLocatorList>
         <locator><udpv4/></locator>
       </defaultUnicastLocatorList>
-      <!-- Room for the bursts of discovery, as far as the system allows. -->
-      <listenSocketBufferSize>4194304</listenSocketBufferSize>
       <!-- The look-up of peers' types can crash a node, or lose an endpoint. ROS matches by type name. -->
       <propertiesPolicy>
         <properties>
