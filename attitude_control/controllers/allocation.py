@@ -40,8 +40,10 @@ class WheelAllocation(NamedTuple):
             commands[i] = -dot(vec(inverse[i]), wanted)
             if abs(commands[i]) > largest:
                 largest = abs(commands[i])
-        share = self.max_torque_Nm / largest if largest > self.max_torque_Nm else 1.0
-        for i in range(len(commands)):
-            commands[i] *= share
+        share = 1.0
+        if largest > self.max_torque_Nm:
+            share = self.max_torque_Nm / largest
+            for i in range(len(commands)):
+                commands[i] *= share
         put(bus["allocated_torque_Nm"], scale(share, wanted))
         put(bus["torque_shortfall_Nm"], scale(share - 1.0, wanted))

@@ -12,13 +12,17 @@ from attitude_control.core.vectors import Array, Mat3, Vec3, add, add_scaled, cr
 
 Quat = tuple[float, float, float, float]
 
+# This near to 1, the tangent to 1/sqrt is exact to rounding, and much quicker.
+_NEARLY_UNIT = 1e-8
+
 
 def quat(values: Any) -> Quat:
     return float(values[0]), float(values[1]), float(values[2]), float(values[3])
 
 
 def put_unit_quat(target: Array, q: Quat) -> None:
-    factor = 1.0 / math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])
+    square = (q[0] * q[0] + q[1] * q[1]) + (q[2] * q[2] + q[3] * q[3])
+    factor = 1.5 - 0.5 * square if abs(square - 1.0) < _NEARLY_UNIT else 1.0 / math.sqrt(square)
     target[0] = factor * q[0]
     target[1] = factor * q[1]
     target[2] = factor * q[2]

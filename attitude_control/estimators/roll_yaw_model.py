@@ -72,6 +72,7 @@ def placed_gains(c: Coupling, speed_radps: float, damping: float) -> State:
     square = speed_radps * speed_radps
     c2 = (2.0 + 4.0 * damping * damping) * square
     ab = c.a * c.b
-    gap = _away_from_zero(c.w0 - c.a, BLIND_MARGIN * c.w0)
-    q = (square * square / _away_from_zero(c.b, BLIND_MARGIN * c.w0) - c.a * (c2 - ab)) / gap
-    return c3, (c2 - ab - q) / c.w0 - c.w0, q - c.g, c3 * (square - ab) / gap
+    # Reciprocals, so that no division waits for another.
+    per_gap = 1.0 / _away_from_zero(c.w0 - c.a, BLIND_MARGIN * c.w0)
+    q = (square * square / _away_from_zero(c.b, BLIND_MARGIN * c.w0) - c.a * (c2 - ab)) * per_gap
+    return c3, (c2 - ab - q) * (1.0 / c.w0) - c.w0, q - c.g, c3 * (square - ab) * per_gap

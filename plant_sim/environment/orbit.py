@@ -61,7 +61,8 @@ def frame_rates_radps(states: Array) -> Array:
 def gravity_vector(position_m: Vec3, mu_m3ps2: float) -> Vec3:
     """The vertical, scaled to sqrt(3μ/r³), so that the gravity-gradient torque is g × I g."""
     square = dot(position_m, position_m)
-    return scale(math.sqrt(3.0 * mu_m3ps2 / math.sqrt(square)) / square, position_m)
+    inverse_square = 1.0 / square  # on its own, the division overlaps the first root
+    return scale(math.sqrt(3.0 * mu_m3ps2 * inverse_square * math.sqrt(square)) * inverse_square, position_m)
 
 
 @block(Role.PLANT, writes={"position_m": VECTOR, "velocity_mps": VECTOR, "gravity_stages": (3, 3)})

@@ -48,3 +48,10 @@ def test_quaternion_rate_is_the_derivative_of_a_turn_in_body_axes(rotation, rate
 
 def test_orbit_frame_is_velocity_minus_normal_nadir():
     assert_allclose(rotations.orbit_axes((7e6, 0, 0), (500, 7e3, 0)), [[0, 1, 0], [0, 0, -1], [-1, 0, 0]], atol=1e-15)
+
+
+@given(any_rotation, st.sampled_from([0.0, 1e-12, 4.9e-9, -4.9e-9, 5.1e-9, 1e-6, -1e-3, 2.0]))
+def test_normalising_is_exact_to_rounding_however_far_off_the_length_is(rotation, excess):
+    result = np.empty(4)
+    rotations.put_unit_quat(result, tuple((1.0 + excess) * rotation.as_quat()))
+    assert_allclose(result, rotation.as_quat(), rtol=0, atol=1e-15)
