@@ -7,7 +7,7 @@
       <defaultUnicastLocatorList>
         <locator><udpv4/></locator>
       </defaultUnicastLocatorList>
-      <!-- The look-up of peers' types can crash a node, or lose an endpoint. ROS matches by type name. -->
+      <!-- The look-up of peers' types can crash a node. ROS matches by type name. -->
       <propertiesPolicy>
         <properties>
           <property>
