@@ -1,16 +1,17 @@
+import re
 from glob import glob
+from pathlib import Path
 
 from setuptools import find_packages, setup
 
+SENSOR_SOURCES = "".join(
+    Path(path).read_text(encoding="utf-8") for path in sorted(glob("attitude_control/sensors/*.py"))
+)
 NODES = [
     "plant",
-    "earth_sensor",
-    "star_sensor",
-    "attitude_sensor",
-    "gimbal_boom",
-    "yaw_gyro",
-    "magnetometer",
-    "reaction_wheels",
+    *re.findall(r'^NODE = "(\w+)"', SENSOR_SOURCES, re.MULTILINE),
+    "mode_manager",
+    "arbiter",
     "magnetic_torquers",
     "thrusters",
     "guidance",

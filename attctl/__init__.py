@@ -10,7 +10,7 @@ _HOMES = {
     "InputError": "attctl.errors",
     "Result": "attctl.api",
     "Setting": "attitude_control.core.settings",
-    "block": "attitude_control.core.block",
+    "block": "attctl.plugin_blocks",
     "run": "attctl.api",
 }
 

@@ -1,38 +1,64 @@
 """From a scenario's name or file to a graph that is ready to run."""
 
+import functools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from attctl.assembly.assembly import Assembly
-from attctl.assembly.events import changes_for
-from attctl.errors import InputError, KeyProblem, suggestion
-from attctl.laws import law_named
-from attctl.plugins import Plugin, check_plugin_blocks, load_plugin, replace_nodes
+from attctl.columns import Columns
+from attctl.craft.plant import plant_parts
+from attctl.craft.sensors import FittedSensor, fit_sensors, sensor_cautions
+from attctl.craft.start import first_state
+from attctl.craft.truth_columns import error_columns, estimate_errors
+from attctl.events import changes_for
+from attctl.plugin_swap import check_plugin_blocks, with_plugins
+from attctl.plugins import Plugin, load_plugin
+from attctl.reviews import Review, review
+from attctl.run_setup import Setup, set_up
 from attctl.scenario.layers import Layers, Source, apply_assignments, load_layers
 from attctl.scenario.schema import Scenario
-from attctl.scenario.validate import validated
 from attctl.scenario.yaml_text import dump_yaml
-from attitude_control.core.graph import Graph, WiringError
+from attitude_control.core.block import Role, WiringError
+from attitude_control.core.fields import Section
+from attitude_control.core.graph import Graph
+from attitude_control.core.parts import Action, Caution, Part, Parts, of_kind, recorded_signals, written_signals
+from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import Topic
 from attitude_control.core.vectors import Array
+from attitude_control.modes.keys import mode_index, unreached
+from attitude_control.modes.manager import manager_parts
+from attitude_control.shared.star_catalogue import with_star_catalogue
+from attitude_control.software import Software, build_software
 
 
 @dataclass(frozen=True)
 class Simulation:
     """One run's graph, with what is needed to read its results. It cannot be run twice."""
 
-    scenario: Scenario
-    assembly: Assembly
+    setup: Setup
+    sensors: Sequence[FittedSensor]
+    software: Software
+    reviews: Sequence[Review]  # of each mode
+    parts: Sequence[Part]
+    columns: Columns
     graph: Graph
-    column_names: list[str]
     plugins: Sequence[Plugin]
+    warnings: list[str]
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.setup.scenario
+
+    @property
+    def column_names(self) -> list[str]:
+        return self.columns.names
 
     def telemetry(self, snapshots: Array) -> Array:
         """Rows of ``column_names`` from rows of the graph's published signals."""
-        rows = snapshots.view(self.graph.snapshot_dtype)[:, 0]
-        return np.column_stack([rows["time_s"], *(columns.compute(rows) for columns in self.assembly.columns)])
+        return self.columns.rows(self.graph, snapshots)
 
 
 def _without_nulls(data: Any) -> Any:
@@ -41,43 +67,103 @@ def _without_nulls(data: Any) -> Any:
     return [_without_nulls(item) for item in data] if isinstance(data, list) else data
 
 
-def scenario_data(scenario: Scenario) -> dict[str, Any]:
-    return _without_nulls(scenario.model_dump())
+def scenario_data(scenario: Section) -> dict[str, Any]:
+    return _without_nulls(scenario.model_dump(by_alias=True))
 
 
 def scenario_text(scenario: Scenario) -> str:
-    """The resolved scenario, as YAML that gives the same run."""
+    """Every key, as YAML that gives the same run."""
     return dump_yaml(scenario_data(scenario))
 
 
-def _assemble(data: Mapping[str, Any], plugins: Sequence[Plugin]) -> Simulation:
-    section = data.get("control", {})
-    law = law_named(section.get("law", "none") if isinstance(section, dict) else "none")
-    control = validated(law.Settings, section, "control")
-    scenario = validated(Scenario, {**data, "control": control})
-    assembly = Assembly(scenario)
-    law.assemble(assembly, control)
-    replace_nodes(assembly, getattr(control, "nodes", {}), plugins)
-    recorded = [signal for columns in assembly.columns for signal in columns.signals]
-    try:
-        graph = Graph(assembly.tasks, scenario.step_s, assembly.last_tick, recorded, assembly.feeds)
-    except WiringError as error:
-        raise KeyProblem(["control.law", "control.nodes"], str(error)) from None
-    graph.changes = changes_for(graph, assembly.actions, scenario.events)
-    names = ["time_s", *(name for columns in assembly.columns for name in columns.names)]
-    for number, requirement in enumerate(scenario.requirements):
+def _manager(setup: Setup, software: Software, others: Sequence[Part]) -> Parts:
+    control = setup.control
+    flight = {
+        signal for task in of_kind(others, Task) if task.contract.role is not Role.PLANT for signal in task.outputs
+    }
+    columns = Columns(others)
+    watched = [column for column in columns.plain if column.item.signal in flight]
+    # The mode changes only when every mode's controllers are due, so that none leaves a gap.
+    ticks = math.lcm(*(program.period.ticks for program in software.programs if program.period))
+    period = Period(ticks * setup.scenario.step_s, ticks)
+    yield from manager_parts(control.names, control.start, control.transitions, period, watched, columns.names)
+    commanded = [str((event.model_extra or {}).get("to")) for event in setup.scenario.events if event.do == "mode"]
+    for name in unreached(control.names, [control.names[control.start], *commanded], control.transitions):
+        yield Caution(f"No transition or event leads to mode {name}, so only a live command can enter it.")
+
+
+def _check_requirements(setup: Setup, names: Sequence[str]) -> None:
+    for number, requirement in enumerate(setup.scenario.requirements):
+        key = f"requirements.{number}"
         if requirement.signal not in names:
             hint = suggestion(requirement.signal, names)
-            raise KeyProblem(f"requirements.{number}.signal", f"this run records no {requirement.signal}. {hint}")
-    check_plugin_blocks(graph, recorded)
-    return Simulation(scenario, assembly, graph, names, plugins)
+            raise KeyProblem(f"{key}.signal", f"this run records no {requirement.signal}. {hint}")
+        if requirement.mode is not None and not setup.control.managed:
+            raise KeyProblem(f"{key}.mode", "this scenario has one law, and no control.modes")
+        if requirement.mode is not None:
+            mode_index(setup.control.names, requirement.mode, f"{key}.mode")
+
+
+def _read_signals(setup: Setup, software: Software, columns: Columns) -> set[str]:
+    tested = {transition.when.signal for transition in setup.control.transitions}
+    by_blocks = {signal for task in of_kind(software.parts, Task) for signal in task.inputs}
+    return by_blocks | {column.item.signal for column in columns.plain if column.name in tested}
+
+
+def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
+    scenario, control, model, outfit = setup.scenario, setup.control, setup.model, setup.outfit
+    holds_inertial = [needs.holds_inertial for needs in setup.needs]
+    first = first_state(scenario, setup.orbit, setup.needs[control.start], model)
+    craft = list(plant_parts(scenario, outfit.actuators, setup.orbit, first))
+    sensors = fit_sensors(scenario, outfit, setup.orbit, model, holds_inertial)
+    sensing = [part for sensor in sensors for part in sensor.parts]
+
+    swap = functools.partial(with_plugins, plugins, of_kind([*craft, *sensing], Task), scenario.step_s)
+    readings = written_signals(sensing)
+    software = build_software(model, control.modes, setup.needs, control.start, control.shared, readings, swap)
+    parts = [*craft, *with_star_catalogue(sensing, software.shared), *software.parts]
+    parts = [*error_columns(parts, holds_inertial, setup.orbit.first_axes), *parts, *estimate_errors(parts)]
+    if control.managed:
+        parts += list(_manager(setup, software, parts))
+    columns = Columns(parts)
+    try:
+        graph = Graph(of_kind(parts, Task), model.timeline, of_kind(parts, Topic), recorded_signals(parts))
+    except WiringError as error:
+        raise KeyProblem(
+            [f"{mode.key}.{key}" for mode in control.modes for key in ("law", "nodes")], str(error)
+        ) from None
+    graph.changes = changes_for(graph, of_kind(parts, Action), scenario.events)
+    _check_requirements(setup, columns.names)
+    check_plugin_blocks(graph, control.modes, recorded_signals(parts))
+
+    reviews = [review(setup, index, program.demands) for index, program in enumerate(software.programs)]
+    cautions = [
+        *sensor_cautions(scenario, outfit, sensors, _read_signals(setup, software, columns)),
+        *of_kind(parts, Caution),
+    ]
+    warnings = [caution.text for caution in cautions]
+    warnings += [
+        mode.labelled(text) for mode, found in zip(control.modes, reviews, strict=True) for text in found.warnings
+    ]
+    return Simulation(setup, sensors, software, reviews, parts, columns, graph, plugins, warnings)
+
+
+def setup_from(layers: Layers) -> Setup:
+    with layers.locating():
+        return set_up(layers.data)
 
 
 def simulation_from(layers: Layers) -> Simulation:
-    try:
-        return _assemble(layers.data, layers.plugins)
-    except KeyProblem as problem:
-        raise InputError(layers.describe(problem)) from None
+    with layers.locating():
+        return _simulation(set_up(layers.data), layers.plugins)
+
+
+def fix_hardware(layers: Layers, assumed: Mapping[str, Any]) -> None:
+    """Write what was assumed into the scenario, so that no later change can resize it."""
+    for key, value in assumed.items():
+        layers.set(key, value, "the assumed hardware")
+    if assumed:
+        layers.set("assumed", assumed, "the assumed hardware")
 
 
 def overridden_layers(

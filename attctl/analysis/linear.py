@@ -1,46 +1,26 @@
 """The sampled closed loop as a linear system, found by nudging the real blocks."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from attctl.assembly.assembly import LoopBreak
+from attctl.analysis.scenarios import MAX_FRAME_TICKS
 from attctl.errors import InputError
-from attctl.laws import law_named
 from attctl.runners.compiled import Stepper
-from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, simulation_from
-from attitude_control.core.graph import DIVERGED_SLOT
+from attctl.simulation import Simulation
+from attitude_control.core.graph import DIVERGED_SLOT, Graph
 from attitude_control.core.machine import Machine
 from attitude_control.core.rotations import conjugate, multiply, quat
+from attitude_control.core.signals import DIVERGED, TICK, TIME
 from attitude_control.core.vectors import Array
 from attitude_control.design.floquet import dynamic_states, jacobian
+from attitude_control.modes.manager import MANAGER
+from attitude_control.software import LoopBreak, loop_breaks
+from plant_sim.truth import ATTITUDE
 
-MAX_FRAME_TICKS = 100
 _NUDGE = 1e-7
-
-_QUIET = {
-    "noise": False,
-    "events": [],
-    "requirements": [],
-    "initial": None,
-    "initial.error_deg": [0, 0, 0],
-    "environment.body_torque_Nm": None,
-    "environment.inertial_torque_Nm": None,
-    "environment.cyclic_torque": None,
-    "environment.torque_ramp": None,
-    "spacecraft.plates": None,
-    "spacecraft.residual_dipole_Am2": None,
-    "epoch": None,
-    "sensors.earth.bias_deg": None,
-    "sensors.tachometers.bias_radps": None,
-    "actuators.wheels.detect_failure": False,
-    "actuators.wheels.friction_Nm": None,
-    "actuators.wheels.friction_width_Nms": None,
-}
 
 
 @dataclass(frozen=True)
@@ -71,37 +51,20 @@ class LinearLoop:
         return -states[..., 0] @ self.c[index]
 
 
-def calm_layers(layers: Layers) -> Layers:
-    """The same craft on its reference, in a circular orbit, with no noise, disturbance, event or dry friction."""
-    nominal = simulation_from(layers)
-    scenario, orbit, calm = nominal.scenario, nominal.assembly.orbit, layers.copy()
-    kept: dict[str, Any] = {
-        "orbit": None,
-        "orbit.period_s": math.tau / orbit.rate_radps,
-        "orbit.inclination_deg": orbit.plane_deg[0],
-        "orbit.raan_deg": orbit.plane_deg[1],
-        "initial.wheel_momentum_Nms": scenario.initial.wheel_momentum_Nms,
-    }
-    if scenario.actuators.thrusters:
-        kept["actuators.thrusters.pulsed"] = False
-    if getattr(getattr(scenario.control, "reference", None), "ground_site", None):
-        kept |= {"orbit.true_anomaly_deg": orbit.latitude_argument_deg, "epoch": scenario.epoch or orbit.epoch}
-    for key, value in (_QUIET | kept).items():
-        calm.set(key, value, "analysis")
-    return calm
+def breaks_of(simulation: Simulation) -> list[LoopBreak]:
+    """Of a scenario with one mode."""
+    return loop_breaks(simulation.setup.model, simulation.software.programs[0].demands, simulation.software.shared)
 
 
-def steady_layers(layers: Layers, changes: Mapping[str, Any] | None = None) -> Layers:
-    """A calm scenario whose loop does not vary with time."""
-    steady, nominal = calm_layers(layers), simulation_from(layers)
-    step_s, settling_s = nominal.scenario.step_s, (nominal.assembly.adaptive or [0.0])[0]
-    duration_s = step_s * (math.ceil(settling_s / step_s) + 4 * MAX_FRAME_TICKS)
-    timing = {"duration_s": duration_s, "record_period_s": duration_s, "environment.magnetic_field": None}
-    for key, value in (
-        timing | getattr(law_named(nominal.scenario.control.law), "STEADY", {}) | dict(changes or {})
-    ).items():
-        steady.set(key, value, "analysis")
-    return steady
+def state_slots(graph: Graph) -> Any:
+    """Those that may hold a state of the loop. The runner's flags and the mode manager's counts do not."""
+    managers = graph.tasks[graph.positions[MANAGER]] if MANAGER in graph.positions else None
+    flags = [TICK.name, TIME.name, DIVERGED.name, *(task.entered for task in graph.tasks)]
+    flags += [managers.signal(port) for port in managers.ports] if managers else []
+    kept = np.ones(graph.slots, bool)
+    for signal in filter(graph.slices.__contains__, flags):
+        kept[graph.slices[signal]] = False
+    return np.flatnonzero(kept)
 
 
 def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
@@ -109,18 +72,19 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
 
     The ``slots`` of a like loop, given as known_states, save the search for them.
     """
-    graph, breaks = simulation.graph, simulation.assembly.loop_breaks
+    graph, breaks = simulation.graph, breaks_of(simulation)
     frame = math.lcm(*(task.every for task in graph.tasks))
     if frame > MAX_FRAME_TICKS:
         raise InputError(
             f"the blocks' periods repeat only every {frame} steps, and analysis takes {MAX_FRAME_TICKS} at most"
         )
     machine, first_tick = _settled(simulation, frame)
-    attitude, slots, start = graph.slices["attitude_xyzw"], graph.slots, machine.memory.copy()
+    attitude, slots, start = graph.slices[ATTITUDE.name], graph.slots, machine.memory.copy()
     end = _run_frame(machine, start, first_tick, frame, breaks, np.zeros(len(breaks)))
-    candidates = np.arange(DIVERGED_SLOT + 1, slots) if known_states is None else known_states
-    if adaptive := simulation.assembly.adaptive:
-        candidates = np.setdiff1d(candidates, np.arange(slots)[graph.slices[adaptive[1]]])
+    candidates = state_slots(graph) if known_states is None else known_states
+    if (adaptation := simulation.software.programs[0].notes.adaptation) and adaptation.address in graph.positions:
+        held = graph.tasks[graph.positions[adaptation.address]].signal(adaptation.port)
+        candidates = np.setdiff1d(candidates, np.arange(slots)[graph.slices[held]])
     chosen = np.concatenate([candidates, slots + np.arange(len(breaks))])
 
     def response(values: Array) -> Array:
@@ -145,12 +109,15 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
 
 def _settled(simulation: Simulation, frame: int) -> tuple[Machine, int]:
     """A machine past its first frame, or past the time that its gains take to settle; and its next tick."""
-    graph, adaptive = simulation.graph, simulation.assembly.adaptive
-    if adaptive is None:
+    graph, adaptation = simulation.graph, simulation.software.programs[0].notes.adaptation
+    if adaptation is None:
         machine = Machine(graph)
         _run_frame(machine, machine.memory.copy(), 0, frame, [], np.zeros(0))
         return machine, frame
-    stepper, tick = Stepper(graph, graph.last_tick), frame * math.ceil(adaptive[0] * graph.ticks_per_s / frame)
+    stepper, tick = (
+        Stepper(graph, graph.last_tick),
+        frame * math.ceil(adaptation.settling_s * graph.ticks_per_s / frame),
+    )
     while stepper.tick < tick and not stepper.machine.diverged:
         stepper.advance(tick)
     stepper.machine.memory[DIVERGED_SLOT] = 0.0
@@ -169,7 +136,7 @@ def _run_frame(
             if tick % task.every:
                 continue
             with np.errstate(all="ignore"):
-                machine.blocks[position].step(machine.buses[position])
+                machine.step(position)
             here = [(i, place) for i, place in enumerate(breaks) if graph.writers[place.signal] == position]
             for i, place in here if tick == first_tick else ():
                 arrived[i] = place.sense @ machine.memory[graph.slices[place.signal]]

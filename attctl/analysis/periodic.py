@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from attctl.analysis.linear import calm_layers
+from attctl.analysis.linear import state_slots
+from attctl.analysis.scenarios import calm_layers
 from attctl.runners.compiled import Stepper
 from attctl.scenario.layers import Layers
-from attctl.simulation import simulation_from
+from attctl.simulation import Simulation, simulation_from
 from attitude_control.core.graph import DIVERGED_SLOT
 from attitude_control.core.vectors import Array
 from attitude_control.design.floquet import jacobian, multipliers
@@ -24,12 +25,16 @@ def floquet_multipliers(layers: Layers) -> Any:
     """
     nominal = simulation_from(layers)
     step_s, frame = nominal.scenario.step_s, math.lcm(*(task.every for task in nominal.graph.tasks))
-    orbit_ticks = frame * round(math.tau / nominal.assembly.orbit.rate_radps / step_s / frame)
+    orbit_ticks = frame * round(math.tau / nominal.setup.orbit.rate_radps / step_s / frame)
     periodic = calm_layers(layers)
     duration_s = (SETTLING_ORBITS + 1) * orbit_ticks * step_s
     changes: dict[str, Any] = {"environment.dipole.turns": False}
     if nominal.scenario.environment.magnetic_field == "igrf":
         changes["environment.magnetic_field"] = "dipole"
+    if (told := nominal.setup.control.model).dipole:
+        changes["control.model.dipole.turns"] = False
+    if told.magnetic_field == "igrf":
+        changes["control.model.magnetic_field"] = "dipole"
     for key, value in (changes | {"duration_s": duration_s, "record_period_s": duration_s}).items():
         periodic.set(key, value, "analysis")
     simulation = simulation_from(periodic)
@@ -46,8 +51,7 @@ def floquet_multipliers(layers: Layers) -> Any:
     if settled[DIVERGED_SLOT]:
         return None
     steps = NUDGE * np.maximum(1.0, np.abs(settled))
-    steps[DIVERGED_SLOT] = np.inf  # not a state
-    slots = np.flatnonzero(np.isfinite(steps))
+    slots = np.intersect1d(state_slots(simulation.graph), np.flatnonzero(np.isfinite(steps)))
 
     def restricted(slots: Any, ticks: int) -> Array:
         def mapping(values: Array) -> Array:
@@ -59,4 +63,11 @@ def floquet_multipliers(layers: Layers) -> Any:
 
     # Most slots are rewritten before they are read. A short run finds those, and spares them a whole orbit.
     slots = slots[restricted(slots, frame).any(axis=0)]
-    return multipliers(restricted(slots, orbit_ticks), simulation.assembly.spare_wheels)
+    return multipliers(restricted(slots, orbit_ticks), _conserved(simulation))
+
+
+def _conserved(simulation: Simulation) -> int:
+    """The ways in which the wheels can spin against each other for ever."""
+    wheels, given = simulation.setup.model.hardware.wheels, simulation.setup.outfit.actuators.wheels
+    dragged = given and given.drag_time_s and simulation.software.shared.speed_loop_radps is None
+    return wheels.spare if wheels and not dragged else 0

@@ -1,6 +1,7 @@
 """The analysis, as tables and plots."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -92,9 +93,16 @@ def _figures(found: Study) -> list[Figure]:
     return figures
 
 
+def sections(found: Study) -> Mapping[str, Study]:
+    """By their headings: a mode each, or the one law."""
+    return {f"Mode {name}": mode for name, mode in found.modes.items()} or {"": found}
+
+
 def analysis_report(found: Study) -> str:
-    results = found.results
-    tables = {"margins": margin_rows(results), "facts": figure_rows(results)}
-    return render(
-        "analysis.html", title=f"Analysis of {results['name']}", results=results, figures=_figures(found), **tables
-    )
+    tables, figures = [], []
+    for heading, part in sections(found).items():
+        rows = {"margins": margin_rows(part.results), "facts": figure_rows(part.results)}
+        tables.append({"heading": heading, "period_s": part.results["period_s"], **rows})
+        figures += [each | {"title": f"{heading}. {each['title']}".lstrip(". ")} for each in _figures(part)]
+    title = f"Analysis of {found.results['name']}"
+    return render("analysis.html", title=title, results=found.results, figures=figures, tables=tables)

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from attctl.errors import KeyProblem, suggestion
+from attctl.scenario.hardware import Gimbal, Wheels
 from attctl.scenario.schema import Dispersion
 from attctl.simulation import Simulation, scenario_data
+from attitude_control.core.problems import KeyProblem, suggestion
 from attitude_control.core.rotations import from_euler, to_parent
 from attitude_control.core.vectors import Array
+from attitude_control.sensors import sensor_kinds
 
 INERTIA = "spacecraft.inertia_kgm2"
 
@@ -21,8 +23,9 @@ _MODEL_KEYS = {
     "spacecraft.boom": "boom",
     "actuators.wheels.axes": "wheel_axes",
     "actuators.wheels.rotor_inertia_kgm2": "rotor_inertia_kgm2",
+    "environment.dipole": "dipole",
 }
-_UNDISPERSED = ("seed", "dispersions", "requirements")
+_UNDISPERSED = ("format_version", "assumed", "seed", "dispersions", "requirements")
 
 
 @dataclass(frozen=True)
@@ -111,17 +114,12 @@ class Dispersed:
 
     def __init__(self, simulation: Simulation) -> None:
         self.dispersions = simulation.scenario.dispersions
-        self.data = scenario_data(simulation.scenario)
-        if wheels := simulation.assembly.wheels:
-            sized = {
-                "axes": wheels.axes.tolist(),
-                "rotor_inertia_kgm2": wheels.rotor_inertia_kgm2,
-                "max_torque_Nm": wheels.max_torque_Nm,
-            }
-            given = self.data["actuators"]["wheels"]
-            given |= {key: np.asarray(value).tolist() for key, value in sized.items() if given[key] == "auto"}
-            self.data["sensors"]["tachometers"].setdefault("bias_radps", [0.0] * len(wheels.axes))
-            given["strength"] = np.broadcast_to(given["strength"], len(wheels.axes)).tolist()
+        self.data = scenario_data(simulation.setup.resolved)
+        if wheels := self.data["actuators"].get("wheels"):
+            self.data["sensors"]["tachometers"].setdefault("bias_radps", [0.0] * len(wheels["axes"]))
+            wheels["strength"] = np.broadcast_to(wheels["strength"], len(wheels["axes"])).tolist()
+        for dispersion in self.dispersions:
+            _list_the_unit(self.data, dispersion.key)
         self.variables: list[Variable] = []
         for number, dispersion in enumerate(self.dispersions):
             try:
@@ -181,17 +179,23 @@ class Dispersed:
         return data
 
     def _keep_nominal(self, data: dict[str, Any], key: str) -> None:
-        control = data["control"]
+        model = data["control"]["model"]
         for truth, name in _MODEL_KEYS.items():
-            if "model" in control and f"{key}.".startswith(f"{truth}."):
-                control["model"].setdefault(name, _get(self.data, truth.split(".")))
-        nominal_deg = self.data["sensors"]["earth"]["noise_deg"]
-        if (
-            key == "sensors.earth.noise_deg"
-            and nominal_deg
-            and control.get("estimator", {}).get("roll_noise_deg") == "auto"
-        ):
-            control["estimator"]["roll_noise_deg"] = nominal_deg
+            if f"{key}.".startswith(f"{truth}."):
+                model.setdefault(name, _get(self.data, truth.split(".")))
+        group, *path = key.split(".")
+        if group == "sensors" and len(path) == 2 and "noise" in path[1]:
+            model.setdefault("sensors", {}).setdefault(path[0], {}).setdefault(path[1], _get(self.data[group], path))
+
+
+def _list_the_unit(data: dict[str, Any], key: str) -> None:
+    """A dispersion may name a unit that has defaults, and that this law does without, as an inherited one can."""
+    group, unit, *_ = [*key.split("."), ""]
+    optional: dict[str, Any] = {"wheels": Wheels, "gimbal": Gimbal} if group == "actuators" else {}
+    if group == "sensors":
+        optional = {name: kind.Keys for name, kind in sensor_kinds().items() if name != "gyro"}
+    if unit in optional and unit not in data[group]:
+        data[group][unit] = scenario_data(optional[unit]())
 
 
 def _copied(data: Any) -> Any:

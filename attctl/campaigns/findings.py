@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from attctl.campaigns.plan import Plan
-from attctl.results.folder import FORMAT_VERSION
 from attctl.results.recording import versions
 from attctl.results.requirements import describe
+from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.schema import Requirement
 from attitude_control.core.vectors import Array
 
@@ -99,6 +99,8 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
             }
             for index in np.lexsort((-usage, ~np.array(broken, dtype=bool), passed))[:_LISTED].tolist()
         ],
+        "assumed": plan.nominal.setup.outfit.assumed,
+        "warnings": plan.nominal.warnings,
         "seed": plan.nominal.scenario.seed,
         "versions": versions(),
     }

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from attctl.campaigns.dispersions import Dispersed
-from attctl.errors import InputError, KeyProblem
-from attctl.results.folder import FORMAT_VERSION
+from attctl.errors import InputError
+from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, apply_assignments, load_layers
 from attctl.scenario.yaml_text import parse_yaml
-from attctl.simulation import simulation_from
+from attctl.simulation import fix_hardware, scenario_data, setup_from, simulation_from
 
 MAX_RUNS = 1_000_000
 MAX_CELLS = 1000
@@ -42,10 +42,14 @@ def parse_sweeps(texts: Sequence[str]) -> dict[str, list[Any]]:
 
 
 class Plan:
-    """``runs`` is the number in each cell. Run i of every cell has the same seed and the same point of the cube."""
+    """``runs`` is the number in each cell. Run i of every cell has the same seed and the same point of the cube.
 
-    def __init__(self, layers: Layers, runs: int, sweeps: dict[str, list[Any]]) -> None:
-        self.layers, self.runs, self.sweeps = layers, runs, sweeps
+    All cells fly the hardware that was resolved before the sweep. Format 1 resolved it in each cell, and a campaign
+    that was stored then still repeats its own runs.
+    """
+
+    def __init__(self, layers: Layers, runs: int, sweeps: dict[str, list[Any]], version: int = FORMAT_VERSION) -> None:
+        self.layers, self.runs, self.sweeps = layers.copy(), runs, sweeps
         count = int(np.prod([float(len(values)) for values in sweeps.values()]))
         if runs < 1 or count > MAX_CELLS or runs * count > MAX_RUNS:
             raise InputError(
@@ -54,22 +58,40 @@ class Plan:
             )
         self.cells = [dict(zip(sweeps, values, strict=True)) for values in itertools.product(*sweeps.values())]
         self.total = runs * count
-        self.nominal = simulation_from(layers)
+        if version > 1:
+            self._fix_hardware()
+        self.nominal = simulation_from(self.layers)
         self.dispersed = [self._dispersed(cell) for cell in self.cells]
         self.variable_names = [variable.name for variable in self.dispersed[0].variables]
         if any([variable.name for variable in other.variables] != self.variable_names for other in self.dispersed):
             raise InputError("--sweep: the cells disperse different numbers of values, so they cannot share one table")
 
-    def _dispersed(self, cell: dict[str, Any]) -> Dispersed:
+    def _fix_hardware(self) -> None:
+        """What the scenario leaves open, then anything more that a cell's law needs."""
+        fixed: dict[str, Any] = {}
+        for cell in [{}, *filter(None, self.cells)]:
+            if more := {k: v for k, v in setup_from(self._layers_of(cell)).outfit.assumed.items() if k not in fixed}:
+                fix_hardware(self.layers, more)
+                fixed |= more
+
+    def _layers_of(self, cell: dict[str, Any]) -> Layers:
         layers = self.layers.copy()
         for key, value in cell.items():
             if key.partition(".")[0] in ("seed", "requirements"):
                 raise InputError(f"--sweep {key}: cannot be swept, as all cells share their seeds and requirements")
             layers.set(key, value, f"--sweep {key}")
-        try:
+        return layers
+
+    def _dispersed(self, cell: dict[str, Any]) -> Dispersed:
+        layers = self._layers_of(cell)
+        with layers.locating():
             return Dispersed(simulation_from(layers) if cell else self.nominal)
-        except KeyProblem as problem:
-            raise InputError(layers.describe(problem)) from None
+
+    def is_like(self, other: "Plan") -> bool:
+        def essence(plan: Plan) -> Any:
+            return plan.runs, plan.sweeps, scenario_data(plan.nominal.setup.resolved) | {"assumed": None}
+
+        return bool(essence(self) == essence(other))
 
     @property
     def requirement_names(self) -> list[str]:
@@ -110,7 +132,7 @@ class Plan:
             raise InputError(f"{folder} is not a campaign's folder: {error}") from None
         layers = load_layers(folder / "scenario.yaml")
         layers.plugins = plugins
-        return cls(layers, runs, sweeps)
+        return cls(layers, runs, sweeps, record["format_version"])
 
 
 def layers_of_draw(dispersed: Dispersed, draw: Draw, plugins: Sequence[Any]) -> Layers:

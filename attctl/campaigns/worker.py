@@ -46,7 +46,7 @@ class _Tracing(Recording):
         super().__init__(simulation, None)
         self._times_s, self._trace = np.linspace(0.0, duration_s, TRACE_POINTS), trace
         self._traced = [simulation.column_names.index(name) for name in TRACED]
-        self._reach_s = simulation.assembly.record_every * simulation.graph.step_s
+        self._reach_s = simulation.setup.record_every * simulation.graph.step_s
 
     def add_rows(self, rows: Array) -> None:
         super().add_rows(rows)

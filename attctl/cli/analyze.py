@@ -7,9 +7,9 @@ from attctl.cli.options import Assignments, Out, Plugins, ScenarioName
 
 def analyze(scenario: ScenarioName, assignments: Assignments = None, out: Out = None, plugins: Plugins = None) -> None:
     """Poles, margins, observability and Floquet multipliers, and whether the law suits the craft."""
-    from attctl.analysis.report import analysis_report, figure_rows, margin_rows
+    from attctl.analysis.report import analysis_report, figure_rows, margin_rows, sections
     from attctl.analysis.study import study
-    from attctl.cli.verdict import print_place, print_table
+    from attctl.cli.verdict import print_assumed, print_place, print_table
     from attctl.results.folder import check_folder, claim_folder, write_json, write_text
     from attctl.simulation import overridden_layers
 
@@ -18,8 +18,12 @@ def analyze(scenario: ScenarioName, assignments: Assignments = None, out: Out = 
     folder = claim_folder(out, f"{found.results['name']}-analysis")
     write_json(folder / "analysis.json", found.results)
     write_text(folder / "report.html", analysis_report(found))
-    for rows in filter(None, (margin_rows(found.results), figure_rows(found.results))):
-        print_table(rows)
-        typer.echo()
+    for heading, part in sections(found).items():
+        if heading:
+            typer.echo(heading)
+        for rows in filter(None, (margin_rows(part.results), figure_rows(part.results))):
+            print_table(rows)
+            typer.echo()
+    print_assumed(found.results["assumed"])
     print_place(folder)
     typer.echo("\n".join(found.results["conclusion"]))

@@ -18,14 +18,10 @@ def _resumed(scenario: str, out: Path | None, plugins: list[Path], fresh: Any) -
     """The stored plan. ``fresh`` is the one that the command line describes, where it describes one."""
     from attctl.campaigns.plan import Plan
     from attctl.plugins import load_plugin
-    from attctl.simulation import scenario_data
 
     folder = out or Path(scenario)
     plan = Plan.stored_in(folder, [load_plugin(path) for path in plugins])
-    if fresh and (fresh.record(), scenario_data(fresh.nominal.scenario)) != (
-        plan.record(),
-        scenario_data(plan.nominal.scenario),
-    ):
+    if fresh and not fresh.is_like(plan):
         raise InputError(
             f"{folder} holds another campaign than this command's. To finish it: attctl campaign {folder} --resume"
         )
@@ -57,7 +53,7 @@ def campaign(
     from attctl.campaigns.report import write_findings
     from attctl.campaigns.table import RunTable
     from attctl.campaigns.worker import Batch
-    from attctl.cli.verdict import INTERRUPTED, NODE_FAILED, print_place, print_warnings
+    from attctl.cli.verdict import INTERRUPTED, NODE_FAILED, print_assumed, print_place, print_warnings
     from attctl.results.folder import check_folder, claim_folder, write_json, write_text
     from attctl.results.progress import progress_bar
     from attctl.runners.interrupts import noted_interrupts
@@ -78,8 +74,7 @@ def campaign(
         check_folder(out)
     nominal, began_s, failure = plan.nominal.scenario, time.perf_counter(), ""
     print_warnings(
-        plan.nominal.assembly.warnings
-        + ([] if nominal.dispersions else ["Only the noise varies: there are no dispersions."])
+        plan.nominal.warnings + ([] if nominal.dispersions else ["Only the noise varies: there are no dispersions."])
     )
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     sources = [(plugin.path, plugin.text) for plugin in plan.layers.plugins]
@@ -89,7 +84,7 @@ def campaign(
             with connected(scheduler, workers or min(cores, plan.total)) as client:
                 folder = out if resume and out else claim_folder(out, f"{nominal.name}-campaign")
                 if not resume:
-                    write_text(folder / "scenario.yaml", scenario_text(nominal))
+                    write_text(folder / "scenario.yaml", scenario_text(plan.nominal.setup.resolved))
                     write_json(folder / "campaign.json", plan.record())
                 table = RunTable(folder, plan)
                 batches = (
@@ -105,6 +100,7 @@ def campaign(
         if table is None:
             raise typer.Exit(NODE_FAILED)
         summary = write_findings(folder, plan, table)
+    print_assumed(summary["assumed"])
     for cell in summary["cells"]:
         typer.echo(f"  {', '.join(f'{key}={value}' for key, value in cell['values'].items())}: {rate_text(cell)}")
     typer.echo(f"{rate_text(summary['pass_rate'])}, in {time.perf_counter() - began_s:.1f} s.")

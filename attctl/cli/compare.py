@@ -1,5 +1,6 @@
 """``attctl compare``."""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -21,7 +22,7 @@ def compare(
     plugins: Plugins = None,
 ) -> None:
     """Overlay scenarios or finished runs in one report. --set and --seed apply to every scenario."""
-    from attctl.cli.verdict import INTERRUPTED, print_place, print_table, run_with_progress
+    from attctl.cli.verdict import INTERRUPTED, print_assumed, print_place, print_table, run_with_progress
     from attctl.results.comparison import StoredRun, write_comparison
     from attctl.results.folder import claim_folder, file_name
     from attctl.simulation import load_simulation
@@ -51,5 +52,13 @@ def compare(
             ["verdict", *(run["verdict"] for run in comparison["runs"])],
         ]
     )
+    if comparison["hardware_differences"]:
+        typer.echo("These runs differ in hardware, so the law is not all that tells them apart:")
+    else:
+        print_assumed(comparison["runs"][0]["assumed"])
+    for row in comparison["hardware_differences"]:
+        marks = [" (assumed)" * (row["key"] in run["assumed"]) for run in comparison["runs"]]
+        texts = [textwrap.shorten(text, 60, placeholder="...") for text in row["values"]]
+        typer.echo(f"  {row['key']}: {' against '.join(map(str.__add__, texts, marks))}")
     print_place(folder)
     raise typer.Exit(0 if all(run["passed"] for run in comparison["runs"]) else 1)

@@ -68,7 +68,7 @@ def show(
     plugins: Plugins = None,
     run_index: RunIndex = None,
 ) -> None:
-    """Print the resolved scenario, as YAML that can be edited and run."""
+    """Print the scenario with every key, as YAML that can be edited and run."""
     from attctl.simulation import scenario_text
 
     typer.echo(scenario_text(_load(scenario, assignments or [], seed, plugins or [], run_index).scenario), nl=False)
@@ -124,7 +124,7 @@ def up(
     from attctl.runners.processes import run_processes
 
     simulation = _load(scenario, assignments or [], seed, plugins or [], run_index)
-    print_warnings(simulation.assembly.warnings)
+    print_warnings(simulation.warnings)
     deployment = deploy(
         simulation,
         out,

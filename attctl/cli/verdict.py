@@ -1,12 +1,15 @@
 """What a finished run prints, and its exit status."""
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import typer
 
+from attctl.craft.outfit import assumed_lines
 from attctl.results.conditions import condition_text
+from attctl.results.mode_log import stay_text
 from attctl.results.progress import progress_bar
 from attctl.results.recording import Recording
 from attctl.results.requirements import FAILED, MET, headline, value_text
@@ -14,6 +17,7 @@ from attctl.runners.compiled import run_compiled
 from attctl.simulation import Simulation
 
 BAD_INPUT, NODE_FAILED, INTERRUPTED = 2, 3, 130
+_PRINTED_STAYS = 12
 _COLOURS = {MET: "green", "PASSED": "green", FAILED: "red", "FAILED": "red", "DIVERGED": "red"}
 
 
@@ -26,8 +30,20 @@ def print_warnings(warnings: list[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
+def print_assumed(assumed: Mapping[str, Any]) -> None:
+    if assumed:
+        typer.echo("\n  ".join(["Assumed, as the scenario does not give it:", *assumed_lines(assumed)]))
+
+
+def _print_modes(stays: list[dict[str, Any]]) -> None:
+    for stay in stays[:_PRINTED_STAYS] if len(stays) > 1 else ():
+        typer.echo(stay_text(stay))
+    if len(stays) > _PRINTED_STAYS:
+        typer.echo(f"More changes of mode followed, to {stays[-1]['name']} at {stays[-1]['from_s']:.10g} s.")
+
+
 def run_with_progress(simulation: Simulation, folder: Path, report: bool, bag: bool = False) -> dict[str, Any]:
-    print_warnings(simulation.assembly.warnings)
+    print_warnings(simulation.warnings)
     with progress_bar(simulation.scenario.name, simulation.graph.last_tick) as advance:
         return run_compiled(
             simulation, Recording(simulation, folder, report=report, bag_namespace="/" if bag else None), advance
@@ -46,6 +62,8 @@ def print_place(folder: Path) -> None:
 
 
 def conclude(summary: dict[str, Any], folder: Path) -> typer.Exit:
+    print_assumed(summary["assumed"])
+    _print_modes(summary["modes"])
     for result in summary["requirements"]:
         typer.echo(f"  {_coloured(result['status'], 11)}{value_text(result):>11}  {result['text']}")
     for condition in summary["conditions"]:

@@ -5,19 +5,15 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
+from attctl.craft.sensors import FittedSensor
 from attctl.results.requirements import FAILED, value_text
 from attctl.simulation import Simulation
+from attitude_control.core.signals import MODE
+from attitude_control.model import WheelSet
+from attitude_control.modes.manager import MODE_TIME, MODES_CHASING
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
-_SENSORS = {
-    "earth_sensor": ["roll_measured_deg", "pitch_measured_deg"],
-    "star_sensor": ["yaw_measured_deg"],
-    "attitude_sensor": ["roll_measured_deg", "pitch_measured_deg", "yaw_measured_deg"],
-    "magnetometer": [f"magnetometer_{axis}_T" for axis in "xyz"],
-    "yaw_gyro": ["gyro_yaw_deg"],
-    "gimbal_boom": ["gimbal_roll_deg", "gimbal_pitch_deg"],
-}
 _ESTIMATES = ["yaw_estimate_deg", "yaw_sigma_deg", "yaw_rate_estimate_degps"]
 
 Row = dict[str, float]
@@ -36,38 +32,42 @@ class Diagnoser:
     def _rose(self, row: Row, counter: str) -> bool:
         return row.get(counter, 0.0) > self._earlier.get(counter, 0.0)
 
-    def _sensor(self, row: Row, name: str) -> tuple[bytes, str]:
-        if name == "yaw_gyro" and row.get("gyro_failed_s"):
+    def _sensor(self, row: Row, sensor: FittedSensor) -> tuple[bytes, str]:
+        name = sensor.node
+        if name == "yaw_gyro" and row.get("gyro_failed_s", 0.0) > 0.0:
             return ERROR, "failed: yaw is steered by the estimator"
         if name == "gimbal_boom" and self._rose(row, "gimbal_at_stop_s"):
             return ERROR, "on its stop"
-        if any(math.isnan(row[column]) for column in _SENSORS[name]):
+        if any(math.isnan(row[column]) for column in sensor.columns):
             return ERROR, "no reading"
         return (WARN, "readings were lost") if self._rose(row, f"{name}_lost_s") else (OK, "reading")
 
-    def _wheel(self, row: Row, number: int) -> tuple[bytes, str]:
-        given, wheels = self._simulation.scenario.actuators.wheels, self._simulation.assembly.wheels
+    def _wheel(self, row: Row, wheels: WheelSet, number: int) -> tuple[bytes, str]:
         if row.get("failed_wheel") == number:
             return ERROR, "failed: its torque has gone to the others"
-        if number in given.disabled:
+        if not wheels.powered[number - 1]:
             return WARN, "switched off"
-        speed_share = abs(row[f"wheel_{number}_speed_radps"]) / (given.max_speed_radps or math.inf)
+        speed_share = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps
         torque_share = abs(row[f"wheel_{number}_torque_Nm"]) / wheels.max_torque_Nm
         return (WARN, "saturated") if max(speed_share, torque_share) > 0.99 else (OK, "running")
 
     def statuses(self, row: Row) -> list[DiagnosticStatus]:
-        nodes, wheels = self._simulation.graph.nodes, self._simulation.assembly.wheels
-        found = [
-            self._status(name, *self._sensor(row, name), row, _SENSORS[name]) for name in _SENSORS if name in nodes
-        ]
-        for number in range(1, len(wheels.axes) + 1 if wheels else 0):
-            columns = [f"wheel_{number}_speed_radps", f"wheel_{number}_torque_Nm"]
-            found.append(self._status(f"wheel_{number}", *self._wheel(row, number), row, columns))
-        if "yaw_estimator" in nodes:
-            state = (
-                (WARN, "coasting, with no Earth sensor") if math.isnan(row["roll_measured_deg"]) else (OK, "tracking")
-            )
+        simulation, setup = self._simulation, self._simulation.setup
+        sensors = [sensor for sensor in simulation.sensors if sensor.key != "tachometers"]  # those show as wheels
+        found = [self._status(sensor.node, *self._sensor(row, sensor), row, sensor.columns) for sensor in sensors]
+        if wheels := setup.model.hardware.wheels:
+            for number in range(1, len(wheels.axes) + 1):
+                columns = [f"wheel_{number}_speed_radps", f"wheel_{number}_torque_Nm"]
+                found.append(self._status(f"wheel_{number}", *self._wheel(row, wheels, number), row, columns))
+        if "yaw_estimator" in simulation.graph.nodes:
+            blind = math.isnan(row.get("earth_sensor_roll_measured_deg", row["roll_measured_deg"]))
+            state = (WARN, "coasting, with no Earth sensor") if blind else (OK, "tracking")
             found.append(self._status("yaw_estimator", *state, row, _ESTIMATES))
+        if setup.control.managed:
+            mode = setup.control.names[int(row[MODE.name])]
+            chased = self._rose(row, MODES_CHASING.name)
+            state = (WARN, f"{mode}: transitions chase each other") if chased else (OK, mode)
+            found.append(self._status("mode_manager", *state, row, [MODE_TIME]))
         for number, verdict in enumerate(self.verdicts, 1):
             level, word = (ERROR, "failed") if verdict["status"] == FAILED else (OK, "not failed so far")
             found.append(

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from attctl.assembly.events import changes_for
+from attctl.events import changes_for
 from attctl.scenario.schema import Event
 from attctl.simulation import Simulation
+from attitude_control.core.parts import Action, of_kind
 from attitude_control.nodes.lockstep import Lockstep
 
 MAX_LIVE_EVENTS = 1000
@@ -37,7 +38,7 @@ class LiveChanges:
         self._requests = []
         self._events += [Event(**event) for event in events]
         # The whole time line is worked out again, just as a replay will work it out.
-        changes = changes_for(graph, self._simulation.assembly.actions, self._events)
+        changes = changes_for(graph, of_kind(self._simulation.parts, Action), self._events)
         shell.machine.schedule(change for change in changes if change.tick >= tick)
         shell.peers.own.events += events
         shell.peers.announce()

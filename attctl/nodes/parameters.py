@@ -10,6 +10,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from attctl.errors import InputError
+from attctl.events import parameter_name
 from attctl.nodes.live import LiveChanges
 from attctl.runners.deployment import MAX_SPEED
 from attitude_control.core.settings import LARGEST, Setting, checked_value, settings_of
@@ -102,7 +103,7 @@ def expose_blocks(shell: Lockstep, live: LiveChanges) -> None:
 
     def expose(position: int, field: str, setting: Setting) -> None:
         task = shell.graph.tasks[position]
-        name = f"{task.name}.{field}"
+        name = parameter_name(task.address, field)
         parameter = _LiveParameter(
             shell.node,
             name,

@@ -9,9 +9,10 @@ import rclpy
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from attctl.errors import InputError, suggestion
+from attctl.errors import InputError
 from attctl.nodes.fastdds import exit_within, use_profile
 from attctl.nodes.live import LiveChanges
+from attctl.nodes.mode_topics import offer_mode
 from attctl.nodes.monitor import Monitor
 from attctl.nodes.parameters import expose_blocks, expose_speed, fixed_parameter
 from attctl.nodes.recorder import RecorderNode
@@ -21,6 +22,8 @@ from attctl.results.recording import Recording
 from attctl.runners.deployment import MONITOR, SUPERVISOR_VARIABLE
 from attctl.runners.interrupts import noted_interrupts
 from attctl.simulation import Simulation, load_simulation, scenario_data
+from attitude_control.core.problems import suggestion
+from attitude_control.modes.manager import MANAGER
 from attitude_control.nodes.lockstep import PLANT, RECORDER, Lockstep, Membership, Stop
 from attitude_control.nodes.peers import State
 from plant_sim.nodes.plant import PlantNode
@@ -59,14 +62,16 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
     membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s)
     if name == RECORDER:
         if membership.outsiders:
-            simulation.assembly.warnings.append(
+            simulation.warnings.append(
                 f"Others stood in for {', '.join(membership.outsiders)}, so scenario.yaml will not repeat this run."
             )
         return RecorderNode(node, membership, _recording(node, simulation, source))
     shell = PlantNode(node, membership) if name == PLANT else Lockstep(node, membership)
     live = LiveChanges(shell, simulation)
     expose_blocks(shell, live)
-    offer_services(shell, simulation.assembly, live)
+    offer_services(shell, simulation.parts, live)
+    if name == MANAGER.partition("/")[0]:
+        offer_mode(shell, simulation.setup.control.names, live)
     if isinstance(shell, PlantNode):
         expose_speed(shell)
     return shell

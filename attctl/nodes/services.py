@@ -2,14 +2,15 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Vector3
 from std_srvs.srv import SetBool, Trigger
 
-from attctl.assembly.assembly import Assembly, Service
+from attctl.events import parameter_name
 from attctl.nodes.live import LiveChanges
+from attitude_control.core.parts import Action, Part, Service, of_kind
 from attitude_control.nodes.lockstep import Lockstep
 from plant_sim.nodes.plant import PlantNode
 
@@ -27,12 +28,12 @@ def _answering(act: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
     return answer
 
 
-def _flip(live: LiveChanges, service: Service, request: Any) -> None:
-    node, name = service.target.split("/")
-    change = (
-        {"value": request.data} if service.index is None else {"index": service.index, "value": float(request.data)}
-    )
-    live.request("set_parameter", node=node, name=name, **change)
+def _flip(live: LiveChanges, node: str, services: Sequence[Service], request: Any) -> None:
+    for service in services:
+        value = (
+            {"value": request.data} if service.index is None else {"index": service.index, "value": float(request.data)}
+        )
+        live.request("set_parameter", node=node, name=parameter_name(service.address, service.setting), **value)
 
 
 def _listen_for_commands(shell: Lockstep, live: LiveChanges) -> None:
@@ -50,12 +51,17 @@ def _listen_for_commands(shell: Lockstep, live: LiveChanges) -> None:
     shell.node.create_subscription(Vector3, "command/attitude", on_command, 1)
 
 
-def offer_services(shell: Lockstep, assembly: Assembly, live: LiveChanges) -> None:
+def offer_services(shell: Lockstep, parts: Sequence[Part], live: LiveChanges) -> None:
     node = shell.node
-    for service in assembly.services:
-        if service.target.startswith(f"{shell.name}/"):
-            node.create_service(SetBool, service.name, _answering(functools.partial(_flip, live, service)))
-    if shell.name == "yaw_estimator" and "restart_estimator" in assembly.actions:
+    own = [
+        s
+        for s in of_kind(parts, Service)
+        if s.address.startswith(f"{shell.name}/") and s.address in shell.graph.positions
+    ]
+    for name in dict.fromkeys(service.name for service in own):
+        flip = functools.partial(_flip, live, shell.name, [service for service in own if service.name == name])
+        node.create_service(SetBool, name, _answering(flip))
+    if shell.name == "yaw_estimator" and any(action.name == "restart_estimator" for action in of_kind(parts, Action)):
         node.create_service(Trigger, "yaw_estimator/restart", _answering(lambda _: live.request("restart_estimator")))
     if shell.name == "guidance":
         _listen_for_commands(shell, live)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from attctl.errors import InputError, suggestion
+from attctl.errors import InputError
+from attitude_control.core.problems import suggestion
 from attitude_control.core.vectors import Array
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}

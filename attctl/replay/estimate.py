@@ -4,24 +4,34 @@ The blocks need an even period, so the readings are put on a grid at their usual
 estimates are taken back to the file's times. An evenly sampled file passes through unchanged.
 """
 
-import dataclasses
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from attctl.assembly.assembly import DEGREES, Assembly
-from attctl.assembly.events import changes_for
 from attctl.errors import InputError
-from attctl.laws import law_named
+from attctl.events import changes_for
 from attctl.replay.channels import Recorded
 from attctl.runners.compiled import Stepper
+from attctl.scenario.schema import Event
 from attctl.simulation import Simulation
-from attitude_control.core.block import SCALAR, VECTOR, Bus, Role, block
+from attitude_control.core.block import writes
 from attitude_control.core.graph import Graph
+from attitude_control.core.parts import DEGREES, Action, Parts, of_kind
 from attitude_control.core.table import Table, nearest
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import Array
+from attitude_control.law import LawSettings
+from attitude_control.laws.common.estimates import RESTART
+from attitude_control.model import FlightModel
+from attitude_control.sensors import earth
+from attitude_control.sensors.earth import ROLL_MEASURED
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import ATTITUDE_ESTIMATE, DIPOLE_COMMAND, KNOWN_TORQUE
+from plant_sim.truth import SensorBus
 
 MAX_GRID_STEPS = 200_000_000
 MAX_PERIOD_RAD = 0.005  # of orbit; sparser readings get steps between them
@@ -30,24 +40,22 @@ _LARGEST_OFFSET_S = 1e8  # a later first time is taken for a clock's, not the sc
 _OUTPUTS = {"roll_residual_rad": "roll_residual_deg", "yaw_sigma_rad": "yaw_sigma_deg"}
 
 
-@block(
-    Role.SENSOR,
-    writes={
-        "roll_measured_rad": SCALAR,
-        "known_torque_Nm": VECTOR,
-        "wheel_speeds_radps": lambda b: (b.readings.samples.shape[1] - 4,),
-    },
-)
+class PlaybackBus(SensorBus):
+    roll_measured_rad = writes(ROLL_MEASURED)
+    known_torque_Nm = writes(KNOWN_TORQUE)
+    wheel_speeds_radps = writes(WHEEL_SPEEDS, lambda block: (block.readings.samples.shape[1] - 4,))
+
+
 class Playback(NamedTuple):
     readings: Table
 
-    def step(self, bus: Bus) -> None:
-        row = self.readings.samples[nearest(self.readings, bus["time_s"])]
-        bus["roll_measured_rad"] = row[0]
+    def step(self, bus: PlaybackBus) -> None:
+        row = self.readings.samples[nearest(self.readings, bus.time_s)]
+        bus.roll_measured_rad = row[0]
         for axis in range(3):
-            bus["known_torque_Nm"][axis] = row[1 + axis]
-        for i in range(len(bus["wheel_speeds_radps"])):
-            bus["wheel_speeds_radps"][i] = row[4 + i]
+            bus.known_torque_Nm[axis] = row[1 + axis]
+        for i in range(len(bus.wheel_speeds_radps)):
+            bus.wheel_speeds_radps[i] = row[4 + i]
 
 
 @dataclass(frozen=True)
@@ -58,13 +66,21 @@ class Estimate:
     warnings: list[str]
 
 
+def _estimator(simulation: Simulation) -> tuple[Callable[[FlightModel, Any], Parts], LawSettings]:
+    """That of the first mode that has one."""
+    modes = simulation.setup.control.modes
+    for mode in modes:
+        if mode.law.estimator:
+            return mode.law.estimator, mode.settings
+    raise InputError(
+        f"{simulation.scenario.name} uses the law {' and '.join(mode.settings.law for mode in modes)}, which has no "
+        "estimator that works from roll and wheel speeds alone. Use a scenario with control.law: gyroless_yaw"
+    )
+
+
 def wheel_count(simulation: Simulation) -> int:
-    if not hasattr(law_named(simulation.scenario.control.law), "assemble_estimator"):
-        raise InputError(
-            f"{simulation.scenario.name} uses the law {simulation.scenario.control.law}, which has no estimator that "
-            "works from roll and wheel speeds alone. Use a scenario with control.law: gyroless_yaw"
-        )
-    return simulation.graph.shapes["wheel_speeds_radps"][0]
+    _estimator(simulation)
+    return len(simulation.setup.model.wheels.axes)
 
 
 class _Signal:
@@ -88,7 +104,7 @@ class _Signal:
 
 
 def _graph(simulation: Simulation, recorded: Recorded, elapsed_s: Array) -> Graph:
-    scenario, orbit = simulation.scenario.model_copy(deep=True), simulation.assembly.orbit
+    scenario, orbit, told = simulation.scenario, simulation.setup.orbit, simulation.setup.model
     signals = {key: _Signal(key, elapsed_s, values) for key, values in recorded.values.items() if key != "pitch"}
     roll, wheels = signals["roll"], [signal for key, signal in signals.items() if key.startswith("wheel")]
     period_s = float(f"{roll.interval_s / math.ceil(roll.interval_s * orbit.rate_radps / MAX_PERIOD_RAD):.9g}")
@@ -104,9 +120,10 @@ def _graph(simulation: Simulation, recorded: Recorded, elapsed_s: Array) -> Grap
     )
     offset_s = offset_s if 0.0 <= offset_s <= _LARGEST_OFFSET_S else 0.0
 
-    scenario.step_s, scenario.duration_s, scenario.record_period_s = period_s, steps * period_s, steps * period_s
-    assembly = Assembly(scenario)
-    assembly.orbit = dataclasses.replace(orbit, states=lambda times_s: orbit.states(times_s + offset_s))
+    timeline = Timeline(period_s, steps * period_s)
+    model = replace(
+        told, timeline=timeline, orbit_rates_radps=lambda times_s: told.orbit_rates_radps(times_s + offset_s)
+    )
 
     def readings(times_s: Array) -> Array:
         # A torque is logged as it starts to act, and the estimator learns of it a step later.
@@ -118,13 +135,16 @@ def _graph(simulation: Simulation, recorded: Recorded, elapsed_s: Array) -> Grap
             [roll.at(times_s, GAP_INTERVALS * roll.interval_s), *torques, *(w.at(times_s) for w in wheels)]
         )
 
-    assembly.add("telemetry/playback", Playback(assembly.table("telemetry", readings, 4 + len(wheels), period_s)))
-    law_named(scenario.control.law).assemble_estimator(assembly, scenario.control)
-    graph = Graph(assembly.tasks, period_s, steps, _OUTPUTS, assembly.feeds)
+    build, settings = _estimator(simulation)
+    feed, parts = timeline.feed(readings, 4 + len(wheels), period_s), list(build(model, settings))
+    tasks = [Task("telemetry/playback", Playback(readings=feed.table), feeds=[feed])]
+    # The torque has been delayed already.
+    tasks += [replace(t, wires=[replace(w, previous=False) for w in t.ports.values()]) for t in of_kind(parts, Task)]
+    graph = Graph(tasks, timeline, recorded=[ATTITUDE_ESTIMATE.name, *_OUTPUTS])
     restarts = [
-        e.model_copy(update={"at_s": e.at_s - offset_s}) for e in scenario.events if e.do == "restart_estimator"
+        Event(at_s=e.at_s - offset_s, do=e.do) for e in scenario.events if e.do == RESTART.name and e.at_s >= offset_s
     ]
-    graph.changes = changes_for(graph, assembly.actions, [event for event in restarts if event.at_s >= 0.0])
+    graph.changes = changes_for(graph, of_kind(parts, Action), restarts)
     return graph
 
 
@@ -156,12 +176,12 @@ def estimate(simulation: Simulation, recorded: Recorded) -> Estimate:
 
 def _warnings(simulation: Simulation, recorded: Recorded, columns: dict[str, Array]) -> list[str]:
     warnings = []
-    if "magnetic_torque_Nm" in simulation.graph.writers and "torque_z" not in recorded.values:
+    if DIPOLE_COMMAND.name in simulation.graph.writers and "torque_z" not in recorded.values:
         warnings.append(
             "The craft has torquers, and the file has no magnetic_torque columns: their torque will look like yaw."
         )
     sensor, later = (
-        simulation.scenario.sensors.earth,
+        simulation.setup.model.sensor(earth.Sheet),
         np.abs(columns["roll_residual_deg"][len(recorded.times_s) // 2 :]),
     )
     typical_deg = float(np.median(later[~np.isnan(later)])) if not np.isnan(later).all() else 0.0

@@ -8,9 +8,10 @@ import numpy as np
 from attctl.replay.channels import Recorded
 from attctl.replay.estimate import Estimate
 from attctl.results.envelope import Envelope
-from attctl.results.folder import FORMAT_VERSION, write_json, write_text
+from attctl.results.folder import write_json, write_text
 from attctl.results.page import figure, line, render, time_unit
 from attctl.results.telemetry_file import csv_lines
+from attctl.scenario.formats import FORMAT_VERSION
 from attctl.simulation import Simulation, scenario_text
 
 _CHUNK_ROWS = 16_384
@@ -45,7 +46,7 @@ def write_estimate(
         "final_yaw_deg": None if found.failure else float(columns["yaw_estimate_deg"][-1]),
     }
     write_json(folder / "summary.json", summary)
-    write_text(folder / "scenario.yaml", scenario_text(simulation.scenario))
+    write_text(folder / "scenario.yaml", scenario_text(simulation.setup.resolved))
     unit, unit_s = time_unit(times_s[-1] - times_s[0])
     figures = [
         figure(

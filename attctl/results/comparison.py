@@ -6,15 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from attctl.errors import InputError, KeyProblem
+from attctl.errors import InputError
 from attctl.results.envelope import Envelope
-from attctl.results.folder import FORMAT_VERSION, write_json, write_text
+from attctl.results.folder import write_json, write_text
+from attctl.results.hardware_differences import hardware_differences, hardware_in
 from attctl.results.page import COLOURS, figure, line, render, time_unit
 from attctl.results.requirements import Judge, describe, headline, value_text
 from attctl.results.telemetry_file import column_names, read_telemetry
-from attctl.scenario.layers import load_layers
+from attctl.scenario.formats import FORMAT_VERSION
+from attctl.scenario.layers import Layers, load_layers
 from attctl.scenario.schema import Requirement
 from attctl.scenario.validate import validated
+from attctl.simulation import setup_from
+from attitude_control.core.problems import KeyProblem
 from attitude_control.core.topics import AXES
 
 _ERRORS = [f"{axis}_error_deg" for axis in AXES]
@@ -30,6 +34,8 @@ class StoredRun:
     summary: dict[str, Any]
     requirements: list[Requirement]
     columns: list[str]
+    modes: list[str]
+    hardware: dict[str, Any] | None  # None where this release cannot work it out
 
     @classmethod
     def open(cls, folder: Path) -> "StoredRun":
@@ -38,23 +44,34 @@ class StoredRun:
             if summary["format_version"] > FORMAT_VERSION:
                 raise ValueError("it was written by a later release")
             headline(summary)
-            stated = load_layers(folder / "scenario.yaml").data.get("requirements", [])
-            requirements = [validated(Requirement, item) for item in stated]
-            return cls(folder, summary, requirements, column_names(folder / "telemetry.csv"))
+            layers = load_layers(folder / "scenario.yaml")
+            requirements = [validated(Requirement, item) for item in layers.data.get("requirements", [])]
+            columns, modes = (
+                column_names(folder / "telemetry.csv"),
+                list(layers.data.get("control", {}).get("modes", ())),
+            )
+            return cls(folder, summary, requirements, columns, modes, _hardware(layers))
         except (OSError, ValueError, KeyError, TypeError, KeyProblem) as error:
             raise InputError(f"{folder} is not a whole run's folder: {error}") from None
 
 
+def _hardware(layers: Layers) -> dict[str, Any] | None:
+    try:
+        return hardware_in(setup_from(layers).resolved)
+    except InputError:
+        return None
+
+
 def _study(run: StoredRun, measures: list[Requirement], signals: list[str]) -> tuple[list[Any], Envelope]:
     """The run's result on each measure, and its thinned signals; None for what it does not record."""
-    judges = [Judge(measure) if measure.signal in run.columns else None for measure in measures]
+    judges = [Judge(measure, run.modes) if measure.signal in run.columns else None for measure in measures]
     picks = [run.columns.index(signal) if signal in run.columns else 0 for signal in signals]
-    envelope = Envelope(len(signals))
+    envelope, places = Envelope(len(signals)), {name: place for place, name in enumerate(run.columns)}
     try:
         for rows in read_telemetry(run.folder / "telemetry.csv"):
             envelope.add(rows[:, 0], rows[:, picks])
             for judge in filter(None, judges):
-                judge.add(rows[:, 0], rows[:, run.columns.index(judge.requirement.signal)])
+                judge.add_rows(rows, places)
     except (ValueError, IndexError) as error:
         raise InputError(f"{run.folder / 'telemetry.csv'} is damaged: {error}") from None
     return [judge and judge.verdict(run.summary["end_s"], run.summary["complete"]) for judge in judges], envelope
@@ -100,10 +117,19 @@ def write_comparison(runs: Sequence[StoredRun], folder: Path) -> dict[str, Any]:
             "folder": str(run.folder),
             "passed": run.summary["passed"],
             "verdict": headline(run.summary)[0],
+            "assumed": run.summary.get("assumed", {}),
         }
         for label, run in zip(labels, runs, strict=True)
     ]
-    comparison = {"format_version": FORMAT_VERSION, "runs": listing, "figures": table}
+    differences = [{"key": "hardware", "values": ["known" if run.hardware else "unknown" for run in runs]}]
+    if all(run.hardware for run in runs):
+        differences = hardware_differences([run.hardware or {} for run in runs])
+    comparison = {
+        "format_version": FORMAT_VERSION,
+        "runs": listing,
+        "figures": table,
+        "hardware_differences": differences,
+    }
     write_json(folder / "comparison.json", comparison)
 
     unit, unit_s = time_unit(max(run.summary["end_s"] for run in runs))

@@ -10,8 +10,6 @@ from typing import Any
 
 from attctl.errors import InputError
 
-FORMAT_VERSION = 1
-
 
 def file_name(name: str) -> str:
     """A user's name for a run, made safe as part of a path."""

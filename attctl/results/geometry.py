@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attctl.simulation import Simulation
+from attitude_control.core.parts import numbered
 from attitude_control.core.rotations import conjugate, from_euler, multiply, to_parent
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Array
+from attitude_control.core.vectors import Array, norm
 
 VIEW_FRAME = "orbit_view"
 ORBIT_TO_VIEW = (1.0, 0.0, 0.0, 0.0)
@@ -91,7 +92,7 @@ def _boom(length_m: float, columns: Columns, body: Any) -> Array:
 
 def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
     """The shapes at each row of some telemetry."""
-    craft, wheels = simulation.scenario.spacecraft, simulation.assembly.wheels
+    craft, wheels = simulation.scenario.spacecraft, simulation.setup.model.hardware.wheels
     body = body_in_view(columns)
     shapes = [
         Shape("Earth", "#7aa6c2", _earth()),
@@ -107,11 +108,12 @@ def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
         ),
     ]
     if "yaw_estimate_deg" in columns:
-        estimated = body_in_view({**columns, "yaw_deg": columns["yaw_estimate_deg"]})
+        yaw_deg = np.where(np.isnan(columns["yaw_estimate_deg"]), columns["yaw_deg"], columns["yaw_estimate_deg"])
+        estimated = body_in_view({**columns, "yaw_deg": yaw_deg})
         shapes.append(Shape("estimated", "#e69f00", _placed(estimated, _rays(1.7 * np.eye(3)[:2]))))
     if wheels:
-        momenta = np.column_stack([columns[name] for name in wheels.names("wheel_{}_momentum_Nms")])
-        usual_Nms = max(np.linalg.norm(wheels.initial_momentum_Nms), 20.0 * wheels.rotor_inertia_kgm2)
+        momenta = np.column_stack([columns[name] for name in numbered("wheel_{}_momentum_Nms", len(wheels.axes))])
+        usual_Nms = max(norm(simulation.setup.model.first_momentum_Nms), 20.0 * wheels.rotor_inertia_kgm2)
         lengths = np.tanh(momenta / usual_Nms)[:, :, None]
         shapes.append(Shape("wheel momenta", "#cc79a7", _placed(body, 0.08 + _rays(lengths * wheels.axes))))
     if craft.modes:

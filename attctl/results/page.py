@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from attctl.craft.outfit import assumed_lines
 from attitude_control.core.vectors import Array
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
@@ -78,5 +79,6 @@ def render(template: str, **context: Any) -> str:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
+    templates.globals["assumed_lines"] = assumed_lines
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates.get_template(template).render(plotly_script=_plotly_script(), **context)

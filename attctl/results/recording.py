@@ -12,15 +12,20 @@ from attctl.results.budget import TorqueTally
 from attctl.results.conditions import ConditionLog
 from attctl.results.ending import Ending
 from attctl.results.envelope import Envelope, Frames
-from attctl.results.folder import FORMAT_VERSION, write_json, write_text
+from attctl.results.folder import write_json, write_text
+from attctl.results.mode_log import ModeLog
 from attctl.results.requirements import FAILED, Judge
 from attctl.results.telemetry_file import csv_lines
+from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.schema import Event
 from attctl.simulation import Simulation, scenario_text
 from attitude_control import __version__
 from attitude_control.core.graph import TICK_SLOT
+from attitude_control.core.parts import Condition, Disturbance, of_kind
+from attitude_control.core.signals import MODE
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Array
+from attitude_control.modes.manager import MODE_TIME
 
 MAX_BAG_STEPS = 2_000_000
 
@@ -50,14 +55,16 @@ class Recording:
         self.simulation, self.folder = simulation, folder
         self._bag_namespace = bag_namespace
         self._bag: Any = None
-        self.capture_every = simulation.assembly.record_every if bag_namespace is None else 1
+        self.capture_every = simulation.setup.record_every if bag_namespace is None else 1
         self._frames = Frames(len(simulation.column_names))
         self._column = {name: index for index, name in enumerate(simulation.column_names)}
-        self._judges = [Judge(requirement) for requirement in simulation.scenario.requirements]
-        self._conditions = [ConditionLog(*item) for item in simulation.assembly.conditions.items()]
+        self._judges = [Judge(item, simulation.setup.control.names) for item in simulation.scenario.requirements]
+        conditions = dict.fromkeys(of_kind(simulation.parts, Condition))
+        self._conditions = [ConditionLog(condition.column, condition.label) for condition in conditions]
+        self._modes = ModeLog(simulation.setup.control)
         self._budget = [
-            TorqueTally(source, [self._column[name] for name in names])
-            for source, names in simulation.assembly.torque_sources.items()
+            TorqueTally(torque.source, [self._column[name] for name in torque.columns])
+            for torque in of_kind(simulation.parts, Disturbance)
         ]
         self._envelope = Envelope(len(self._column)) if report and folder else None
         self._kept: list[Array] | None = [np.empty((0, len(self._column)))] if keep_rows else None
@@ -86,7 +93,7 @@ class Recording:
 
     def _write_scenario(self) -> None:
         if self.folder:
-            write_text(self.folder / "scenario.yaml", scenario_text(self.simulation.scenario))
+            write_text(self.folder / "scenario.yaml", scenario_text(self.simulation.setup.resolved))
 
     def add_events(self, events: list[dict[str, Any]]) -> None:
         """Write live changes into the scenario, so that running it repeats this run."""
@@ -95,9 +102,11 @@ class Recording:
             self._write_scenario()
 
     def add(self, snapshots: Array) -> None:
+        if self.simulation.setup.control.managed and len(snapshots):
+            self._modes.add_snapshots(snapshots.view(self.simulation.graph.snapshot_dtype)[:, 0])
         if self._bag and len(snapshots):
             self._bag.add(snapshots)
-            ticks, every = snapshots[:, TICK_SLOT], self.simulation.assembly.record_every
+            ticks, every = snapshots[:, TICK_SLOT], self.simulation.setup.record_every
             snapshots = snapshots[(ticks % every == 0) | (ticks == self.simulation.graph.last_tick)]
         if len(snapshots):
             self.add_rows(self.simulation.telemetry(snapshots))
@@ -109,7 +118,9 @@ class Recording:
         errors = ", ".join(f"{axis} {rows[-1, self._column[f'{axis}_error_deg']]:+.3f}" for axis in AXES)
         self.remark = f"{self._end_s:.0f} s  error, deg: {errors}"
         for judge in self._judges:
-            judge.add(times_s, rows[:, self._column[judge.requirement.signal]])
+            judge.add_rows(rows, self._column)
+        if self.simulation.setup.control.managed:
+            self._modes.add_rows(times_s, rows[:, self._column[MODE.name]], rows[:, self._column[MODE_TIME]])
         for condition in self._conditions:
             condition.add(times_s, rows[:, self._column[condition.column]])
         for tally in self._budget:
@@ -143,7 +154,9 @@ class Recording:
             "requirements": results,
             "conditions": [result for log in self._conditions if (result := log.result())["spans_s"]],
             "torque_budget": [result for tally in self._budget if (result := tally.result())["peak_Nm"]],
-            "warnings": self.simulation.assembly.warnings,
+            "modes": self._modes.stays(self._end_s, complete),
+            "assumed": self.simulation.setup.outfit.assumed,
+            "warnings": [*self.simulation.warnings, *self._modes.warnings()],
             "seed": self.simulation.scenario.seed,
             "steps": ending.steps,
             "rows": self._rows,

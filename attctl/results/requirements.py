@@ -1,12 +1,15 @@
 """Judges requirements on recorded rows as they stream past."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from attctl.scenario.schema import Requirement
+from attitude_control.core.signals import MODE
 from attitude_control.core.vectors import Array
+from attitude_control.modes.manager import MODE_TIME
 
 MET, FAILED, NOT_JUDGED = "met", "failed", "not judged"
 _TIME_SLACK_S = 1e-7
@@ -26,6 +29,8 @@ def describe(requirement: Requirement) -> str:
     else:
         name = {"max_abs": "peak", "rms": "rms", "std": "standard deviation"}[requirement.criterion]
         test = f"{name} at most {getattr(requirement, requirement.criterion):g}"
+    if requirement.mode is not None:
+        test += f", in mode {requirement.mode}" + (f" after {requirement.after_s:g} s" if requirement.after_s else "")
     if requirement.to_s is not None:
         test += f", from {requirement.from_s:g} to {requirement.to_s:g} s"
     elif requirement.from_s:
@@ -36,25 +41,39 @@ def describe(requirement: Requirement) -> str:
 
 
 class Judge:
-    """One requirement. Rows where the signal has no reading do not count."""
+    """One requirement. Rows where the signal has no reading do not count.
 
-    def __init__(self, requirement: Requirement) -> None:
+    In a mode, settling is timed from each entry to it.
+    """
+
+    def __init__(self, requirement: Requirement, modes: Sequence[str] = ()) -> None:
         self.requirement = requirement
+        self._mode = next((place for place, name in enumerate(modes) if name == requirement.mode), -1)
+        self._longest_stay_s = 0.0
         self._count = 0
         self._first = 0.0  # sums are taken about it, so that a small spread on a large mean keeps its digits
         self._sum = self._sum_of_squares = 0.0
         self._lowest, self._highest = math.inf, -math.inf
-        self._last_outside_s = requirement.from_s
+        self._last_outside_s = requirement.from_s if requirement.mode is None else 0.0
         self._ends_outside = False
 
-    def add(self, times_s: Array, values: Array) -> None:
+    def add_rows(self, rows: Array, columns: Mapping[str, int]) -> None:
+        requirement = self.requirement
+        if requirement.mode is None:
+            self.add(rows[:, 0], rows[:, columns[requirement.signal]])
+        elif self._mode >= 0:
+            settled = rows[:, columns[MODE_TIME]] >= (requirement.after_s or 0.0) - _TIME_SLACK_S
+            rows = rows[settled & (rows[:, columns[MODE.name]] == self._mode)]
+            self.add(rows[:, 0], rows[:, columns[requirement.signal]], rows[:, columns[MODE_TIME]])
+
+    def add(self, times_s: Array, values: Array, stays_s: Array | None = None) -> None:
         requirement = self.requirement
         to_s = math.inf if requirement.to_s is None else requirement.to_s
         inside = (times_s >= requirement.from_s - _TIME_SLACK_S) & (times_s <= to_s + _TIME_SLACK_S)
         inside &= ~np.isnan(values)
         if requirement.except_s:
             inside &= (times_s <= requirement.except_s[0]) | (times_s >= requirement.except_s[1])
-        times_s, values = times_s[inside], values[inside]
+        times_s, values = (times_s if stays_s is None else stays_s)[inside], values[inside]
         if not len(values):
             return
         if not self._count:
@@ -62,7 +81,9 @@ class Judge:
         self._count += len(values)
         if requirement.settles:
             outside = np.abs(values - requirement.settles.about) > requirement.settles.within
-            self._ends_outside = bool(outside[-1])
+            self._longest_stay_s = max(self._longest_stay_s, float(times_s.max()))
+            # A stay in a mode that ends before the deadline owes nothing.
+            self._ends_outside = bool(outside[-1]) and (stays_s is None or times_s[-1] > requirement.settles.by_s)
             self._last_outside_s = float(times_s[outside].max(initial=self._last_outside_s))
         elif requirement.criterion in ("max_abs", "peak", "range"):
             self._lowest, self._highest = (
@@ -96,7 +117,8 @@ class Judge:
             value, within = self._measure()
             covered = complete if requirement.to_s is None else end_s >= requirement.to_s - _TIME_SLACK_S
             if settles:
-                covered, lost = covered and end_s > settles.by_s, self._last_outside_s > settles.by_s
+                reached_s = end_s if requirement.mode is None else self._longest_stay_s
+                covered, lost = covered and reached_s > settles.by_s, self._last_outside_s > settles.by_s
             else:
                 lost = requirement.criterion in ("max_abs", "range") and not within
             status = FAILED if lost or (covered and not within) else MET if covered else NOT_JUDGED
@@ -105,6 +127,7 @@ class Judge:
             "text": describe(requirement),
             "signal": requirement.signal,
             "criterion": requirement.criterion,
+            "mode": requirement.mode,
             "from_s": requirement.from_s,
             "to_s": requirement.to_s,
             "limit": settles.model_dump() if settles else limit,

@@ -1,10 +1,10 @@
 """The report of one run."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from attctl.assembly.assembly import Panel
 from attctl.results.conditions import condition_text
 from attctl.results.envelope import Envelope
 from attctl.results.geometry import scene
@@ -12,6 +12,7 @@ from attctl.results.page import LIMIT_COLOUR, Figure, figure, line, render, time
 from attctl.results.requirements import headline, value_text
 from attctl.scenario.schema import Event, Requirement
 from attctl.simulation import Simulation, scenario_text
+from attitude_control.core.parts import Panel, of_kind
 from attitude_control.core.vectors import Array
 
 MAX_MARKED_EVENTS = 40
@@ -33,13 +34,29 @@ def _limit_levels(requirement: Requirement) -> tuple[list[float], float, str]:
     return ([-requirement.rms, requirement.rms] if requirement.rms else []), requirement.from_s, "rms limit"
 
 
-def limit_traces(requirements: list[Requirement], end_s: float, unit_s: float) -> list[dict[str, Any]]:
+def _windows(
+    requirement: Requirement, from_s: float, end_s: float, stays: Sequence[dict[str, Any]]
+) -> Iterator[tuple[float, float]]:
+    """The spans over which a limit holds. Some may be empty."""
+    spans = [(from_s, end_s)]
+    if requirement.mode is not None:
+        wait_s = max(requirement.after_s or 0.0, requirement.settles.by_s if requirement.settles else 0.0)
+        own = [stay for stay in stays if stay["name"] == requirement.mode]
+        spans = [(max(requirement.from_s, stay["from_s"] + wait_s), stay["to_s"]) for stay in own]
+    for start_s, stop_s in spans:
+        stop_s = stop_s if requirement.to_s is None else min(stop_s, requirement.to_s)
+        gap_from_s, gap_to_s = requirement.except_s or (stop_s, stop_s)
+        yield start_s, min(stop_s, gap_from_s)
+        yield max(start_s, gap_to_s), stop_s
+
+
+def limit_traces(
+    requirements: list[Requirement], end_s: float, unit_s: float, stays: Sequence[dict[str, Any]] = ()
+) -> list[dict[str, Any]]:
     segments: dict[str, list[tuple[float, float]]] = {}
     for requirement in requirements:
         levels, from_s, name = _limit_levels(requirement)
-        to_s = end_s if requirement.to_s is None else min(end_s, requirement.to_s)
-        gap_from_s, gap_to_s = requirement.except_s or (to_s, to_s)
-        for start_s, stop_s in ((from_s, min(to_s, gap_from_s)), (max(from_s, gap_to_s), to_s)):
+        for start_s, stop_s in _windows(requirement, from_s, end_s, stays):
             for level in levels if start_s < stop_s else []:
                 segments.setdefault(name, []).extend([(start_s, level), (stop_s, level), (stop_s, np.nan)])
     traces = []
@@ -56,7 +73,7 @@ def event_text(event: Event) -> str:
 
 
 def _marks(events: list[Event], summary: dict[str, Any], unit_s: float) -> dict[str, Any]:
-    """Events as numbered lines, and conditions as tinted spans."""
+    """Events as numbered lines, changes of mode as dotted ones, and conditions as tinted spans."""
 
     def span(start_s: float, end_s: float, colour: str) -> dict[str, Any]:
         place = {"x0": start_s / unit_s, "x1": min(end_s, summary["end_s"]) / unit_s, "yref": "paper", "y0": 0, "y1": 1}
@@ -65,6 +82,9 @@ def _marks(events: list[Event], summary: dict[str, Any], unit_s: float) -> dict[
     shapes = [
         span(spell[0], spell[1], "#d55e0020") for condition in summary["conditions"] for spell in condition["spans_s"]
     ]
+    for stay in summary["modes"][1 : MAX_MARKED_EVENTS + 1]:
+        style = {"width": 1, "color": "#009e73", "dash": "dot"}
+        shapes.append(span(stay["from_s"], stay["from_s"], "") | {"type": "line", "line": style})
     numbers_at: dict[float, list[str]] = {}
     for number, event in enumerate(events[:MAX_MARKED_EVENTS], 1):
         numbers_at.setdefault(event.at_s, []).append(str(number))
@@ -76,12 +96,29 @@ def _marks(events: list[Event], summary: dict[str, Any], unit_s: float) -> dict[
     return {"shapes": shapes, "annotations": annotations}
 
 
+def _mode_figure(
+    names: Sequence[str], stays: Sequence[dict[str, Any]], unit: str, unit_s: float, marks: dict[str, Any]
+) -> Figure:
+    times_s = np.array([[stay["from_s"], stay["to_s"]] for stay in stays]).ravel()
+    places = np.repeat([names.index(stay["name"]) for stay in stays], 2)
+    axis = {
+        "tickvals": list(range(len(names))),
+        "ticktext": names,
+        "range": [len(names) - 0.5, -0.9],
+        "zeroline": False,
+    }
+    trace = line("mode", times_s / unit_s, places, width=3)
+    return figure(
+        "Mode", [trace], f"time, {unit}", "", height=110 + 25 * len(names), showlegend=False, yaxis=axis, **marks
+    )
+
+
 def panels_of(simulation: Simulation) -> list[Panel]:
     """The law's panels, and one for each required signal that they leave out."""
-    panels = list(simulation.assembly.panels)
+    panels = list({panel.title: panel for panel in of_kind(simulation.parts, Panel)}.values())
     for signal in dict.fromkeys(requirement.signal for requirement in simulation.scenario.requirements):
         if not any(signal in panel.columns for panel in panels):
-            panels.append(Panel(signal, signal.rpartition("_")[2], [signal], 25))
+            panels.append(Panel(25, signal, signal.rpartition("_")[2], [signal]))
     return sorted(panels, key=lambda panel: panel.order)
 
 
@@ -98,7 +135,8 @@ def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelo
     unit, unit_s = time_unit(end_s)
     events = sorted((event for event in scenario.events if event.at_s <= end_s), key=lambda event: event.at_s)
     marks = _marks(events, summary, unit_s)
-    figures: list[Figure] = []
+    control = simulation.setup.control
+    figures = [_mode_figure(control.names, summary["modes"], unit, unit_s, marks)] if control.managed else []
     for panel in panels_of(simulation):
         traces = []
         for name in panel.columns:
@@ -107,7 +145,7 @@ def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelo
         required = [requirement for requirement in scenario.requirements if requirement.signal in panel.columns]
         if not required and not any(any(trace["y"]) for trace in traces):
             continue  # a part that did nothing
-        traces += limit_traces(required, end_s, unit_s)
+        traces += limit_traces(required, end_s, unit_s, summary["modes"])
         figures.append(figure(panel.title, traces, f"time, {unit}", panel.unit, **marks))
     verdict, tally = headline(summary)
     return render(
@@ -122,5 +160,5 @@ def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelo
         events=[(event, event_text(event)) for event in events],
         figures=figures,
         replay=_replay(simulation, frames) if len(frames) else None,
-        scenario_text=scenario_text(scenario),
+        scenario_text=scenario_text(simulation.setup.resolved),
     )

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from attctl.errors import InputError, suggestion
+from attctl.errors import InputError
 from attctl.results.folder import claim_folder, write_text
 from attctl.results.recording import check_bag_size
 from attctl.simulation import Simulation, scenario_text
+from attitude_control.core.problems import suggestion
 
 SUPERVISOR_VARIABLE = "ATTCTL_SUPERVISOR_PID"
 MONITOR = "monitor"
@@ -124,7 +125,7 @@ def deploy(
         check_bag_size(simulation)
     folder = claim_folder(out, simulation.scenario.name)
     extras["recorder"] = {"out": str(folder.resolve()), "report": report, "bag": bag}
-    write_text(folder / "scenario.yaml", scenario_text(simulation.scenario))
+    write_text(folder / "scenario.yaml", scenario_text(simulation.setup.resolved))
     shared: dict[str, Any] = {
         "scenario": str(folder.resolve() / "scenario.yaml"),
         "startup_timeout_s": STARTUP_TIMEOUT_S,

@@ -11,6 +11,7 @@ from launch.events import Shutdown
 from launch.events.process import SignalProcess
 from launch_ros.actions import Node
 
+from attctl.craft.outfit import assumed_lines
 from attctl.runners import viewers
 from attctl.runners.deployment import MONITOR, Deployment, NodeProcess, deploy
 from attctl.runners.processes import NODE_GRACE_S, RECORDER_GRACE_S, Exits
@@ -80,12 +81,17 @@ def _nodes(context: LaunchContext) -> list[Any]:
         free_run=free_run,
     )
     exits = Exits()
-    notices = [*(f"Warning: {warning}" for warning in simulation.assembly.warnings), *deployment.notices]
+    control = simulation.setup.control
+    notices = [
+        *(f"Warning: {warning}" for warning in simulation.warnings),
+        *(f"Assumed: {line}" for line in assumed_lines(simulation.setup.outfit.assumed)),
+        *deployment.notices,
+    ]
     return [
         *(LogInfo(msg=notice) for notice in notices),
         *(_node(deployment, process, exits) for process in deployment.processes),
         *([viewers.rviz(deployment)] if rviz else []),
-        *([viewers.rqt(deployment, simulation.scenario.control.law)] if rqt else []),
+        *([viewers.rqt(deployment, control.modes[control.start].settings.law)] if rqt else []),
     ]
 
 

@@ -1,4 +1,4 @@
-"""Writes the loop for a set of blocks, compiles it with numba, and keeps it in the user's cache."""
+"""Compiles the loop for a set of blocks with numba, and keeps it in the user's cache."""
 
 import contextlib
 import functools
@@ -15,30 +15,14 @@ from pathlib import Path
 from typing import Any
 
 from attctl.errors import InputError
-from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Graph
+from attctl.runners.loop_source import loop_source
+from attitude_control.core.graph import Graph
 
 # fastmath stays off: it would break the equality with plain Python. No block allocates, so numba's
 # reference counting can go, which makes the loop several times faster.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _QUICK_LOAD_RELEASES = ("0.68",)
 _COMPILED_BY_NUMBA = ("numpy", "math", "numba")
-
-_TEMPLATE = """\
-def run(blocks, every, memory, snapshots, first_tick, stop_tick, last_tick, capture_every, ticks_per_s):
-{unpack}
-    captured = 0
-    next_capture = first_tick + (-first_tick) % capture_every
-    for tick in range(first_tick, stop_tick):
-        memory[{tick_slot}] = tick
-        memory[{time_slot}] = tick / ticks_per_s
-{steps}
-        if tick == next_capture or tick == last_tick:
-            for slot in range({snapshot_slots}):
-                snapshots[captured, slot] = memory[slot]
-            captured += 1
-            next_capture += capture_every
-    return stop_tick, captured
-"""
 
 Loop = Callable[..., tuple[int, int]]
 
@@ -48,22 +32,6 @@ _loops: dict[Any, Loop] = {}
 
 def has_numba() -> bool:
     return importlib.util.find_spec("numba") is not None
-
-
-def _source(graph: Graph) -> str:
-    unpack, steps = [], []
-    for i, task in enumerate(graph.tasks):
-        unpack.append(f"    block_{i}, bus_{i} = blocks[{i}], as_bus(memory, DTYPE_{i})")
-        steps += [f"        if every[{i}] == 1 or tick % every[{i}] == 0:", f"            step_{i}(block_{i}, bus_{i})"]
-        if task.block.contract.may_diverge:
-            steps += [f"        if memory[{DIVERGED_SLOT}]:", "            return tick, captured"]
-    return _TEMPLATE.format(
-        unpack="\n".join(unpack),
-        steps="\n".join(steps),
-        tick_slot=TICK_SLOT,
-        time_slot=TIME_SLOT,
-        snapshot_slots=graph.snapshot_slots,
-    )
 
 
 def _reachable(steps: Iterable[Any]) -> tuple[list[Any], list[str]]:
@@ -200,21 +168,20 @@ def _layout(value: Any) -> Any:
 def loop_for(graph: Graph, arguments: tuple[Any, ...], compiled: bool = True) -> Loop:
     """The loop that steps this graph's blocks, given a sample of the arguments it will get."""
     steps = [type(task.block).step for task in graph.tasks]
-    dtypes = [graph.bus_dtype(task) for task in graph.tasks]
+    source, dtypes = loop_source(graph), graph.bus_dtypes
     layout = (*dtypes, graph.snapshot_slots, _layout(arguments))
-    key = (*steps, layout, compiled)
+    key = (*steps, source, layout, compiled)
     if key in _loops:
         return _loops[key]
 
-    source = _source(graph)
     helpers, constants = _reachable(steps)
     # Numba does not notice a change in a called function's file, so the name holds a digest of them all.
     digests = [f"{h.__module__}.{h.__qualname__} {_digest_of(h)}" for h in [*helpers, loop_for]]
     name = "attctl_loop_" + hashlib.sha256(repr([source, layout, digests, constants]).encode()).hexdigest()[:24]
     module = types.ModuleType(name)
-    for i, (step, dtype) in enumerate(zip(steps, dtypes, strict=True)):
-        vars(module).update({f"step_{i}": step, f"DTYPE_{i}": dtype})
-    vars(module)["as_bus"] = _compiled_as_bus() if compiled else lambda memory, dtype: memory.view(dtype)[0]
+    for i, (task, step, dtype) in enumerate(zip(graph.tasks, steps, dtypes, strict=True)):
+        vars(module).update({f"step_{i}": step, f"BUS_{i}": dtype if compiled else (task.contract.view, dtype)})
+    vars(module)["as_bus"] = _compiled_as_bus() if compiled else lambda memory, bus: bus[0](memory.view(bus[1])[0])
     exec(compile(source, _stored(name, source) if compiled else name, "exec"), vars(module))
     if compiled:
         sys.modules[name] = module

@@ -1,65 +1,30 @@
 """The keys under ``sensors`` and ``actuators``."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, create_model
 
-from attctl.scenario.fields import Auto, Degrees, Direction, NonNegative, Number, Pair, Positive, Section, Triple
+from attitude_control.core.fields import (
+    Auto,
+    Device,
+    Direction,
+    NonNegative,
+    Positive,
+    Section,
+)
+from attitude_control.sensors import sensor_kinds
 
 MAX_WHEELS = 64
 
 Strength = Annotated[float, Field(ge=0, le=100)]  # the true output, over the commanded
 
 
-class Device(Section):
-    period_s: Positive | None = None
-
-
-class EarthSensor(Device):
-    noise_deg: NonNegative = 0.0
-    quantum_deg: NonNegative = 0.0
-    bias_deg: Pair[Degrees] = [0.0, 0.0]
-    field_of_view_deg: Annotated[float, Field(gt=0, le=180)] = 180.0
-    dropout_probability: Annotated[float, Field(ge=0, le=1)] = 0.0
-
-
-class Tachometers(Device):
-    noise_radps: NonNegative = 0.0
-    quantum_radps: NonNegative = 0.0
-    bias_radps: list[Number] | None = None
-
-
-class Gyro(Device):
-    noise_deg: NonNegative = 0.0
-    rate_noise_radps: NonNegative = 0.0
-    drift_radps: Number = 0.0
-
-
-class Magnetometer(Device):
-    noise_T: NonNegative = 0.0
-    quantum_T: NonNegative = 0.0
-    bias_T: Triple[Number] = [0.0, 0.0, 0.0]
-
-
-class AngleSensor(Device):
-    noise_deg: NonNegative = 0.0
-    quantum_deg: NonNegative = 0.0
-
-
-class StarSensor(AngleSensor):
-    field_of_view_deg: Annotated[float, Field(gt=0, le=60)] = 10.0
-    right_ascension_deg: Annotated[float, Field(ge=-360, le=360)] = 46.0
-    declination_deg: Annotated[float, Field(ge=-90, le=90)] = 89.37
-
-
-class Sensors(Section):
-    earth: EarthSensor = Field(default_factory=EarthSensor)
-    tachometers: Tachometers = Field(default_factory=Tachometers)
-    star: StarSensor = Field(default_factory=StarSensor)
-    attitude: AngleSensor = Field(default_factory=AngleSensor)
-    encoders: AngleSensor = Field(default_factory=AngleSensor)
-    gyro: Gyro | None = None
-    magnetometer: Magnetometer = Field(default_factory=Magnetometer)
+if TYPE_CHECKING:
+    Sensors = Section
+else:
+    Sensors = create_model(
+        "Sensors", __base__=Section, **{key: (kind.Keys | None, None) for key, kind in sensor_kinds().items()}
+    )
 
 
 class Wheels(Device):
@@ -91,7 +56,7 @@ class Gimbal(Device):
 
 
 class Actuators(Section):
-    wheels: Wheels = Field(default_factory=Wheels)
-    gimbal: Gimbal = Field(default_factory=Gimbal)
+    wheels: Wheels | None = None
+    gimbal: Gimbal | None = None
     torquers: Torquers | None = None
     thrusters: Thrusters | None = None

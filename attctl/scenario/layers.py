@@ -1,19 +1,22 @@
 """A scenario's files and overrides, merged, with the origin of every key."""
 
+import contextlib
 import copy
 import datetime
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from attctl.errors import InputError, KeyProblem, suggestion
+from attctl.errors import InputError
+from attctl.scenario.formats import migrate
 from attctl.scenario.schema import ALTERNATIVES
 from attctl.scenario.yaml_text import MAX_DEPTH, KeyPath, parse_yaml
 from attctl.shared_files import built_in_scenarios
 from attctl.text_files import encoding_of
+from attitude_control.core.problems import KeyProblem, suggestion
 
 MAX_FILE_BYTES = 1_000_000
 MAX_EXTENDS = 20
@@ -47,7 +50,7 @@ class Layers:
         self._origins |= {path: (self._depth, place) for path, place in places.items()}
 
     def _merge(self, base: dict[str, Any], layer: Mapping[str, Any], path: KeyPath) -> None:
-        if path == ("control",) and layer.get("law", base.get("law")) != base.get("law"):
+        if _changes_law(base, layer, path):
             base.clear()  # one law's settings mean nothing to another
         for key, displaced in ALTERNATIVES.get(".".join(path), {}).items():
             if layer.get(key) is not None:
@@ -71,13 +74,37 @@ class Layers:
         layer = _nested(self.data, path, _plain(value, place), place)
         self.lay(layer, {path[:length]: place for length in range(1, len(path) + 1)})
 
-    def describe(self, problem: KeyProblem) -> str:
+    def adjust(self, changes: Mapping[str, Any], place: str) -> None:
+        """Set keys, but fit no unit of hardware that is not there."""
+        for key, value in changes.items():
+            group, _, rest = key.partition(".")
+            if group not in ("sensors", "actuators") or rest.partition(".")[0] in self.data.get(group, {}):
+                self.set(key, value, place)
+
+    @contextlib.contextmanager
+    def locating(self) -> Iterator[None]:
+        """Turns a fault at a key into bad input at its file and line."""
+        try:
+            yield
+        except KeyProblem as problem:
+            raise InputError(self._describe(problem)) from None
+
+    def _describe(self, problem: KeyProblem) -> str:
         """'file:line: key: message', for whichever of the problem's keys was set last."""
         key = max(problem.keys, key=lambda key: self._origins.get(tuple(key.split(".")), (0, ""))[0])
         path = tuple(key.split("."))
         while path and path not in self._origins:
             path = path[:-1]
         return f"{self._origins[path][1]}: {key}: {problem}"
+
+
+def _changes_law(base: Mapping[str, Any], layer: Mapping[str, Any], path: KeyPath) -> bool:
+    is_mode = len(path) == 3 and path[:2] == ("control", "modes")
+    if path == ("control",) and layer.get("modes") is not None and "law" in base:
+        return True
+    if layer.get("law", "") is None and "law" not in base:
+        return False
+    return (is_mode or path == ("control",)) and layer.get("law", base.get("law")) != base.get("law")
 
 
 def _replaces(layer: Any, path: KeyPath) -> bool:
@@ -141,6 +168,7 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[KeyPath, str]]:
     data, lines = parse_yaml(raw.decode(encoding_of(raw), errors="replace"), str(path))
     if not isinstance(data, dict):
         raise InputError(f"{path}:1: a scenario is a map of keys, such as 'extends: gyroless_yaw'")
+    migrate(data)
     return data, {key: f"{path}:{line}" for key, line in lines.items()}
 
 

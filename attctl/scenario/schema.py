@@ -1,13 +1,14 @@
-"""The scenario's keys. Each law declares its own, under ``control``."""
+"""The scenario's keys, but for those of the hardware and under ``control``."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, SerializeAsAny, model_validator
 
-from attctl.scenario.fields import (
+from attctl.scenario.formats import FORMAT_VERSION
+from attctl.scenario.hardware import Actuators, Sensors
+from attitude_control.core.fields import (
     Auto,
-    Degrees,
     Direction,
     Inertia,
     Moment,
@@ -18,10 +19,11 @@ from attctl.scenario.fields import (
     Range,
     Section,
     Triple,
+    Turn,
     UnitQuaternion,
     parse_moment,
 )
-from attctl.scenario.hardware import Actuators, Sensors
+from attitude_control.core.geomagnetism import Dipole, FieldModel
 
 ORBIT_SIZES = ("period_s", "altitude_km", "semi_major_axis_km")
 ORBIT_ELEMENTS = ("eccentricity", "inclination_deg", "raan_deg", "arg_perigee_deg", "true_anomaly_deg")
@@ -38,8 +40,6 @@ ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "initial": dict.fromkeys(ATTITUDES, ATTITUDES),
 }
-
-Turn = Annotated[float, Field(ge=-360, le=360)]
 
 
 class Mode(Section):
@@ -116,12 +116,6 @@ class Initial(Section):
     tip_deflection_m: Pair[Number] | None = None
 
 
-class Dipole(Section):
-    moment_Tm3: Positive = 7.7e15
-    tilt_deg: Degrees = 11.0
-    turns: bool = True
-
-
 class CyclicTorque(Section):
     cos_Nm: Triple[Number] = [0.0, 0.0, 0.0]
     sin_Nm: Triple[Number] = [0.0, 0.0, 0.0]
@@ -139,42 +133,11 @@ class Environment(Section):
     inertial_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
     cyclic_torque: CyclicTorque | None = None
     torque_ramp: TorqueRamp | None = None
-    magnetic_field: Literal["none", "dipole", "igrf"] = "none"
+    magnetic_field: FieldModel = "none"
     dipole: Dipole = Field(default_factory=Dipole)
     aerodynamic: bool = True
     density_scale: NonNegative = 1.0
     solar_pressure: bool = True
-
-
-class Control(Section):
-    law: str = "none"
-
-
-class FlightModel(Section):
-    """What the flight side believes, where that differs from the truth."""
-
-    inertia_kgm2: Inertia | None = None
-    modes: Modes | None = None
-    boom: Boom | None = None
-    wheel_axes: list[Direction] | None = None
-    rotor_inertia_kgm2: Positive | None = None
-    orbit_period_s: Positive | None = None
-
-
-class Slew(Section):
-    least_s: Auto[NonNegative] = None
-    max_rate_degps: Auto[NonNegative] = None
-    max_acceleration_degps2: Auto[NonNegative] = None
-
-
-class ActiveControl(Control):
-    """The keys that every law but ``none`` has."""
-
-    period_s: Positive | None = None
-    command_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
-    nodes: dict[str, dict[str, Any]] = {}
-    slew: Slew = Field(default_factory=Slew)
-    model: FlightModel = Field(default_factory=FlightModel)
 
 
 class Event(Section):
@@ -198,6 +161,8 @@ CRITERIA = ("max_abs", "rms", "std", "mean", "peak", "range", "settles")
 
 class Requirement(Section):
     signal: str
+    mode: str | None = None
+    after_s: NonNegative | None = None
     from_s: NonNegative = 0.0
     to_s: NonNegative | None = None
     except_s: Range | None = None
@@ -217,9 +182,13 @@ class Requirement(Section):
     def _is_whole(self) -> Self:
         if sum(getattr(self, name) is not None for name in CRITERIA) != 1:
             raise ValueError(f"needs exactly one of {', '.join(CRITERIA)}")
+        if self.after_s is not None and self.mode is None:
+            raise ValueError(
+                "after_s counts from the start of a mode, so it needs one; from the run's start, use from_s"
+            )
         if self.to_s is not None and self.to_s < self.from_s:
             raise ValueError(f"to_s, {self.to_s:g}, is before from_s, {self.from_s:g}")
-        if self.settles and self.to_s is not None and self.to_s <= self.settles.by_s:
+        if self.settles and self.mode is None and self.to_s is not None and self.to_s <= self.settles.by_s:
             raise ValueError(f"to_s, {self.to_s:g}, must be after by_s, or nothing can be seen to settle")
         return self
 
@@ -246,7 +215,16 @@ class Dispersion(Section):
         return self
 
 
+def _readable(version: int) -> int:
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"this was written by a later release, which has format {version}; this one reads {FORMAT_VERSION}"
+        )
+    return FORMAT_VERSION
+
+
 class Scenario(Section):
+    format_version: Annotated[int, AfterValidator(_readable)] = FORMAT_VERSION
     name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True, strict=False)]
     description: str | None = None
     notes: str | None = None
@@ -262,7 +240,8 @@ class Scenario(Section):
     environment: Environment = Field(default_factory=Environment)
     sensors: Sensors = Field(default_factory=Sensors)
     actuators: Actuators = Field(default_factory=Actuators)
-    control: SerializeAsAny[Control] = Field(default_factory=Control)
+    assumed: dict[str, Any] | None = None
+    control: SerializeAsAny[Section]
     events: list[Event] = []
     requirements: list[Requirement] = []
     dispersions: Annotated[list[Dispersion], Field(max_length=200)] = []

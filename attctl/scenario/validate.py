@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from attctl.errors import KeyProblem, suggestion
-from attctl.scenario.fields import SMALLEST
+from attitude_control.core.fields import SMALLEST
+from attitude_control.core.problems import KeyProblem, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -41,7 +41,8 @@ def _known_keys(model: type[BaseModel], location: tuple[Any, ...]) -> list[str]:
     for part in location:
         if part in model.model_fields:
             model = _section_in(model.model_fields[part].annotation) or model
-    return list(model.model_fields) + (["extends"] if not location and "duration_s" in model.model_fields else [])
+    keys = [field.alias or name for name, field in model.model_fields.items()]
+    return keys + (["extends"] if not location and "duration_s" in model.model_fields else [])
 
 
 def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:

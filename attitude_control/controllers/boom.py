@@ -3,12 +3,19 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.rotations import nadir_from_angles
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR, Signal
 from attitude_control.core.vectors import Array, Vec3, clip, combine, put, scale
+from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
+from attitude_control.sensors.encoders import GIMBAL_ANGLES
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import GIMBAL_COMMANDS, MODE_CHANGES, REFERENCE
 
 Pair = tuple[float, float]
+
+BOOM_ERRORS = Signal("boom_errors_rad", PAIR, "The boom's tilt from where it should hang, in roll and pitch.")
 
 
 def gimbal_order(roll_rad: float, pitch_rad: float) -> Pair:
@@ -17,11 +24,17 @@ def gimbal_order(roll_rad: float, pitch_rad: float) -> Pair:
     return math.asin(nadir[1]), math.atan2(-nadir[0], nadir[2])
 
 
-@block(
-    reads=["roll_measured_rad", "pitch_measured_rad", "reference_rad", "gimbal_angles_rad"],
-    writes={"gimbal_commands_Nm": (2,), "boom_errors_rad": (2,)},
-    state={"last_angles_rad": (2,)},
-)
+class GimbalBus(Bus):
+    entered = reads(ENTERED)
+    roll_measured_rad = reads(ROLL_MEASURED)
+    pitch_measured_rad = reads(PITCH_MEASURED)
+    reference_rad = reads(REFERENCE)
+    gimbal_angles_rad = reads(GIMBAL_ANGLES)
+    gimbal_commands_Nm = writes(GIMBAL_COMMANDS)
+    boom_errors_rad = writes(BOOM_ERRORS)
+    last_angles_rad = state(PAIR)
+
+
 class GimbalLoop(NamedTuple):
     """Torque on the boom = Kp (attitude - command) - Kd (gimbal rate) (claims 4 to 7, 10).
 
@@ -35,26 +48,36 @@ class GimbalLoop(NamedTuple):
     trim_load: Annotated[Pair, Setting("Known steady torque, as a share of the boom's capacity.", -1.0, 1.0)]
     trim_asymmetry: Pair  # the capsule's inertia differences, over the boom's inertia
 
-    def step(self, bus: Bus) -> None:
-        attitude = gimbal_order(bus["roll_measured_rad"], bus["pitch_measured_rad"])
-        command = gimbal_order(bus["reference_rad"][0], bus["reference_rad"][1])
+    def step(self, bus: GimbalBus) -> None:
+        attitude = gimbal_order(bus.roll_measured_rad, bus.pitch_measured_rad)
+        command = gimbal_order(bus.reference_rad[0], bus.reference_rad[1])
         for axis in range(2):
-            angle, error = bus["gimbal_angles_rad"][axis], attitude[axis] - command[axis]
-            rate = (angle - bus["last_angles_rad"][axis]) / self.period_s if bus["time_s"] > 0.0 else 0.0
-            bus["last_angles_rad"][axis] = angle
+            angle, error = bus.gimbal_angles_rad[axis], attitude[axis] - command[axis]
+            rate = 0.0 if bus.entered else (angle - bus.last_angles_rad[axis]) / self.period_s
+            bus.last_angles_rad[axis] = angle
             pointing = 0.0 if math.isnan(error) else self.kp_Nmprad[axis] * error
-            bus["gimbal_commands_Nm"][axis] = pointing - self.kd_Nmsprad[axis] * rate
+            bus.gimbal_commands_Nm[axis] = pointing - self.kd_Nmsprad[axis] * rate
             load = self.trim_load[axis] - self.trim_asymmetry[axis] * math.sin(2.0 * command[axis])
-            bus["boom_errors_rad"][axis] = angle + command[axis] - 0.5 * math.asin(clip(load, 1.0))
+            bus.boom_errors_rad[axis] = angle + command[axis] - 0.5 * math.asin(clip(load, 1.0))
 
 
-@block(
-    reads=["angle_rad", "reference_rad", "boom_errors_rad", "wheel_speeds_radps"],
-    writes={"torque_Nm": VECTOR},
-    state={"integral_Nms": SCALAR},
-)
+class WheelLoopBus(Bus):
+    mode_changes = reads(MODE_CHANGES, optional=True)
+    entered = reads(ENTERED)
+    angle_rad = reads(SCALAR)
+    reference_rad = reads(REFERENCE)
+    boom_errors_rad = reads(BOOM_ERRORS)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    torque_Nm = writes(VECTOR)
+    integral_Nms = state(SCALAR)
+    taken_over_Nms = state(SCALAR)
+
+
 class WheelLoop(NamedTuple):
-    """An error sets the wheel's momentum, not its torque; that is what makes it a damper (claims 1 to 3, 9)."""
+    """An error sets the wheel's momentum, not its torque; that is what makes it a damper (claims 1 to 3, 9).
+
+    Taking over from another mode, it lets go of the momentum that it finds slowly, as the boom can unload it.
+    """
 
     period_s: PeriodSetting
     axis: int
@@ -65,15 +88,20 @@ class WheelLoop(NamedTuple):
     integral_gain_Nmprad: Annotated[float, Setting("Gain on the integral of the attitude error.", low=0.0)]
     lag_s: Annotated[float, Setting("Time constant of the tachometer loop.", low=1e-3)]
     max_momentum_Nms: float
+    release_s: float
 
-    def step(self, bus: Bus) -> None:
-        error = bus["angle_rad"] - bus["reference_rad"][self.axis]
+    def step(self, bus: WheelLoopBus) -> None:
+        error = bus.angle_rad - bus.reference_rad[self.axis]
         if math.isnan(error):
             error = 0.0
-        integral = bus["integral_Nms"] + self.integral_gain_Nmprad * self.period_s * error
-        bus["integral_Nms"] = clip(integral, self.max_momentum_Nms)
-        wanted = self.angle_gain_Nmsprad * error + bus["integral_Nms"]
+        integral = bus.integral_Nms + self.integral_gain_Nmprad * self.period_s * error
+        bus.integral_Nms = clip(integral, self.max_momentum_Nms)
+        wanted = self.angle_gain_Nmsprad * error + bus.integral_Nms
         if self.axis < 2:
-            wanted += self.boom_gain_Nmsprad * bus["boom_errors_rad"][self.axis]
-        momentum = combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"])[self.axis]
-        put(bus["torque_Nm"], scale((momentum - clip(wanted, self.max_momentum_Nms)) / self.lag_s, self.direction))
+            wanted += self.boom_gain_Nmsprad * bus.boom_errors_rad[self.axis]
+        momentum = combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps)[self.axis]
+        excess = momentum - clip(wanted, self.max_momentum_Nms)
+        if bus.mode_changes >= 1.0:
+            bus.taken_over_Nms = excess if bus.entered else bus.taken_over_Nms * (1.0 - self.period_s / self.release_s)
+            excess -= bus.taken_over_Nms
+        put(bus.torque_Nm, scale(excess / self.lag_s, self.direction))

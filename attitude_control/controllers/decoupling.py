@@ -7,10 +7,11 @@ controllers command. Yaw shows in roll through c, and nothing else couples.
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.filters import lagged_rate
 from attitude_control.core.rotations import nadir_from_angles
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR, Signal, array
 from attitude_control.core.vectors import (
     Array,
     Mat3,
@@ -29,6 +30,25 @@ from attitude_control.core.vectors import (
     vec,
     weigh_rows,
 )
+from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import (
+    EXCESS_MOMENTUM,
+    FEEDFORWARD_TORQUE,
+    KNOWN_TORQUE,
+    ORBIT_RATE,
+    REFERENCE,
+    REFERENCE_ACCELERATION,
+    REFERENCE_RATE,
+)
+
+ORBIT_AXES = Signal("orbit_axes", array(3, 3), "The orbit frame's axes, in the reference's.")
+FRAME_MOTION = Signal("frame_motion", array(3, 3), "The reference's rate and acceleration, and the wheels' momentum.")
+ERRORS = Signal("errors_rad", PAIR, "φ and θ; NaN with no reading.")
+ERROR_RATES = Signal("error_rates_radps", PAIR, "Their rates.")
+ERROR_AXES = Signal("error_axes", array(3, 3), "The axes that the errors are taken about.")
+RATE_COUPLING = Signal("rate_coupling_per_s", VECTOR, "c.")
+ANGLE_COUPLING = Signal("angle_coupling_per_s2", VECTOR, "d.")
 
 _SMOOTHING = 0.02  # of the derivative filter's bandwidth, which is well below the roll loop's
 _BODY_AXES: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
@@ -57,10 +77,16 @@ def reference_motion(angles: Vec3, rates: Vec3, accelerations: Vec3) -> tuple[Ma
     return (t1, t2, t3), rate, add_scaled(acceleration, -rates[2], cross(rate, t3))
 
 
-@block(
-    reads=["reference_rad", "reference_rate_radps", "reference_acceleration_radps2", "wheel_speeds_radps"],
-    writes={"orbit_axes": (3, 3), "frame_motion": (3, 3), "excess_momentum_Nms": VECTOR},
-)
+class FrameBus(Bus):
+    reference_rad = reads(REFERENCE)
+    reference_rate_radps = reads(REFERENCE_RATE)
+    reference_acceleration_radps2 = reads(REFERENCE_ACCELERATION)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    orbit_axes = writes(ORBIT_AXES)
+    frame_motion = writes(FRAME_MOTION)
+    excess_momentum_Nms = writes(EXCESS_MOMENTUM)
+
+
 class ReferenceFrame(NamedTuple):
     """Also gives the momentum to unload. The bias belongs on the orbit normal, not on any one body axis."""
 
@@ -68,37 +94,37 @@ class ReferenceFrame(NamedTuple):
     momentum_axes_kgm2: Array
     bias_momentum_Nms: float
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: FrameBus) -> None:
         axes, rate, acceleration = reference_motion(
-            vec(bus["reference_rad"]), vec(bus["reference_rate_radps"]), vec(bus["reference_acceleration_radps2"])
+            vec(bus.reference_rad), vec(bus.reference_rate_radps), vec(bus.reference_acceleration_radps2)
         )
-        momentum = combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"])
-        put_rows(bus["orbit_axes"], axes)
-        put_rows(bus["frame_motion"], (rate, acceleration, momentum))
+        momentum = combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps)
+        put_rows(bus.orbit_axes, axes)
+        put_rows(bus.frame_motion, (rate, acceleration, momentum))
         total = add(momentum, matvec(self.inertia_kgm2, rate))
-        put(bus["excess_momentum_Nms"], add_scaled(total, self.bias_momentum_Nms, axes[1]))
+        put(bus.excess_momentum_Nms, add_scaled(total, self.bias_momentum_Nms, axes[1]))
 
 
-@block(
-    reads=[
-        "roll_measured_rad",
-        "pitch_measured_rad",
-        "reference_rad",
-        "orbit_axes",
-        "frame_motion",
-        "orbit_rate_radps",
-    ],
-    optional={"known_torque_Nm": VECTOR},
-    writes={
-        "feedforward_torque_Nm": VECTOR,
-        "errors_rad": (2,),
-        "error_rates_radps": (2,),
-        "error_axes": (3, 3),
-        "rate_coupling_per_s": VECTOR,
-        "angle_coupling_per_s2": VECTOR,
-    },
-    state={"lagged_rad": (2,), "tracking": SCALAR, "smooth_Nms": VECTOR},
-)
+class DecouplingBus(Bus):
+    entered = reads(ENTERED)
+    roll_measured_rad = reads(ROLL_MEASURED)
+    pitch_measured_rad = reads(PITCH_MEASURED)
+    reference_rad = reads(REFERENCE)
+    orbit_axes = reads(ORBIT_AXES)
+    frame_motion = reads(FRAME_MOTION)
+    orbit_rate_radps = reads(ORBIT_RATE)
+    known_torque_Nm = reads(KNOWN_TORQUE, optional=True, previous=True)
+    feedforward_torque_Nm = writes(FEEDFORWARD_TORQUE)
+    errors_rad = writes(ERRORS)
+    error_rates_radps = writes(ERROR_RATES)
+    error_axes = writes(ERROR_AXES)
+    rate_coupling_per_s = writes(RATE_COUPLING)
+    angle_coupling_per_s2 = writes(ANGLE_COUPLING)
+    lagged_rad = state(PAIR)
+    tracking = state(SCALAR)
+    smooth_Nms = state(VECTOR)
+
+
 class Decoupling(NamedTuple):
     """Takes the errors about the orbit's axes, so that the unseen one is the turn about nadir.
 
@@ -113,26 +139,26 @@ class Decoupling(NamedTuple):
     as_printed: Annotated[bool, Setting("Take the errors about the body's axes, as the patent does.", live=False)]
     gravity_gradient: Annotated[bool, Setting("Cancel the gravity-gradient torque.")]
 
-    def step(self, bus: Bus) -> None:
-        rows = bus["frame_motion"]
-        motion = Motion(mat(bus["orbit_axes"]), vec(rows[0]), vec(rows[1]), vec(rows[2]), bus["orbit_rate_radps"])
-        roll, pitch = bus["roll_measured_rad"], bus["pitch_measured_rad"]
+    def step(self, bus: DecouplingBus) -> None:
+        rows = bus.frame_motion
+        motion = Motion(mat(bus.orbit_axes), vec(rows[0]), vec(rows[1]), vec(rows[2]), bus.orbit_rate_radps)
+        roll, pitch = bus.roll_measured_rad, bus.pitch_measured_rad
         seen = not math.isnan(roll + pitch)
         nadir = nadir_from_angles(roll, pitch) if seen else motion.orbit_axes[2]
         if not seen:
             errors = (0.0, 0.0, 0.0)
         elif self.as_printed:
-            errors = (roll - bus["reference_rad"][0], pitch - bus["reference_rad"][1], 0.0)
+            errors = (roll - bus.reference_rad[0], pitch - bus.reference_rad[1], 0.0)
         else:
             errors = (dot(nadir, motion.orbit_axes[1]), -dot(nadir, motion.orbit_axes[0]), 0.0)
 
         for axis in range(2):
-            lagged = bus["lagged_rad"][axis] if seen and bus["tracking"] else errors[axis]
-            rate, bus["lagged_rad"][axis] = lagged_rate(errors[axis], lagged, self.lag_fraction, self.period_s)
-            bus["errors_rad"][axis] = errors[axis] if seen else math.nan
-            bus["error_rates_radps"][axis] = rate
-        bus["tracking"] = 1.0 if seen else 0.0
-        rates = (bus["error_rates_radps"][0], bus["error_rates_radps"][1], 0.0)
+            lagged = bus.lagged_rad[axis] if seen and bus.tracking else errors[axis]
+            rate, bus.lagged_rad[axis] = lagged_rate(errors[axis], lagged, self.lag_fraction, self.period_s)
+            bus.errors_rad[axis] = errors[axis] if seen else math.nan
+            bus.error_rates_radps[axis] = rate
+        bus.tracking = 1.0 if seen else 0.0
+        rates = (bus.error_rates_radps[0], bus.error_rates_radps[1], 0.0)
 
         if self.as_printed:
             body_rate, acceleration, c, d = _about_body_axes(self, motion, errors, rates)
@@ -142,23 +168,23 @@ class Decoupling(NamedTuple):
         torque = add(matvec(inertia, acceleration), cross(body_rate, add(matvec(inertia, body_rate), motion.momentum)))
         if self.gravity_gradient:
             torque = add_scaled(torque, -3.0 * motion.w0 * motion.w0, cross(nadir, matvec(inertia, nadir)))
-        put(bus["feedforward_torque_Nm"], sub(torque, vec(bus["known_torque_Nm"])))
+        put(bus.feedforward_torque_Nm, sub(torque, vec(bus.known_torque_Nm)))
         error_axes = _BODY_AXES if self.as_printed else motion.orbit_axes
         ripple = matvec(self.inverse_inertia, cross(error_axes[2], _momentum_ripple(self, bus, motion)))
-        put_rows(bus["error_axes"], error_axes)
-        put(bus["rate_coupling_per_s"], (c[0], c[1], c[2] - dot(error_axes[2], ripple)))
-        put(bus["angle_coupling_per_s2"], d)
+        put_rows(bus.error_axes, error_axes)
+        put(bus.rate_coupling_per_s, (c[0], c[1], c[2] - dot(error_axes[2], ripple)))
+        put(bus.angle_coupling_per_s2, d)
 
 
-def _momentum_ripple(law: Decoupling, bus: Bus, motion: Motion) -> Vec3:
+def _momentum_ripple(law: Decoupling, bus: DecouplingBus, motion: Motion) -> Vec3:
     """The quick part of the wheels' momentum, found in orbit axes, where the bias stands still.
 
     It is the wheels' answer to roll noise. Left in c3, it would multiply that same noise in the
     pseudo-measurement, and leave a steady yaw error at any roll bias.
     """
     momentum = matvec(motion.orbit_axes, motion.momentum)
-    smooth = vec(bus["smooth_Nms"]) if bus["time_s"] > 0.0 else momentum
-    put(bus["smooth_Nms"], add_scaled(smooth, _SMOOTHING * law.lag_fraction, sub(momentum, smooth)))
+    smooth = momentum if bus.entered else vec(bus.smooth_Nms)
+    put(bus.smooth_Nms, add_scaled(smooth, _SMOOTHING * law.lag_fraction, sub(momentum, smooth)))
     return weigh_rows(motion.orbit_axes, sub(momentum, smooth))
 
 

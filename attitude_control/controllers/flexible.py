@@ -3,24 +3,30 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
-from attitude_control.core.filters import Biquad, biquad
+from attitude_control.core.block import Bus, reads, state, writes
+from attitude_control.core.filters import Biquad, biquad, settle_biquad
+from attitude_control.core.rotations import wrapped
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR
 from attitude_control.core.vectors import Vec3, clip, put, scale, sub, vec
+from attitude_control.sensors.attitude import ATTITUDE_MEASURED
+from attitude_control.signals import REFERENCE, STEADY_TORQUE
 
 
-@block(
-    reads=["attitude_measured_rad", "reference_rad"],
-    writes={"torque_Nm": VECTOR},
-    state={
-        "notch": (2,),
-        "lag": (2,),
-        "roll_off": (2,),
-        "last_input": SCALAR,
-        "ramp_Nmps": SCALAR,
-        "integral_Nm": SCALAR,
-    },
-)
+class FlexibleBus(Bus):
+    entered = reads(ENTERED)
+    attitude_measured_rad = reads(ATTITUDE_MEASURED)
+    reference_rad = reads(REFERENCE)
+    steady_torque_Nm = reads(STEADY_TORQUE, optional=True, previous=True)
+    torque_Nm = writes(VECTOR)
+    notch = state(PAIR)
+    lag = state(PAIR)
+    roll_off = state(PAIR)
+    last_input = state(SCALAR)
+    ramp_Nmps = state(SCALAR)
+    integral_Nm = state(SCALAR)
+
+
 class FlexibleAxis(NamedTuple):
     """torque = Gc(s) (KR s + KP + KI/s + KII/s²) (command - angle), each part by Tustin's rule.
 
@@ -42,18 +48,24 @@ class FlexibleAxis(NamedTuple):
     kii_Nmpradps2: Annotated[float, Setting("Double-integral gain (claim 7).", low=0.0)]
     integral_limit_Nm: Annotated[float, Setting("The most that the integrals may give.", low=0.0)]
 
-    def step(self, bus: Bus) -> None:
-        signal = _body_error(vec(bus["attitude_measured_rad"]), vec(bus["reference_rad"]), self.axis)
+    def step(self, bus: FlexibleBus) -> None:
+        if bus.entered:
+            _take_over(self, bus)
+        signal = _body_error(vec(bus.attitude_measured_rad), vec(bus.reference_rad), self.axis)
         if self.compensator_first:
             signal = _compensate(self, bus, signal)
         signal = _pid(self, bus, signal)
         if not self.compensator_first:
             signal = _compensate(self, bus, signal)
-        put(bus["torque_Nm"], scale(signal, self.direction))
+        put(bus.torque_Nm, scale(signal, self.direction))
 
 
-def _wrapped(angle: float) -> float:
-    return angle - math.tau if angle > math.pi else angle + math.tau if angle < -math.pi else angle
+def _take_over(law: FlexibleAxis, bus: FlexibleBus) -> None:
+    """Go on giving the last mode's steady torque. A compensator that follows the PID starts settled on it."""
+    bus.integral_Nm = clip(bus.steady_torque_Nm[law.axis], law.integral_limit_Nm)
+    if not law.compensator_first:
+        settle_biquad(law.notch, bus.notch, bus.integral_Nm)
+        settle_biquad(law.lag, bus.lag, bus.integral_Nm)
 
 
 def _body_error(angles: Vec3, command: Vec3, axis: int) -> float:
@@ -62,20 +74,20 @@ def _body_error(angles: Vec3, command: Vec3, axis: int) -> float:
     if math.isnan(roll):
         return 0.0
     if axis == 0:
-        return _wrapped(roll) - math.sin(command[1]) * _wrapped(yaw)
-    sin_roll, cos_roll, level_yaw = math.sin(command[0]), math.cos(command[0]), math.cos(command[1]) * _wrapped(yaw)
+        return wrapped(roll) - math.sin(command[1]) * wrapped(yaw)
+    sin_roll, cos_roll, level_yaw = math.sin(command[0]), math.cos(command[0]), math.cos(command[1]) * wrapped(yaw)
     return cos_roll * pitch + sin_roll * level_yaw if axis == 1 else cos_roll * level_yaw - sin_roll * pitch
 
 
-def _compensate(law: FlexibleAxis, bus: Bus, signal: float) -> float:
-    return biquad(law.lag, bus["lag"], biquad(law.notch, bus["notch"], signal))
+def _compensate(law: FlexibleAxis, bus: FlexibleBus, signal: float) -> float:
+    return biquad(law.lag, bus.lag, biquad(law.notch, bus.notch, signal))
 
 
-def _pid(law: FlexibleAxis, bus: Bus, signal: float) -> float:
-    smooth = biquad(law.roll_off, bus["roll_off"], signal)
-    area = 0.5 * law.period_s * (smooth + bus["last_input"])
-    ramp = bus["ramp_Nmps"] + law.kii_Nmpradps2 * area
-    integral = bus["integral_Nm"] + law.ki_Nmpradps * area + 0.5 * law.period_s * (ramp + bus["ramp_Nmps"])
-    bus["ramp_Nmps"] = ramp if abs(integral) <= law.integral_limit_Nm else 0.0
-    bus["last_input"], bus["integral_Nm"] = smooth, clip(integral, law.integral_limit_Nm)
-    return law.kr_Nmsprad * law.roll_off_radps * (signal - smooth) + law.kp_Nmprad * smooth + bus["integral_Nm"]
+def _pid(law: FlexibleAxis, bus: FlexibleBus, signal: float) -> float:
+    smooth = biquad(law.roll_off, bus.roll_off, signal)
+    area = 0.5 * law.period_s * (smooth + bus.last_input)
+    ramp = bus.ramp_Nmps + law.kii_Nmpradps2 * area
+    integral = bus.integral_Nm + law.ki_Nmpradps * area + 0.5 * law.period_s * (ramp + bus.ramp_Nmps)
+    bus.ramp_Nmps = ramp if abs(integral) <= law.integral_limit_Nm else 0.0
+    bus.last_input, bus.integral_Nm = smooth, clip(integral, law.integral_limit_Nm)
+    return law.kr_Nmsprad * law.roll_off_radps * (signal - smooth) + law.kp_Nmprad * smooth + bus.integral_Nm

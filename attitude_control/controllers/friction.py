@@ -3,11 +3,19 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import Bus, block, per
+from attitude_control.core.block import Bus, per, reads, writes
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import LIST
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import MOTOR_COMMANDS
 
 
-@block(reads=["allocated_commands_Nm", "wheel_speeds_radps"], writes={"motor_commands_Nm": per("powered")})
+class FrictionBus(Bus):
+    wanted_Nm = reads(LIST)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    motor_commands_Nm = writes(MOTOR_COMMANDS, per("powered"))
+
+
 class FrictionCompensation(NamedTuple):
     period_s: PeriodSetting
     powered: tuple[float, ...]
@@ -15,11 +23,11 @@ class FrictionCompensation(NamedTuple):
     dither_Nm: Annotated[float, Setting("Amplitude of the dither.", low=0.0)]
     dither_radps: float
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: FrictionBus) -> None:
         dither = 0.0
         if self.dither_Nm > 0.0:
-            dither = self.dither_Nm * math.cos(self.dither_radps * (bus["time_s"] + 0.5 * self.period_s))
+            dither = self.dither_Nm * math.cos(self.dither_radps * (bus.time_s + 0.5 * self.period_s))
         for i in range(len(self.powered)):
-            speed = bus["wheel_speeds_radps"][i]
+            speed = bus.wheel_speeds_radps[i]
             push = self.feed_forward_Nm if speed > 0.0 else -self.feed_forward_Nm if speed < 0.0 else 0.0
-            bus["motor_commands_Nm"][i] = bus["allocated_commands_Nm"][i] + push - dither
+            bus.motor_commands_Nm[i] = bus.wanted_Nm[i] + push - dither

@@ -3,16 +3,22 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import SCALAR, VECTOR
 from attitude_control.core.vectors import ZERO, Vec3, put, scale
+from attitude_control.signals import REFERENCE
 
 
-@block(
-    reads=["angle_rad", "reference_rad"],
-    writes={"torque_Nm": VECTOR},
-    state={"last_error_rad": SCALAR, "last_torque_Nm": SCALAR, "blind": SCALAR},
-)
+class LeadLagBus(Bus):
+    angle_rad = reads(SCALAR)
+    reference_rad = reads(REFERENCE)
+    torque_Nm = writes(VECTOR)
+    last_error_rad = state(SCALAR)
+    last_torque_Nm = state(SCALAR)
+    blind = state(SCALAR)
+
+
 class LeadLag(NamedTuple):
     """torque = gain (1 + lead s)/(1 + lag s) (angle - command), by Tustin's rule.
 
@@ -27,16 +33,16 @@ class LeadLag(NamedTuple):
     lead_s: Annotated[float, Setting("Time constant of the zero.")]
     lag_s: Annotated[float, Setting("Time constant of the pole.", low=0.0)]
 
-    def step(self, bus: Bus) -> None:
-        error = bus["angle_rad"] - bus["reference_rad"][self.axis]
+    def step(self, bus: LeadLagBus) -> None:
+        error = bus.angle_rad - bus.reference_rad[self.axis]
         if math.isnan(error):
-            bus["blind"] = 1.0
-            put(bus["torque_Nm"], ZERO)
+            bus.blind = 1.0
+            put(bus.torque_Nm, ZERO)
             return
-        if bus["blind"]:
-            bus["blind"], bus["last_error_rad"], bus["last_torque_Nm"] = 0.0, error, self.gain_Nmprad * error
+        if bus.blind:
+            bus.blind, bus.last_error_rad, bus.last_torque_Nm = 0.0, error, self.gain_Nmprad * error
         lead, lag = 2.0 * self.lead_s / self.period_s, 2.0 * self.lag_s / self.period_s
-        drive = self.gain_Nmprad * ((1.0 + lead) * error + (1.0 - lead) * bus["last_error_rad"])
-        torque = (drive - (1.0 - lag) * bus["last_torque_Nm"]) / (1.0 + lag)
-        bus["last_error_rad"], bus["last_torque_Nm"] = error, torque
-        put(bus["torque_Nm"], scale(torque, self.direction))
+        drive = self.gain_Nmprad * ((1.0 + lead) * error + (1.0 - lead) * bus.last_error_rad)
+        torque = (drive - (1.0 - lag) * bus.last_torque_Nm) / (1.0 + lag)
+        bus.last_error_rad, bus.last_torque_Nm = error, torque
+        put(bus.torque_Nm, scale(torque, self.direction))

@@ -2,19 +2,24 @@
 
 from typing import Annotated, NamedTuple
 
+from attitude_control.controllers.decoupling import ORBIT_AXES
 from attitude_control.controllers.unloading import unloading_dipole
-from attitude_control.core.block import VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, writes
 from attitude_control.core.settings import Setting
 from attitude_control.core.table import Table, linear_vector
 from attitude_control.core.vectors import cross, limited, mat, put, scale, vec, weigh_rows
+from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM, UNLOADING_TORQUE
 
 GainSetting = Annotated[float, Setting("Rate at which excess momentum is removed.", 0.0, 1.0)]
 
 
-@block(
-    reads=["excess_momentum_Nms", "orbit_axes"],
-    writes={"dipole_command_Am2": VECTOR, "unloading_torque_Nm": VECTOR},
-)
+class MagneticBus(Bus):
+    excess_momentum_Nms = reads(EXCESS_MOMENTUM)
+    orbit_axes = reads(ORBIT_AXES)
+    dipole_command_Am2 = writes(DIPOLE_COMMAND)
+    unloading_torque_Nm = writes(UNLOADING_TORQUE)
+
+
 class MagneticMomentumControl(NamedTuple):
     """Uses an onboard model of the field, so it needs no magnetometer."""
 
@@ -22,18 +27,22 @@ class MagneticMomentumControl(NamedTuple):
     gain_per_s: GainSetting
     max_dipole_Am2: float
 
-    def step(self, bus: Bus) -> None:
-        field = weigh_rows(mat(bus["orbit_axes"]), linear_vector(self.field_in_orbit_axes_T, bus["time_s"], 0))
-        dipole = unloading_dipole(vec(bus["excess_momentum_Nms"]), field, self.gain_per_s, self.max_dipole_Am2)
-        put(bus["dipole_command_Am2"], dipole)
-        put(bus["unloading_torque_Nm"], cross(dipole, field))
+    def step(self, bus: MagneticBus) -> None:
+        field = weigh_rows(mat(bus.orbit_axes), linear_vector(self.field_in_orbit_axes_T, bus.time_s, 0))
+        dipole = unloading_dipole(vec(bus.excess_momentum_Nms), field, self.gain_per_s, self.max_dipole_Am2)
+        put(bus.dipole_command_Am2, dipole)
+        put(bus.unloading_torque_Nm, cross(dipole, field))
 
 
-@block(reads=["excess_momentum_Nms"], writes={"unloading_torque_Nm": VECTOR})
+class ThrusterBus(Bus):
+    excess_momentum_Nms = reads(EXCESS_MOMENTUM)
+    unloading_torque_Nm = writes(UNLOADING_TORQUE)
+
+
 class ThrusterMomentumControl(NamedTuple):
     gain_per_s: GainSetting
     max_torque_Nm: float
 
-    def step(self, bus: Bus) -> None:
-        wanted = scale(-self.gain_per_s, vec(bus["excess_momentum_Nms"]))
-        put(bus["unloading_torque_Nm"], limited(wanted, self.max_torque_Nm))
+    def step(self, bus: ThrusterBus) -> None:
+        wanted = scale(-self.gain_per_s, vec(bus.excess_momentum_Nms))
+        put(bus.unloading_torque_Nm, limited(wanted, self.max_torque_Nm))

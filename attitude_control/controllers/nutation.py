@@ -3,16 +3,23 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, writes
 from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import ZERO, Array, Vec3, combine, put, scale
 from attitude_control.estimators.nutation_observer import Gyrostat, scales
+from attitude_control.sensors.earth import ROLL_MEASURED
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import ORBIT_RATE, RATE_ESTIMATE, REFERENCE, ROLL_TORQUE, UNLOADING_TORQUE
 
 
-@block(
-    reads=["roll_measured_rad", "reference_rad", "rate_estimate_radps", "wheel_speeds_radps"],
-    writes={"roll_torque_Nm": VECTOR},
-)
+class NutationBus(Bus):
+    roll_measured_rad = reads(ROLL_MEASURED)
+    reference_rad = reads(REFERENCE)
+    rate_estimate_radps = reads(RATE_ESTIMATE)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    roll_torque_Nm = writes(ROLL_TORQUE)
+
+
 class NutationLaw(NamedTuple):
     """u = k1 (φ - φc) - k2 r - k3 p, in the observer's units, along the control wheel's direction."""
 
@@ -22,22 +29,28 @@ class NutationLaw(NamedTuple):
     k2: Annotated[float, Setting("Gain on the estimated yaw rate.", -100.0, 100.0)]
     k3: Annotated[float, Setting("Gain on the estimated roll rate; zero in the patent.", -100.0, 100.0)]
 
-    def step(self, bus: Bus) -> None:
-        momentum, wn, ratio = scales(self.craft, bus["wheel_speeds_radps"])
-        error, rates = bus["roll_measured_rad"] - bus["reference_rad"][0], bus["rate_estimate_radps"]
+    def step(self, bus: NutationBus) -> None:
+        momentum, wn, ratio = scales(self.craft, bus.wheel_speeds_radps)
+        error, rates = bus.roll_measured_rad - bus.reference_rad[0], bus.rate_estimate_radps
         torque = momentum * (self.k1 * wn * error - self.k2 * ratio * rates[2] - self.k3 * rates[0])
-        put(bus["roll_torque_Nm"], ZERO if math.isnan(error) else scale(torque, self.direction))
+        put(bus.roll_torque_Nm, ZERO if math.isnan(error) else scale(torque, self.direction))
 
 
-@block(reads=["roll_measured_rad", "wheel_speeds_radps", "orbit_rate_radps"], writes={"unloading_torque_Nm": VECTOR})
+class OrbitModeBus(Bus):
+    roll_measured_rad = reads(ROLL_MEASURED)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    orbit_rate_radps = reads(ORBIT_RATE)
+    unloading_torque_Nm = writes(UNLOADING_TORQUE)
+
+
 class OrbitModeUnloading(NamedTuple):
     """τz = -gain w0 (hz - H φ): an outside torque against the momentum that lies along nadir."""
 
     momentum_axes_kgm2: Array
     gain: Annotated[float, Setting("Twice the damping ratio of the orbit-rate mode.", 0.0, 100.0)]
 
-    def step(self, bus: Bus) -> None:
-        momentum = combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"])
-        along_nadir = momentum[2] + momentum[1] * bus["roll_measured_rad"]
-        torque = -self.gain * bus["orbit_rate_radps"] * along_nadir
-        put(bus["unloading_torque_Nm"], (0.0, 0.0, 0.0 if math.isnan(torque) else torque))
+    def step(self, bus: OrbitModeBus) -> None:
+        momentum = combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps)
+        along_nadir = momentum[2] + momentum[1] * bus.roll_measured_rad
+        torque = -self.gain * bus.orbit_rate_radps * along_nadir
+        put(bus.unloading_torque_Nm, (0.0, 0.0, 0.0 if math.isnan(torque) else torque))

@@ -3,23 +3,33 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.filters import lagged_rate
 from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.vectors import Vec3, clip, put, scale
+from attitude_control.core.signals import ENTERED, SCALAR, VECTOR
+from attitude_control.core.vectors import Vec3, clip, dot, put, scale, vec
+from attitude_control.signals import REFERENCE, REFERENCE_RATE, STEADY_TORQUE
 
 
-@block(
-    reads=["angle_rad", "reference_rad", "reference_rate_radps"],
-    optional={"angle_rate_radps": SCALAR},
-    writes={"torque_Nm": VECTOR},
-    state={"integral_Nm": SCALAR, "lagged_rad": SCALAR, "tracking": SCALAR},
-)
+class PidBus(Bus):
+    entered = reads(ENTERED)
+    angle_rad = reads(SCALAR)
+    angle_rate_radps = reads(SCALAR, optional=True)
+    reference_rad = reads(REFERENCE)
+    reference_rate_radps = reads(REFERENCE_RATE)
+    steady_torque_Nm = reads(STEADY_TORQUE, optional=True, previous=True)
+    torque_Nm = writes(VECTOR)
+    integral_Nm = state(SCALAR)
+    lagged_rad = state(SCALAR)
+    tracking = state(SCALAR)
+
+
 class AxisPid(NamedTuple):
     """PID on one axis; PD when ki is zero.
 
     The integrator stands still while the error or the output is at its limit. With no reading, the
-    output is the integrator's alone, and the derivative starts afresh when readings return.
+    output is the integrator's alone, and the derivative starts afresh when readings return. It takes over from
+    another mode with that one's steady torque, and takes the craft to be turning with its reference.
     """
 
     period_s: PeriodSetting
@@ -33,22 +43,26 @@ class AxisPid(NamedTuple):
     lag_fraction: float
     differentiate: Annotated[bool, Setting("Differentiate the angle, instead of reading its rate.", live=False)]
 
-    def step(self, bus: Bus) -> None:
-        angle = bus["angle_rad"]
+    def step(self, bus: PidBus) -> None:
+        if bus.entered and self.ki_Nmpradps > 0.0:
+            bus.integral_Nm = clip(dot(vec(bus.steady_torque_Nm), self.direction), 0.5 * self.torque_limit_Nm)
+        angle = bus.angle_rad
         if math.isnan(angle):
-            bus["tracking"] = 0.0
-            put(bus["torque_Nm"], scale(bus["integral_Nm"], self.direction))
+            bus.tracking = 0.0
+            put(bus.torque_Nm, scale(bus.integral_Nm, self.direction))
             return
 
-        rate = bus["angle_rate_radps"]
+        rate = bus.angle_rate_radps
         if self.differentiate:
-            lagged = bus["lagged_rad"] if bus["tracking"] else angle
-            rate, bus["lagged_rad"] = lagged_rate(angle, lagged, self.lag_fraction, self.period_s)
-        bus["tracking"] = 1.0
+            lagged = bus.lagged_rad if bus.tracking else angle
+            if bus.entered:
+                lagged -= bus.reference_rate_radps[self.axis] * self.period_s / self.lag_fraction
+            rate, bus.lagged_rad = lagged_rate(angle, lagged, self.lag_fraction, self.period_s)
+        bus.tracking = 1.0
 
-        error = bus["reference_rad"][self.axis] - angle
-        rate_error = bus["reference_rate_radps"][self.axis] - rate
-        wanted = self.kp_Nmprad * clip(error, self.error_limit_rad) + self.kd_Nmsprad * rate_error + bus["integral_Nm"]
+        error = bus.reference_rad[self.axis] - angle
+        rate_error = bus.reference_rate_radps[self.axis] - rate
+        wanted = self.kp_Nmprad * clip(error, self.error_limit_rad) + self.kd_Nmsprad * rate_error + bus.integral_Nm
         if abs(error) <= self.error_limit_rad and abs(wanted) <= self.torque_limit_Nm:
-            bus["integral_Nm"] += self.ki_Nmpradps * self.period_s * error
-        put(bus["torque_Nm"], scale(clip(wanted, self.torque_limit_Nm), self.direction))
+            bus.integral_Nm += self.ki_Nmpradps * self.period_s * error
+        put(bus.torque_Nm, scale(clip(wanted, self.torque_limit_Nm), self.direction))

@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import Bus, block
+from attitude_control.core.block import Bus, writes
 from attitude_control.core.jet import Jet, atan2
+from attitude_control.core.signals import Signal, array
 from attitude_control.core.table import Sampler, Table, linear_vector
 from attitude_control.core.vectors import Array, Vec3, cross, dot, put, scale, sub
 
 Profile = Callable[[Array], Sequence[Jet]]
+
+PROFILE = Signal("profile", array(3, 3), "Rows of roll, pitch and yaw, their rates, and their accelerations.")
 
 _LEVEL = Jet(0.0)
 
@@ -86,10 +89,13 @@ def summed(profiles: Sequence[Profile]) -> Sampler:
     return sample
 
 
-@block(writes={"profile": (3, 3)})
+class ProfileBus(Bus):
+    profile = writes(PROFILE)
+
+
 class ReferenceProfile(NamedTuple):
     samples: Table
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: ProfileBus) -> None:
         for order in range(3):
-            put(bus["profile"][order], linear_vector(self.samples, bus["time_s"], 3 * order))
+            put(bus.profile[order], linear_vector(self.samples, bus.time_s, 3 * order))

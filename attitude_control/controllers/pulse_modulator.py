@@ -2,13 +2,19 @@
 
 from typing import NamedTuple
 
-from attitude_control.controllers.allocation import DEMANDS, demanded_torque
-from attitude_control.core.block import VECTOR, Bus, block
+from attitude_control.controllers.allocation import DemandBus, demanded_torque
+from attitude_control.core.block import state, writes
 from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.signals import VECTOR
 from attitude_control.core.vectors import clip
+from attitude_control.signals import THRUSTER_COMMANDS
 
 
-@block(optional=DEMANDS, writes={"thruster_commands_Nm": VECTOR}, state={"owed_Nms": VECTOR})
+class ModulatorBus(DemandBus):
+    thruster_commands_Nm = writes(THRUSTER_COMMANDS)
+    owed_Nms = state(VECTOR)
+
+
 class PulseModulator(NamedTuple):
     """Sums the demand, and fires for a whole period once half a pulse is owed. Unpulsed, it only limits."""
 
@@ -16,15 +22,15 @@ class PulseModulator(NamedTuple):
     max_torque_Nm: float
     pulsed: bool
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: ModulatorBus) -> None:
         wanted = demanded_torque(bus)
         pulse_Nms = self.max_torque_Nm * self.period_s
         for axis in range(3):
             command = clip(wanted[axis], self.max_torque_Nm)
             if self.pulsed:
-                owed = bus["owed_Nms"][axis] + command * self.period_s
+                owed = bus.owed_Nms[axis] + command * self.period_s
                 command = 0.0
                 if abs(owed) >= 0.5 * pulse_Nms:
                     command = self.max_torque_Nm if owed > 0.0 else -self.max_torque_Nm
-                bus["owed_Nms"][axis] = owed - command * self.period_s
-            bus["thruster_commands_Nm"][axis] = command
+                bus.owed_Nms[axis] = owed - command * self.period_s
+            bus.thruster_commands_Nm[axis] = command

@@ -3,9 +3,15 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import Setting
+from attitude_control.core.signals import SCALAR, VECTOR, Signal
 from attitude_control.core.vectors import ZERO, Array, Vec3, combine, cross, dot, limited, norm, put, scale, sub, vec
+from attitude_control.sensors.magnetometer import FIELD_MEASURED
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM
+
+EXPECTED_MAGNETIC_TORQUE = Signal("expected_magnetic_torque_Nm", VECTOR, "The dipole across the measured field.")
 
 
 def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dipole_Am2: float) -> Vec3:
@@ -16,11 +22,15 @@ def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dip
     return limited(scale(gain_per_s / strength, cross(excess_Nms, field_T)), max_dipole_Am2)
 
 
-@block(
-    reads=["wheel_speeds_radps", "field_measured_T"],
-    writes={"dipole_command_Am2": VECTOR, "expected_magnetic_torque_Nm": VECTOR},
-    state={"active": SCALAR},
-)
+class UnloadingBus(Bus):
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    field_measured_T = reads(FIELD_MEASURED)
+    excess_momentum_Nms = reads(EXCESS_MOMENTUM, optional=True, previous=True)
+    dipole_command_Am2 = writes(DIPOLE_COMMAND)
+    expected_magnetic_torque_Nm = writes(EXPECTED_MAGNETIC_TORQUE)
+    active = state(SCALAR)
+
+
 class MomentumUnloading(NamedTuple):
     """Drives the wheels' momentum towards a target. Only the part across the field can be removed."""
 
@@ -33,19 +43,22 @@ class MomentumUnloading(NamedTuple):
     max_dipole_Am2: float
     swing_Nms: Annotated[float, Setting("The pitch target also swings by this times 1 - cos(rate t).")]
     swing_radps: float
+    asks_the_mode: bool  # a mode that says what its excess is, and so gives no NaN, overrules the target
 
-    def step(self, bus: Bus) -> None:
-        excess = sub(combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"]), self.target_Nms)
+    def step(self, bus: UnloadingBus) -> None:
+        excess = sub(combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps), self.target_Nms)
         if self.swing_Nms != 0.0 and self.gain_per_s > 0.0:
-            phase = self.swing_radps * bus["time_s"]
+            phase = self.swing_radps * bus.time_s
             ahead = 1.0 - math.cos(phase) + self.swing_radps / self.gain_per_s * math.sin(phase)  # by the loop's lag
             excess = (excess[0], excess[1] - self.swing_Nms * ahead, excess[2])
-        threshold = self.stop_Nms if bus["active"] else self.start_Nms
-        bus["active"] = 1.0 if self.enabled and norm(excess) > threshold else 0.0
-        field = vec(bus["field_measured_T"])
+        if self.asks_the_mode and not math.isnan(bus.excess_momentum_Nms[0]):
+            excess = vec(bus.excess_momentum_Nms)
+        threshold = self.stop_Nms if bus.active else self.start_Nms
+        bus.active = 1.0 if self.enabled and norm(excess) > threshold else 0.0
+        field = vec(bus.field_measured_T)
         dipole = torque = ZERO
-        if bus["active"] and dot(field, field) > 0.0:
+        if bus.active and dot(field, field) > 0.0:
             dipole = unloading_dipole(excess, field, self.gain_per_s, self.max_dipole_Am2)
             torque = cross(dipole, field)
-        put(bus["dipole_command_Am2"], dipole)
-        put(bus["expected_magnetic_torque_Nm"], torque)
+        put(bus.dipole_command_Am2, dipole)
+        put(bus.expected_magnetic_torque_Nm, torque)

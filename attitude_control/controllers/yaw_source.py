@@ -2,23 +2,35 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, Bus, block
+from attitude_control.core.block import Bus, reads, writes
 from attitude_control.core.settings import Setting
+from attitude_control.core.signals import SCALAR, Signal
+from attitude_control.estimators.fault_monitors import GYRO_FAILED
+from attitude_control.sensors.gyro import GYRO_YAW, GYRO_YAW_RATE
+from attitude_control.signals import ATTITUDE_ESTIMATE, RATE_ESTIMATE
+
+YAW_FEEDBACK = Signal("yaw_feedback_rad", SCALAR, "The yaw that the loop steers by.")
+YAW_RATE_FEEDBACK = Signal("yaw_rate_feedback_radps", SCALAR, "Its rate.")
 
 
-@block(
-    reads=["attitude_estimate_rad", "rate_estimate_radps"],
-    optional={"gyro_yaw_rad": SCALAR, "gyro_yaw_rate_radps": SCALAR, "gyro_failed_s": SCALAR},
-    writes={"yaw_feedback_rad": SCALAR, "yaw_rate_feedback_radps": SCALAR},
-)
+class YawSourceBus(Bus):
+    attitude_estimate_rad = reads(ATTITUDE_ESTIMATE)
+    rate_estimate_radps = reads(RATE_ESTIMATE)
+    gyro_yaw_rad = reads(GYRO_YAW, optional=True)
+    gyro_yaw_rate_radps = reads(GYRO_YAW_RATE, optional=True)
+    gyro_failed_s = reads(GYRO_FAILED, optional=True)
+    yaw_feedback_rad = writes(YAW_FEEDBACK)
+    yaw_rate_feedback_radps = writes(YAW_RATE_FEEDBACK)
+
+
 class YawSource(NamedTuple):
     has_gyro: bool
     use_estimator: Annotated[bool, Setting("Steer yaw by the estimator; else by the gyro, while there is a good one.")]
 
-    def step(self, bus: Bus) -> None:
-        if self.use_estimator or not self.has_gyro or bus["gyro_failed_s"] > 0.0:
-            bus["yaw_feedback_rad"] = bus["attitude_estimate_rad"][2]
-            bus["yaw_rate_feedback_radps"] = bus["rate_estimate_radps"][2]
+    def step(self, bus: YawSourceBus) -> None:
+        if self.use_estimator or not self.has_gyro or bus.gyro_failed_s > 0.0:
+            bus.yaw_feedback_rad = bus.attitude_estimate_rad[2]
+            bus.yaw_rate_feedback_radps = bus.rate_estimate_radps[2]
         else:
-            bus["yaw_feedback_rad"] = bus["gyro_yaw_rad"]
-            bus["yaw_rate_feedback_radps"] = bus["gyro_yaw_rate_radps"]
+            bus.yaw_feedback_rad = bus.gyro_yaw_rad
+            bus.yaw_rate_feedback_radps = bus.gyro_yaw_rate_radps

@@ -1,26 +1,29 @@
 """The block contract.
 
-A block is a NamedTuple of parameters with a ``step(self, bus)`` method. The bus is a record that holds
-the signals and the state which the block declared, and ``time_s``; nothing else is within its reach.
-``step``, and every function that it calls, runs both as plain Python and under numba. So it allocates
-nothing, and avoids ``**``, ``math.hypot`` and numpy's transcendental functions, whose last bit differs
-between the two.
+A block is a NamedTuple of parameters with a ``step(self, bus)`` method. The type of ``bus`` lists the signals
+and the state that the block may touch; nothing else is within its reach. ``step``, and every function that it
+calls, runs both as plain Python and under numba. So it allocates nothing, and avoids ``**``, ``math.hypot`` and
+numpy's transcendental functions, whose last bit differs between the two.
 """
 
 import enum
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+import functools
+import typing
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, Never, Protocol, Self, overload
 
-Bus = Any
-Block = Any
-Shape = tuple[int, ...]
-Shapes = Mapping[str, Shape | Callable[[Block], Shape]]
+from attitude_control.core.signals import TIME, Item, Kind, Quantity, Shape, Signal, Value
 
-SCALAR: Shape = ()
-VECTOR: Shape = (3,)
 
-BlockClass = TypeVar("BlockClass", bound=type)
+class WiringError(Exception):
+    """The blocks do not fit together."""
+
+
+class Block(Protocol):
+    def step(self, bus: Any) -> None: ...
+
+    def _replace(self) -> Self: ...
 
 
 class Role(enum.Enum):
@@ -29,39 +32,113 @@ class Role(enum.Enum):
     FLIGHT = "flight"  # never reads the truth
 
 
+class Use(enum.Enum):
+    INPUT = "input"
+    OUTPUT = "output"
+    STATE = "state"
+
+
+Size = Callable[[Any], Shape]
+
+
+@dataclass(frozen=True)
+class Wire:
+    """What a port is joined to: one signal, a bundle of single numbers, or nothing, which reads as zero."""
+
+    port: str
+    use: Use
+    signal: str | None = None
+    bundle: tuple[Item, ...] | None = None
+    shape: Shape | Size | None = None  # of an input, None takes the writer's
+    optional: bool = False  # it reads as zero where nothing writes it
+    previous: bool = False  # it is read before it is written, and so holds the last tick's value
+
+
+class Port(Generic[Value]):
+    """An attribute of a bus. On the class it is the port itself, for wiring; on an instance, its value."""
+
+    def __init__(self, use: Use, what: Quantity[Value] | Kind[Value], size: Size | None = None, **flags: Any) -> None:
+        signal, kind = (what.name, what.kind) if isinstance(what, Quantity) else (None, what)
+        self.wire: Wire = Wire("", use, signal, shape=size or kind.shape, **flags)
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+        self.wire = replace(self.wire, port=name)
+
+    @overload
+    def __get__(self, bus: None, _: type) -> Self: ...
+    @overload
+    def __get__(self, bus: "Bus", _: type) -> Value: ...
+    def __get__(self, bus: Any, _: type) -> Any:
+        return self if bus is None else bus.record[self._name]
+
+    def to(self, signal: Signal[Value] | None, previous: bool | None = None) -> Wire:
+        """Join the port to a signal of its own unit, or to nothing."""
+        if signal and signal.name.rpartition("_")[2] != self._name.rpartition("_")[2]:
+            raise WiringError(f"the port {self._name} and the signal {signal.name} differ in their unit")
+        previous = self.wire.previous if previous is None else previous
+        name, optional = (signal.name, self.wire.optional) if signal else (None, True)
+        return replace(self.wire, signal=name, optional=optional, previous=previous)
+
+    def to_all(self, items: Iterable[Item]) -> Wire:
+        """Join the port to these numbers, as one array. Those that nothing writes read as zero."""
+        bundle = tuple(items)
+        return replace(self.wire, signal=None, bundle=bundle, shape=(max(1, len(bundle)),))
+
+
+class Input(Port[Value]):
+    def __set__(self, bus: "Bus", value: Never) -> None:
+        raise AttributeError(f"{self._name} is an input")
+
+
+class Output(Port[Value]):
+    def __set__(self, bus: "Bus", value: Value) -> None:
+        bus.record[self._name] = value
+
+
+def per(field: str) -> Size:
+    """The shape of a list that has one element for each item of a parameter."""
+    return lambda block: (len(getattr(block, field)),)
+
+
+def reads(
+    what: Signal[Value] | Kind[Value], size: Size | None = None, *, optional: bool = False, previous: bool = False
+) -> Input[Value]:
+    """An input. Given only a kind, its task must wire it, unless it is optional."""
+    return Input(Use.INPUT, what, size, optional=optional, previous=previous)
+
+
+def writes(what: Signal[Value] | Kind[Value], size: Size | None = None) -> Output[Value]:
+    return Output(Use.OUTPUT, what, size)
+
+
+def state(kind: Kind[Value], size: Size | None = None) -> Output[Value]:
+    """What a block remembers. It starts at zero."""
+    return Output(Use.STATE, kind, size)
+
+
+class Bus:
+    """A flight block's view of the memory. The compiled loop passes the bare record, which has the same attributes."""
+
+    role: ClassVar[Role] = Role.FLIGHT
+    time_s = reads(TIME)
+
+    def __init__(self, record: Any) -> None:
+        self.record = record
+
+
 @dataclass(frozen=True)
 class Contract:
     role: Role
-    reads: tuple[str, ...]
-    optional: Shapes
-    writes: Shapes
-    state: Shapes
-    may_diverge: bool
+    wires: Mapping[str, Wire]
+    view: Callable[[Any], Any]  # from the record to what step takes, in plain Python
 
 
-def per(field: str) -> Callable[[Block], Shape]:
-    """The shape of a signal that has one element for each item of a parameter."""
-    return lambda instance: (len(getattr(instance, field)),)
-
-
-def block(
-    role: Role = Role.FLIGHT,
-    *,
-    reads: Sequence[str] = (),
-    optional: Shapes | None = None,
-    writes: Shapes | None = None,
-    state: Shapes | None = None,
-    may_diverge: bool = False,
-) -> Callable[[BlockClass], BlockClass]:
-    """Declare what a block reads, writes and remembers.
-
-    An ``optional`` signal reads as zero where nothing writes it. State starts at zero. A block that
-    ``may_diverge`` ends the run by setting ``bus["diverged"]`` to 1.
-    """
-
-    def declare(cls: BlockClass) -> BlockClass:
-        contract = Contract(role, tuple(reads), optional or {}, writes or {}, state or {}, may_diverge)
-        setattr(cls, "contract", contract)  # noqa: B010 (the class has no such attribute for mypy)
-        return cls
-
-    return declare
+@functools.cache
+def contract_of(block_type: Any) -> Contract:
+    """From the type of the block's bus. A plugin's block carries its contract itself."""
+    if hasattr(block_type, "contract"):
+        return block_type.contract
+    bus = typing.get_type_hints(block_type.step)["bus"]
+    ports = [port for base in reversed(bus.__mro__) for port in vars(base).values() if isinstance(port, Port)]
+    return Contract(bus.role, {port.wire.port: port.wire for port in ports}, bus)

@@ -30,6 +30,12 @@ def biquad(section: Biquad, state: Array, value: float) -> float:
     return output
 
 
+def settle_biquad(section: Biquad, state: Array, value: float) -> None:
+    """The state in which a steady value leaves a section whose steady gain is 1."""
+    state[1] = (section[2] - section[4]) * value
+    state[0] = (section[1] - section[3]) * value + state[1]
+
+
 def lag_fraction(period_s: float, lag_s: float) -> float:
     """The share of a step that a first-order lag follows in one period."""
     return 1.0 - math.exp(-period_s / lag_s) if lag_s > 0.0 else 1.0

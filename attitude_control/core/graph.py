@@ -1,49 +1,21 @@
-"""Blocks placed in nodes, their wiring checked, and their signals laid out in one array."""
+"""Tasks in order, their wiring checked, and their signals laid out in one array."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import Block, Role, Shape, Shapes
-from attitude_control.core.table import Feed
-from attitude_control.core.topics import TOPICS, Topic, block_topic
+from attitude_control.core.block import Role, Use, Wire, WiringError
+from attitude_control.core.order import execution_order
+from attitude_control.core.signals import DIVERGED, MODE, TICK, TIME, Item, Shape
+from attitude_control.core.task import Idle, Task
+from attitude_control.core.timeline import Timeline
+from attitude_control.core.topics import Topic, block_topic
 
 TICK_SLOT, TIME_SLOT, DIVERGED_SLOT = 0, 1, 2
-_BUILT_IN = ("tick", "time_s", "diverged")
-
-
-class WiringError(Exception):
-    """The blocks do not fit together."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """A block at its place in the tick. ``ports`` renames the signals that the block declared."""
-
-    node: str
-    name: str
-    block: Block
-    every: int = 1
-    ports: Mapping[str, str] = field(default_factory=dict)
-    initial: Mapping[str, Any] = field(default_factory=dict)
-
-    def __str__(self) -> str:
-        return f"{self.node}/{self.name}"
-
-    def signal(self, port: str) -> str:
-        if port in self.block.contract.state:
-            return f"{self}/{port}"
-        return self.ports.get(port, port)
-
-    def shapes(self, declared: Shapes) -> dict[str, Shape]:
-        return {self.signal(port): shape(self.block) if callable(shape) else shape for port, shape in declared.items()}
-
-    @property
-    def inputs(self) -> list[str]:
-        return [self.signal(port) for port in (*self.block.contract.reads, *self.block.contract.optional)]
+_BUILT_IN = (TICK.name, TIME.name, DIVERGED.name)
 
 
 @dataclass(frozen=True)
@@ -51,15 +23,14 @@ class Change:
     """A new value for a block's setting, from the start of a tick."""
 
     tick: int
-    node: str
-    block: str
+    address: str
     setting: str
     value: Any
 
 
 @dataclass(frozen=True)
 class Route:
-    """A topic in a graph. It is published after the task at ``position``, whenever that task runs."""
+    """A topic in a graph. It is published after the task at ``position``, whenever that task is due."""
 
     topic: Topic
     node: str
@@ -72,78 +43,82 @@ class Route:
         return newest - newest % self.every
 
 
+class Chores(NamedTuple):
+    """What a runner does around a task's step, as slots of the memory."""
+
+    gathered: list[tuple[int, int]]  # to and from, before the step
+    scattered: list[tuple[int, int]]  # to and from, after it
+    entered: int | None  # 1 until the step has run
+    mode: int | None  # where the active mode is, if the task belongs to one
+    own: list[slice]  # zeroed when it resets
+
+
 class Graph:
     """What every runner runs. Blocks hold random generators, so a graph serves one run."""
 
     def __init__(
-        self,
-        tasks: Sequence[Task],
-        step_s: float,
-        last_tick: int,
-        recorded: Iterable[str] = (),
-        feeds: Sequence[tuple[str, Feed]] = (),
+        self, tasks: Sequence[Task], timeline: Timeline, topics: Iterable[Topic] = (), recorded: Iterable[str] = ()
     ) -> None:
-        self.tasks = list(tasks)
-        self.step_s = step_s
-        self.ticks_per_s = 1.0 / step_s
-        self.last_tick = last_tick
-        self.feeds = list(feeds)
+        _check_reach(tasks)
+        self.tasks = execution_order(tasks)
+        self.step_s = timeline.step_s
+        self.ticks_per_s = 1.0 / timeline.step_s
+        self.last_tick = timeline.last_tick
         self.changes: list[Change] = []
-        self.nodes = list(dict.fromkeys(task.node for task in tasks))
+        self.nodes = list(dict.fromkeys(task.node for task in self.tasks))
+        self.positions = {task.address: position for position, task in enumerate(self.tasks)}
         self.shapes: dict[str, Shape] = dict.fromkeys(_BUILT_IN, ())
         self.writers: dict[str, int] = {}
-        self._declare_signals()
-        self._check_reads()
-        self.routes = self._route(set(recorded))
+        self._declare_outputs()
+        self._declare_the_rest()
+        self.routes = self._route(topics, set(recorded))
         self.route_of = {signal: route for route in self.routes for signal in route.topic.fields}
         self._lay_out()
+        self.chores = [self._chores(task) for task in self.tasks]
+        self.bus_dtypes = [self._dtype({p: task.signal(p) for p in task.ports}, self.slots) for task in self.tasks]
 
     def time_s(self, tick: int) -> float:
         # Dividing gives 0.3 for three steps of 0.1; multiplying gives 0.30000000000000004.
         return tick / self.ticks_per_s
 
-    def task(self, node: str, name: str) -> Task:
-        return next(task for task in self.tasks if (task.node, task.name) == (node, name))
+    def slot(self, item: Item) -> int:
+        return self.slices[item.signal].start + item.place
 
     def routes_into(self, node: str) -> list[Route]:
         """The topics that a node needs from the others."""
         signals = {signal for task in self.tasks if task.node == node for signal in task.inputs}
         return [route for route in self.routes if route.node != node and not signals.isdisjoint(route.topic.fields)]
 
-    def bus_dtype(self, task: Task) -> np.dtype[np.void]:
-        """The task's own view of the memory."""
-        contract = task.block.contract
-        ports = ["time_s", *contract.reads, *contract.optional, *contract.writes, *contract.state]
-        if contract.may_diverge:
-            ports.append("diverged")
-        return self._dtype({port: task.signal(port) for port in ports}, self.slots)
-
-    def _declare_signals(self) -> None:
+    def _declare_outputs(self) -> None:
         for position, task in enumerate(self.tasks):
-            for signal, shape in task.shapes(task.block.contract.writes).items():
+            for signal, wire in task.outputs.items():
                 if signal in self.shapes:
                     other = self.tasks[self.writers[signal]] if signal in self.writers else "the runner"
                     raise WiringError(f"{task} and {other} both write {signal}")
-                self.shapes[signal], self.writers[signal] = shape, position
-            self.shapes |= task.shapes(task.block.contract.state)
+                count = sum(item.signal == signal for item in wire.bundle or ())
+                self.shapes[signal] = task.shape(wire) if not count else (count,) if count > 1 else ()
+                self.writers[signal] = position
+
+    def _declare_the_rest(self) -> None:
         for task in self.tasks:
-            self.shapes = task.shapes(task.block.contract.optional) | self.shapes
+            for signal, wire in task.inputs.items():
+                self._check_shape(task, signal, wire)
+            for port, wire in task.ports.items():
+                if wire.use is Use.INPUT and wire.signal is None and wire.bundle is None and not wire.optional:
+                    raise WiringError(f"the port {port} of {task} is not wired")
+                if (signal := task.signal(port)) not in self.shapes:
+                    self.shapes[signal] = task.shape(wire)
+            if task.mode is not None:
+                self.shapes[task.entered] = ()
 
-    def _check_reads(self) -> None:
-        for task in self.tasks:
-            for signal in map(task.signal, task.block.contract.reads):
-                if signal not in self.writers:
-                    readable = ", ".join(sorted(name for name in self.writers if not self._is_truth(name)))
-                    raise WiringError(f"{task} reads {signal}, which nothing writes. A law may read: {readable}")
-            for signal in task.inputs:
-                if task.block.contract.role is Role.FLIGHT and signal in self.writers and self._is_truth(signal):
-                    raise WiringError(f"{task} is flight code, and may not read the truth signal {signal}")
+    def _check_shape(self, task: Task, signal: str, wire: Wire) -> None:
+        if signal in self.writers and wire.shape is not None and not wire.bundle:
+            needed, written = task.shape(wire), self.shapes[signal]
+            if needed != written:
+                raise WiringError(f"{task} needs {signal} in the shape {needed}, not {written}")
 
-    def _is_truth(self, signal: str) -> bool:
-        return self.tasks[self.writers[signal]].block.contract.role is Role.PLANT
-
-    def _route(self, recorded: set[str]) -> list[Route]:
-        topics = [topic for topic in TOPICS if all(signal in self.writers for signal in topic.fields)]
+    def _route(self, offered: Iterable[Topic], recorded: set[str]) -> list[Route]:
+        topics = [topic for topic in offered if all(signal in self.writers for signal in topic.fields)]
         travelling = recorded | {
             signal
             for task in self.tasks
@@ -151,10 +126,9 @@ class Graph:
             if signal in self.writers and self.tasks[self.writers[signal]].node != task.node
         }
         travelling -= {signal for topic in topics for signal in topic.fields}
-        for position, task in enumerate(self.tasks):
-            signals = [signal for signal, writer in self.writers.items() if writer == position and signal in travelling]
-            if signals:
-                topics.append(block_topic(task.node, task.name, signals))
+        for task in self.tasks:
+            signals = [signal for signal in task.outputs if signal in travelling]
+            topics += [block_topic(task.address, signals)] if signals else []
         routes = []
         for topic in topics:
             positions = [self.writers[signal] for signal in topic.fields]
@@ -175,6 +149,24 @@ class Graph:
         self.snapshot_slots = self.slices[published[-1]].stop
         self.snapshot_dtype = self._dtype({signal: signal for signal in published}, self.snapshot_slots)
 
+    def _chores(self, task: Task) -> Chores:
+        copies: dict[Use, list[tuple[int, int]]] = {Use.INPUT: [], Use.OUTPUT: []}
+        for port, wire in task.ports.items():
+            for offset, item in enumerate(wire.bundle or ()):
+                if item.signal in self.writers:
+                    pair = self.slot(Item(task.signal(port), offset)), self.slot(item)
+                    copies[wire.use].append(pair if wire.use is Use.INPUT else (pair[1], pair[0]))
+        entered = self.slices.get(task.entered)
+        resets = task.mode is not None and task.idle is not Idle.HOLDS
+        kept = [task.signal(port) for port, wire in task.ports.items() if resets and wire.use is Use.STATE]
+        return Chores(
+            gathered=copies[Use.INPUT],
+            scattered=copies[Use.OUTPUT],
+            entered=entered.start if entered else None,
+            mode=None if task.mode is None else self.slices[MODE.name].start,
+            own=[self.slices[signal] for signal in (*task.outputs, *kept)] if resets else [],
+        )
+
     def _dtype(self, signals: Mapping[str, str], slots: int) -> np.dtype[np.void]:
         return np.dtype(
             {
@@ -184,3 +176,15 @@ class Graph:
                 "itemsize": 8 * slots,
             }
         )
+
+
+def _check_reach(tasks: Sequence[Task]) -> None:
+    """Every input must have a writer, and flight code must not read the truth."""
+    is_truth = {signal: task.contract.role is Role.PLANT for task in tasks for signal in task.outputs}
+    for task in tasks:
+        for signal, wire in task.inputs.items():
+            if signal not in is_truth and not wire.optional and not wire.bundle:
+                readable = ", ".join(sorted(name for name, truth in is_truth.items() if not truth))
+                raise WiringError(f"{task} reads {signal}, which nothing writes. A law may read: {readable}")
+            if task.contract.role is Role.FLIGHT and is_truth.get(signal):
+                raise WiringError(f"{task} is flight code, and may not read the truth signal {signal}")

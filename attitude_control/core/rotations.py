@@ -29,6 +29,11 @@ def put_unit_quat(target: Array, q: Quat) -> None:
     target[3] = factor * q[3]
 
 
+def wrapped(angle_rad: float) -> float:
+    """An angle of less than a turn and a half, brought within half a turn."""
+    return angle_rad - math.tau if angle_rad > math.pi else angle_rad + math.tau if angle_rad < -math.pi else angle_rad
+
+
 def conjugate(q: Quat) -> Quat:
     return -q[0], -q[1], -q[2], q[3]
 

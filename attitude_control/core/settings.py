@@ -47,8 +47,10 @@ def _as_declared(kind: Any, value: Any) -> Any:
 
 def with_declared_types(instance: Block) -> Block:
     """The block with each number in its declared type, so that 1 for 1.0 compiles nothing new."""
-    hints = _hints(instance.__class__)
-    return instance._replace(**{name: _as_declared(hints[name][0], getattr(instance, name)) for name in hints})
+    block_type: Any = type(instance)
+    return block_type(
+        **{name: _as_declared(kind, getattr(instance, name)) for name, (kind, _) in _hints(block_type).items()}
+    )
 
 
 def checked_value(instance: Block, name: str, value: Any) -> Any:

@@ -22,6 +22,11 @@ def mat(rows: Any) -> Mat3:
     return vec(rows[0]), vec(rows[1]), vec(rows[2])
 
 
+def components(rows: Array) -> Any:
+    """Rows of vectors as a tuple of arrays, which the functions here take too. Not for use in a block."""
+    return tuple(np.ascontiguousarray(rows.T))
+
+
 def put(target: Array, v: Vec3) -> None:
     target[0] = v[0]
     target[1] = v[1]

@@ -46,3 +46,13 @@ def capacity_Nm(masses: BoomMasses, orbit_rate_radps: float) -> tuple[float, flo
     """The steady roll and pitch torques that the boom can balance, which it does at a tilt of 45 deg."""
     stiffness = orbit_rate_radps**2 * masses.inertia_kgm2
     return 2.0 * stiffness, 1.5 * stiffness
+
+
+def asymmetry_kgm2(inertia_kgm2: Array) -> Array:
+    """The differences of inertia that give the capsule its own gravity torque, in roll and pitch."""
+    return np.array([inertia_kgm2[1, 1] - inertia_kgm2[2, 2], inertia_kgm2[0, 0] - inertia_kgm2[2, 2]])
+
+
+def product_torques_Nm(inertia_kgm2: Array, orbit_rate_radps: float) -> Array:
+    """The steady roll and pitch torques on a level capsule, from its products of inertia."""
+    return orbit_rate_radps**2 * np.array([-4.0 * inertia_kgm2[1, 2], 3.0 * inertia_kgm2[0, 2]])

@@ -7,9 +7,13 @@ u = τ/(H wn), the model is φ' = p, p' = -r + bx u, r' = p + bz u. It leaves ou
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import PAIR, SCALAR
 from attitude_control.core.vectors import Array, combine, put
+from attitude_control.sensors.earth import ROLL_MEASURED
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import ALLOCATED_TORQUE, RATE_ESTIMATE
 
 
 class Gyrostat(NamedTuple):
@@ -28,11 +32,16 @@ def scales(craft: Gyrostat, wheel_speeds_radps: Array) -> tuple[float, float, fl
     return momentum, momentum / (ratio * craft.roll_inertia_kgm2), ratio
 
 
-@block(
-    reads=["roll_measured_rad", "wheel_speeds_radps", "allocated_torque_Nm"],
-    writes={"rate_estimate_radps": VECTOR},
-    state={"rates_radps": (2,), "last_roll_rad": SCALAR, "tracking": SCALAR},
-)
+class NutationObserverBus(Bus):
+    roll_measured_rad = reads(ROLL_MEASURED)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    allocated_torque_Nm = reads(ALLOCATED_TORQUE, previous=True)
+    rate_estimate_radps = writes(RATE_ESTIMATE)
+    rates_radps = state(PAIR)
+    last_roll_rad = state(SCALAR)
+    tracking = state(SCALAR)
+
+
 class NutationObserver(NamedTuple):
     """Roll and wheel torque in; roll and yaw rates out. The trapezoid rule steps it.
 
@@ -44,21 +53,21 @@ class NutationObserver(NamedTuple):
     craft: Gyrostat
     pole_ratio: Annotated[float, Setting("The observer's double pole, in nutation rates.", 0.1, 20.0)]
 
-    def step(self, bus: Bus) -> None:
-        momentum, wn, ratio = scales(self.craft, bus["wheel_speeds_radps"])
-        roll = bus["roll_measured_rad"]
+    def step(self, bus: NutationObserverBus) -> None:
+        momentum, wn, ratio = scales(self.craft, bus.wheel_speeds_radps)
+        roll = bus.roll_measured_rad
         l1 = l2 = change = 0.0
-        if bus["tracking"] and not math.isnan(roll):
+        if bus.tracking and not math.isnan(roll):
             l1, l2 = 2.0 * self.pole_ratio, 1.0 - self.pole_ratio * self.pole_ratio
-            change = roll - bus["last_roll_rad"]
-        bus["tracking"], bus["last_roll_rad"] = (0.0, 0.0) if math.isnan(roll) else (1.0, roll)
+            change = roll - bus.last_roll_rad
+        bus.tracking, bus.last_roll_rad = (0.0, 0.0) if math.isnan(roll) else (1.0, roll)
 
         half = 0.5 * wn * self.period_s
-        p, r = bus["rates_radps"][0] / wn, ratio * bus["rates_radps"][1] / wn
+        p, r = bus.rates_radps[0] / wn, ratio * bus.rates_radps[1] / wn
         impulse = self.period_s / momentum
-        known_p = p - half * (l1 * p + r) + l1 * change + impulse * ratio * bus["allocated_torque_Nm"][0]
-        known_r = r + half * (1.0 - l2) * p + l2 * change + impulse * bus["allocated_torque_Nm"][2]
+        known_p = p - half * (l1 * p + r) + l1 * change + impulse * ratio * bus.allocated_torque_Nm[0]
+        known_r = r + half * (1.0 - l2) * p + l2 * change + impulse * bus.allocated_torque_Nm[2]
         p = (known_p - half * known_r) / (1.0 + half * l1 + half * half * (1.0 - l2))
         r = known_r + half * (1.0 - l2) * p
-        bus["rates_radps"][0], bus["rates_radps"][1] = p * wn, r * wn / ratio
-        put(bus["rate_estimate_radps"], (p * wn, 0.0, r * wn / ratio))
+        bus.rates_radps[0], bus.rates_radps[1] = p * wn, r * wn / ratio
+        put(bus.rate_estimate_radps, (p * wn, 0.0, r * wn / ratio))

@@ -2,15 +2,19 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import SCALAR, Bus, block
+from attitude_control.core.block import Bus, writes
 from attitude_control.core.table import Table, linear
+from attitude_control.signals import ORBIT_RATE
 
 
-@block(writes={"orbit_rate_radps": SCALAR})
+class OrbitBus(Bus):
+    orbit_rate_radps = writes(ORBIT_RATE)
+
+
 class OnboardOrbit(NamedTuple):
     """The present turning rate of the orbit frame, from an uplinked ephemeris."""
 
     rates_radps: Table
 
-    def step(self, bus: Bus) -> None:
-        bus["orbit_rate_radps"] = linear(self.rates_radps, bus["time_s"], 0)
+    def step(self, bus: OrbitBus) -> None:
+        bus.orbit_rate_radps = linear(self.rates_radps, bus.time_s, 0)

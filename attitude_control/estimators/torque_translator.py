@@ -2,16 +2,24 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.signals import ENTERED, VECTOR, Signal
 from attitude_control.core.vectors import Array, add, combine, put, scale, sub, vec
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+
+WHEEL_TORQUE = Signal("wheel_torque_Nm", VECTOR, "The wheels' torque on the body, over the last period.")
+MEAN_WHEEL_MOMENTUM = Signal("mean_wheel_momentum_Nms", VECTOR, "Their momentum over that period.")
 
 
-@block(
-    reads=["wheel_speeds_radps"],
-    writes={"wheel_torque_Nm": VECTOR, "mean_wheel_momentum_Nms": VECTOR},
-    state={"previous_Nms": VECTOR, "started": SCALAR},
-)
+class TranslatorBus(Bus):
+    entered = reads(ENTERED)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    wheel_torque_Nm = writes(WHEEL_TORQUE)
+    mean_wheel_momentum_Nms = writes(MEAN_WHEEL_MOMENTUM)
+    previous_Nms = state(VECTOR)
+
+
 class TorqueTranslator(NamedTuple):
     """The wheels' torque on the body over the last period, -dh/dt, from their speeds.
 
@@ -22,10 +30,9 @@ class TorqueTranslator(NamedTuple):
     period_s: PeriodSetting
     momentum_axes_kgm2: Array  # a row per wheel: its axis times its rotor's inertia (claim 2)
 
-    def step(self, bus: Bus) -> None:
-        momentum = combine(self.momentum_axes_kgm2, bus["wheel_speeds_radps"])
-        previous = vec(bus["previous_Nms"]) if bus["started"] else momentum
-        put(bus["wheel_torque_Nm"], scale(1.0 / self.period_s, sub(previous, momentum)))
-        put(bus["mean_wheel_momentum_Nms"], scale(0.5, add(previous, momentum)))
-        put(bus["previous_Nms"], momentum)
-        bus["started"] = 1.0
+    def step(self, bus: TranslatorBus) -> None:
+        momentum = combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps)
+        previous = momentum if bus.entered else vec(bus.previous_Nms)
+        put(bus.wheel_torque_Nm, scale(1.0 / self.period_s, sub(previous, momentum)))
+        put(bus.mean_wheel_momentum_Nms, scale(0.5, add(previous, momentum)))
+        put(bus.previous_Nms, momentum)

@@ -3,8 +3,9 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, block
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import DIVERGED, ENTERED, SCALAR, Signal, array
 from attitude_control.core.vectors import Mat3, add, put, vec
 from attitude_control.estimators.roll_yaw_model import (
     State,
@@ -14,30 +15,43 @@ from attitude_control.estimators.roll_yaw_model import (
     predict,
     state_add_scaled,
 )
+from attitude_control.estimators.torque_translator import MEAN_WHEEL_MOMENTUM, WHEEL_TORQUE
+from attitude_control.sensors.earth import ROLL_MEASURED
+from attitude_control.signals import ATTITUDE_ESTIMATE, KNOWN_TORQUE, ORBIT_RATE, RATE_ESTIMATE
 
 RUNAWAY_RAD = 1e3
 
 RestartSetting = Annotated[float, Setting("The estimator restarts from zero whenever this changes.", low=-1.0)]
 
-OBSERVER_READS = ["roll_measured_rad", "wheel_torque_Nm", "mean_wheel_momentum_Nms", "orbit_rate_radps"]
-OBSERVER_WRITES = {"attitude_estimate_rad": VECTOR, "rate_estimate_radps": VECTOR, "roll_residual_rad": SCALAR}
+ROLL_RESIDUAL = Signal("roll_residual_rad", SCALAR, "Measured less predicted roll; NaN with no reading.")
 
 
-def publish(bus: Bus, x: State, w0: float, residual: float) -> None:
-    bus["roll_residual_rad"] = residual
-    put(bus["attitude_estimate_rad"], (x[0], 0.0, x[1]))
-    put(bus["rate_estimate_radps"], (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
+class EstimatorBus(Bus):
+    entered = reads(ENTERED)
+    roll_measured_rad = reads(ROLL_MEASURED)
+    wheel_torque_Nm = reads(WHEEL_TORQUE)
+    mean_wheel_momentum_Nms = reads(MEAN_WHEEL_MOMENTUM)
+    orbit_rate_radps = reads(ORBIT_RATE)
+    known_torque_Nm = reads(KNOWN_TORQUE, optional=True, previous=True)
+    attitude_estimate_rad = writes(ATTITUDE_ESTIMATE)
+    rate_estimate_radps = writes(RATE_ESTIMATE)
+    roll_residual_rad = writes(ROLL_RESIDUAL)
+    diverged = writes(DIVERGED)
+    restarted_at_s = state(SCALAR)
+
+
+def publish(bus: EstimatorBus, x: State, w0: float, residual: float) -> None:
+    bus.roll_residual_rad = residual
+    put(bus.attitude_estimate_rad, (x[0], 0.0, x[1]))
+    put(bus.rate_estimate_radps, (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
     if not abs(x[0]) + abs(x[1]) < RUNAWAY_RAD:
-        bus["diverged"] = 1.0
+        bus.diverged = 1.0
 
 
-@block(
-    reads=OBSERVER_READS,
-    optional={"known_torque_Nm": VECTOR},
-    writes=OBSERVER_WRITES,
-    state={"x": (4,), "restarted_at_s": SCALAR},
-    may_diverge=True,
-)
+class ObserverBus(EstimatorBus):
+    x = state(array(4))
+
+
 class YawObserver(NamedTuple):
     """Runs the roll/yaw model, and corrects all four states by the roll residual.
 
@@ -53,20 +67,20 @@ class YawObserver(NamedTuple):
     gains: Annotated[State, Setting("Fixed gains on the residual: roll, yaw (1/s); roll rate, yaw rate (1/s²).")]
     restart_at_s: RestartSetting = -1.0
 
-    def step(self, bus: Bus) -> None:
-        w0 = bus["orbit_rate_radps"]
-        momentum = vec(bus["mean_wheel_momentum_Nms"])
+    def step(self, bus: ObserverBus) -> None:
+        w0 = bus.orbit_rate_radps
+        momentum = vec(bus.mean_wheel_momentum_Nms)
         model = coupling(self.inertia_kgm2, w0, momentum[1])
-        stored = bus["x"]
-        if bus["restarted_at_s"] != self.restart_at_s:
-            bus["restarted_at_s"] = self.restart_at_s
+        stored = bus.x
+        if bus.restarted_at_s != self.restart_at_s:
+            bus.restarted_at_s = self.restart_at_s
             x = (0.0, 0.0, 0.0, 0.0)
         else:
-            torque = add(vec(bus["wheel_torque_Nm"]), vec(bus["known_torque_Nm"]))
+            torque = add(vec(bus.wheel_torque_Nm), vec(bus.known_torque_Nm))
             about_x, about_z = known_acceleration(self.inertia_kgm2, self.inverse_inertia, w0, torque, momentum)
             x = predict(model, (stored[0], stored[1], stored[2], stored[3]), about_x, about_z, self.period_s)
 
-        residual = bus["roll_measured_rad"] - x[0]
+        residual = bus.roll_measured_rad - x[0]
         if not math.isnan(residual):
             gains = placed_gains(model, self.speed_ratio * w0, self.damping) if self.place_poles else self.gains
             x = state_add_scaled(x, self.period_s * residual, gains)

@@ -57,6 +57,7 @@ class Lockstep:
         self.machine = Machine(self.graph, [self.name])
         self.tick = 0
         self.before_tick: list[Callable[[int], None]] = []
+        self.after_tick: list[Callable[[], None]] = []
         ours = [name for name in self.graph.nodes if name not in membership.outsiders]
         self.peers = Peers(node, self.name, [*ours, RECORDER], membership.scenario_digest)
         self._executor = SingleThreadedExecutor()
@@ -122,10 +123,12 @@ class Lockstep:
                     continue
                 for inlet in inlets:
                     self.await_input(inlet, inlet.route.latest_tick(self.tick, position))
-                machine.blocks[position].step(machine.buses[position])
+                machine.step(position)
                 if machine.diverged:
                     return
                 self.send(outlets)
+            for report in self.after_tick:
+                report()
             self.keep_house()
 
     def begin_tick(self) -> None:

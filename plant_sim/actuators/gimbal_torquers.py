@@ -2,17 +2,23 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import Bus, Role, block
+from attitude_control.core.block import reads
 from attitude_control.core.vectors import clip
+from attitude_control.signals import GIMBAL_COMMANDS
+from plant_sim.truth import GIMBAL_TORQUE, PlantBus, drives
 
 
-@block(Role.PLANT, reads=["gimbal_commands_Nm"], writes={"gimbal_torque_Nm": (2,)})
+class GimbalTorquersBus(PlantBus):
+    gimbal_commands_Nm = reads(GIMBAL_COMMANDS, optional=True)
+    gimbal_torque_Nm = drives(GIMBAL_TORQUE)
+
+
 class GimbalTorquers(NamedTuple):
     """Torque on the boom, about the inner (roll) and outer (pitch) axes."""
 
     max_torque_Nm: float
     strength: float
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: GimbalTorquersBus) -> None:
         for axis in range(2):
-            bus["gimbal_torque_Nm"][axis] = clip(self.strength * bus["gimbal_commands_Nm"][axis], self.max_torque_Nm)
+            bus.gimbal_torque_Nm[axis] = clip(self.strength * bus.gimbal_commands_Nm[axis], self.max_torque_Nm)

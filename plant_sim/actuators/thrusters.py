@@ -2,21 +2,26 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import VECTOR, Bus, Role, block
+from attitude_control.core.block import reads
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.vectors import clip
+from attitude_control.signals import THRUSTER_COMMANDS
+from plant_sim.truth import THRUSTER_IMPULSE, THRUSTER_TORQUE, PlantBus, drives
 
 
-@block(
-    Role.PLANT, reads=["thruster_commands_Nm"], writes={"thruster_torque_Nm": VECTOR, "thruster_impulse_Nms": VECTOR}
-)
+class ThrustersBus(PlantBus):
+    thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True)
+    thruster_torque_Nm = drives(THRUSTER_TORQUE)
+    thruster_impulse_Nms = drives(THRUSTER_IMPULSE)
+
+
 class Thrusters(NamedTuple):
     """The impulse adds up firings of both signs, so it measures fuel."""
 
     period_s: PeriodSetting
     max_torque_Nm: float
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: ThrustersBus) -> None:
         for axis in range(3):
-            bus["thruster_impulse_Nms"][axis] += self.period_s * abs(bus["thruster_torque_Nm"][axis])
-            bus["thruster_torque_Nm"][axis] = clip(bus["thruster_commands_Nm"][axis], self.max_torque_Nm)
+            bus.thruster_impulse_Nms[axis] += self.period_s * abs(bus.thruster_torque_Nm[axis])
+            bus.thruster_torque_Nm[axis] = clip(bus.thruster_commands_Nm[axis], self.max_torque_Nm)

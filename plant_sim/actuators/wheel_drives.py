@@ -2,19 +2,23 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, Bus, Role, block, per
+from attitude_control.core.block import per, reads
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.vectors import clip
+from attitude_control.signals import MOTOR_COMMANDS
+from plant_sim.truth import MOTOR_TORQUES, TRUE_WHEEL_SPEEDS, WHEELS_SATURATED, PlantBus, drives, senses
 
 # A command that allocation scaled to the limit may round to just under it.
 _AT_LIMIT = 1.0 - 1e-9
 
 
-@block(
-    Role.PLANT,
-    reads=["motor_commands_Nm", "true_wheel_speeds_radps"],
-    writes={"motor_torques_Nm": per("powered"), "wheels_saturated_s": SCALAR},
-)
+class DrivesBus(PlantBus):
+    motor_commands_Nm = reads(MOTOR_COMMANDS, per("powered"), optional=True)
+    true_wheel_speeds_radps = senses(TRUE_WHEEL_SPEEDS)
+    motor_torques_Nm = drives(MOTOR_TORQUES, per("powered"))
+    wheels_saturated_s = drives(WHEELS_SATURATED)
+
+
 class WheelDrives(NamedTuple):
     """Gives the commanded torque, up to the torque limit and as far as the speed limit."""
 
@@ -26,16 +30,16 @@ class WheelDrives(NamedTuple):
     strength: tuple[float, ...]
     failed: Annotated[tuple[float, ...], Setting("Fault: 1 for each wheel whose motor is dead.", 0.0, 1.0)]
 
-    def step(self, bus: Bus) -> None:
+    def step(self, bus: DrivesBus) -> None:
         saturated = False
         torque_per_speed = self.rotor_inertia_kgm2 / self.period_s
         for i in range(len(self.powered)):
-            torque = clip(bus["motor_commands_Nm"][i], self.max_torque_Nm) * self.powered[i]
+            torque = clip(bus.motor_commands_Nm[i], self.max_torque_Nm) * self.powered[i]
             saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm
             torque *= self.strength[i] * (1.0 - self.failed[i])
-            speed = bus["true_wheel_speeds_radps"][i]
+            speed = bus.true_wheel_speeds_radps[i]
             headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
             saturated = saturated or abs(torque) > headroom
-            bus["motor_torques_Nm"][i] = clip(torque, headroom)
+            bus.motor_torques_Nm[i] = clip(torque, headroom)
         if saturated:
-            bus["wheels_saturated_s"] += self.period_s
+            bus.wheels_saturated_s += self.period_s

@@ -2,28 +2,32 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import SCALAR, Bus, Role, block
+from attitude_control.core.block import state
 from attitude_control.core.rotations import quat, quat_add_scaled, quat_rate
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import array
 from attitude_control.core.vectors import clip, put, vec
 from plant_sim.dynamics.boom_equations import SPEEDS, Structure, fill_forces, fill_mass_matrix, pose_of, solve
-from plant_sim.dynamics.rigid_body import BODY_READS, BODY_WRITES, RK4_REACH, RK4_WEIGHT, loads_at, store_motion
-from plant_sim.dynamics.wheels import STAGES
+from plant_sim.dynamics.rigid_body import RK4_REACH, RK4_WEIGHT, BodyBus, loads_at, store_motion
+from plant_sim.truth import BOOM_COORDINATES, BOOM_RATES, GIMBAL_AT_STOP, GIMBAL_TORQUE, drives, senses
 
 
-@block(
-    Role.PLANT,
-    reads=BODY_READS,
-    optional={**STAGES, "gimbal_torque_Nm": (2,)},
-    writes={**BODY_WRITES, "boom_coordinates": (4,), "boom_rates": (4,), "gimbal_at_stop_s": SCALAR},
-    state={
-        **dict.fromkeys(["speeds", "trial_speeds", "next_speeds", "forces", "free"], (SPEEDS,)),
-        **dict.fromkeys(["trial", "next"], (4,)),
-        "columns": (SPEEDS, 3, 3),
-        "mass": (SPEEDS, SPEEDS),
-    },
-    may_diverge=True,
-)
+class BoomBus(BodyBus):
+    gimbal_torque_Nm = senses(GIMBAL_TORQUE, optional=True, previous=True)
+    boom_coordinates = drives(BOOM_COORDINATES)
+    boom_rates = drives(BOOM_RATES)
+    gimbal_at_stop_s = drives(GIMBAL_AT_STOP)
+    speeds = state(array(SPEEDS))
+    trial_speeds = state(array(SPEEDS))
+    next_speeds = state(array(SPEEDS))
+    forces = state(array(SPEEDS))
+    free = state(array(SPEEDS))
+    trial = state(array(4))
+    next = state(array(4))
+    columns = state(array(SPEEDS, 3, 3))
+    mass = state(array(SPEEDS, SPEEDS))
+
+
 class BoomBody(NamedTuple):
     """The coordinates are the two gimbal angles, then the tip's two deflections. Stops and lock are inelastic."""
 
@@ -33,26 +37,26 @@ class BoomBody(NamedTuple):
     stop_rad: float
     locked: Annotated[bool, Setting("The launch lock holds the gimbal.")]
 
-    def step(self, bus: Bus) -> None:
-        x, u, free = bus["boom_coordinates"], bus["speeds"], bus["free"]
+    def step(self, bus: BoomBus) -> None:
+        x, u, free = bus.boom_coordinates, bus.speeds, bus.free
         for i in range(SPEEDS):
-            u[i] = bus["rate_radps"][i] if i < 3 else bus["boom_rates"][i - 3]
+            u[i] = bus.rate_radps[i] if i < 3 else bus.boom_rates[i - 3]
             free[i] = 1.0 if i < 3 or (self.bends if i > 4 else not self.locked) else 0.0
-        q = quat(bus["attitude_xyzw"])
-        if bus["time_s"] > 0.0:
+        q = quat(bus.attitude_xyzw)
+        if bus.time_s > 0.0:
             q = _integrate(self, bus)
             _strike(self, bus)
         if max(abs(x[0]), abs(x[1])) >= self.stop_rad:
-            bus["gimbal_at_stop_s"] += self.period_s
+            bus.gimbal_at_stop_s += self.period_s
         for i in range(4):
-            bus["boom_rates"][i] = u[3 + i]
+            bus.boom_rates[i] = u[3 + i]
         store_motion(bus, q, vec(u), self.period_s)
 
 
-def _integrate(body: BoomBody, bus: Bus) -> tuple[float, float, float, float]:
-    x, trial_x, next_x = bus["boom_coordinates"], bus["trial"], bus["next"]
-    u, trial_u, next_u, rates = bus["speeds"], bus["trial_speeds"], bus["next_speeds"], bus["forces"]
-    q = trial_q = next_q = quat(bus["attitude_xyzw"])
+def _integrate(body: BoomBody, bus: BoomBus) -> tuple[float, float, float, float]:
+    x, trial_x, next_x = bus.boom_coordinates, bus.trial, bus.next
+    u, trial_u, next_u, rates = bus.speeds, bus.trial_speeds, bus.next_speeds, bus.forces
+    q = trial_q = next_q = quat(bus.attitude_xyzw)
     for i in range(4):
         trial_x[i] = next_x[i] = x[i]
     for i in range(SPEEDS):
@@ -60,11 +64,11 @@ def _integrate(body: BoomBody, bus: Bus) -> tuple[float, float, float, float]:
     stage = 0
     while stage < 4:
         pose = pose_of(body.structure, trial_x)
-        fill_mass_matrix(body.structure, pose, bus["columns"], bus["mass"])
-        fill_forces(body.structure, pose, trial_q, trial_x, trial_u, loads_at(bus, stage), bus["columns"], rates)
-        rates[3] += bus["gimbal_torque_Nm"][0]
-        rates[4] += bus["gimbal_torque_Nm"][1]
-        solve(bus["mass"], rates, bus["free"])
+        fill_mass_matrix(body.structure, pose, bus.columns, bus.mass)
+        fill_forces(body.structure, pose, trial_q, trial_x, trial_u, loads_at(bus, stage), bus.columns, rates)
+        rates[3] += bus.gimbal_torque_Nm[0]
+        rates[4] += bus.gimbal_torque_Nm[1]
+        solve(bus.mass, rates, bus.free)
         if stage == 0 and _comes_to_rest_on_a_stop(body, bus):
             continue
         reach, weight = body.period_s * RK4_REACH[stage], body.period_s * RK4_WEIGHT[stage]
@@ -84,32 +88,32 @@ def _integrate(body: BoomBody, bus: Bus) -> tuple[float, float, float, float]:
     return next_q
 
 
-def _comes_to_rest_on_a_stop(body: BoomBody, bus: Bus) -> bool:
+def _comes_to_rest_on_a_stop(body: BoomBody, bus: BoomBus) -> bool:
     """Holds, for this step, a gimbal that lies on its stop and is pressed into it."""
     for axis in range(2):
-        angle = bus["boom_coordinates"][axis]
-        if abs(angle) >= body.stop_rad and bus["speeds"][3 + axis] == 0.0 and angle * bus["forces"][3 + axis] > 0.0:
-            bus["free"][3 + axis] = 0.0
+        angle = bus.boom_coordinates[axis]
+        if abs(angle) >= body.stop_rad and bus.speeds[3 + axis] == 0.0 and angle * bus.forces[3 + axis] > 0.0:
+            bus.free[3 + axis] = 0.0
             return True
     return False
 
 
-def _strike(body: BoomBody, bus: Bus) -> None:
+def _strike(body: BoomBody, bus: BoomBus) -> None:
     """Stops a gimbal that has passed its stop or met the lock. The other speeds keep their momenta."""
-    x, u, mass, momenta = bus["boom_coordinates"], bus["speeds"], bus["mass"], bus["forces"]
+    x, u, mass, momenta = bus.boom_coordinates, bus.speeds, bus.mass, bus.forces
     struck = False
     for axis in range(2):
         if abs(x[axis]) > body.stop_rad or (body.locked and u[3 + axis] != 0.0):
-            struck, bus["free"][3 + axis] = True, 0.0
+            struck, bus.free[3 + axis] = True, 0.0
     for stopped in range(2 if struck else 0):  # one call site, as the compiler copies each in whole
-        fill_mass_matrix(body.structure, pose_of(body.structure, x), bus["columns"], mass)
+        fill_mass_matrix(body.structure, pose_of(body.structure, x), bus.columns, mass)
         for row in range(0 if stopped else SPEEDS):
             momenta[row] = 0.0
             for column in range(SPEEDS):
                 momenta[row] += mass[max(row, column), min(row, column)] * u[column]
         x[0], x[1] = clip(x[0], body.stop_rad), clip(x[1], body.stop_rad)
     if struck:
-        solve(mass, momenta, bus["free"])
+        solve(mass, momenta, bus.free)
         put(u, vec(momenta))
         for i in range(3, SPEEDS):
             u[i] = momenta[i]

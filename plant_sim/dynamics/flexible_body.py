@@ -8,20 +8,20 @@ J is the whole craft's inertia, Ω a mode's frequency with the hub held, and D h
 
 from typing import NamedTuple
 
-from attitude_control.core.block import Bus, Role, block, per
+from attitude_control.core.block import per, state
 from attitude_control.core.rotations import quat, quat_add_scaled, quat_rate
 from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.signals import LIST
 from attitude_control.core.vectors import ZERO, Array, Mat3, add_scaled, cross, dot, mat, matvec, sub, vec, weigh_rows
 from plant_sim.dynamics.rigid_body import (
-    BODY_READS,
-    BODY_WRITES,
     RK4_REACH,
     RK4_WEIGHT,
+    BodyBus,
     Loads,
     net_torque,
     store_motion,
 )
-from plant_sim.dynamics.wheels import STAGES
+from plant_sim.truth import MODE_AMPLITUDES, drives
 
 # At this phase in a sub-step, RK4 adds a damping ratio of 3e-5 to the fastest mode.
 MAX_SUBSTEP_PHASE_RAD = 0.33
@@ -29,14 +29,15 @@ MAX_SUBSTEP_PHASE_RAD = 0.33
 _EACH = per("couplings")
 
 
-@block(
-    Role.PLANT,
-    reads=BODY_READS,
-    optional=STAGES,
-    writes={**BODY_WRITES, "mode_amplitudes": _EACH},
-    state=dict.fromkeys(["mode_rates", "trial", "trial_rates", "next", "next_rates"], _EACH),
-    may_diverge=True,
-)
+class FlexibleBodyBus(BodyBus):
+    mode_amplitudes = drives(MODE_AMPLITUDES, _EACH)
+    mode_rates = state(LIST, _EACH)
+    trial = state(LIST, _EACH)
+    trial_rates = state(LIST, _EACH)
+    next = state(LIST, _EACH)
+    next_rates = state(LIST, _EACH)
+
+
 class FlexibleBody(NamedTuple):
     period_s: PeriodSetting
     substeps: int
@@ -46,14 +47,14 @@ class FlexibleBody(NamedTuple):
     stiffness_per_s2: Array  # Ω²
     damping_per_s: Array  # 2ζΩ
 
-    def step(self, bus: Bus) -> None:
-        q, w = quat(bus["attitude_xyzw"]), vec(bus["rate_radps"])
-        x, v, trial_x, trial_v = bus["mode_amplitudes"], bus["mode_rates"], bus["trial"], bus["trial_rates"]
-        next_x, next_v = bus["next"], bus["next_rates"]
+    def step(self, bus: FlexibleBodyBus) -> None:
+        q, w = quat(bus.attitude_xyzw), vec(bus.rate_radps)
+        x, v, trial_x, trial_v = bus.mode_amplitudes, bus.mode_rates, bus.trial, bus.trial_rates
+        next_x, next_v = bus.next, bus.next_rates
         share = 1.0 / self.substeps
         dt = share * self.period_s
         loads = _loads_within(bus, 0.0, self.period_s)
-        for substep in range(self.substeps if bus["time_s"] > 0.0 else 0):
+        for substep in range(self.substeps if bus.time_s > 0.0 else 0):
             trial_q, trial_w, next_q, next_w = q, w, q, w
             for i in range(len(x)):
                 trial_x[i] = next_x[i] = x[i]
@@ -85,16 +86,16 @@ class FlexibleBody(NamedTuple):
         store_motion(bus, q, w, self.period_s)
 
 
-def _loads_within(bus: Bus, s: float, period_s: float) -> Loads:
+def _loads_within(bus: FlexibleBodyBus, s: float, period_s: float) -> Loads:
     """The loads at a fraction s of the step, by parabolas whose integral keeps the wheels' momentum exact."""
     weights = ((1.0 - s) * (1.0 - 2.0 * s), 4.0 * s * (1.0 - s), s * (2.0 * s - 1.0))
     areas = (s * (1.0 + s * (s * (2.0 / 3.0) - 1.5)), s * s * (2.0 - s * (4.0 / 3.0)), s * s * (s * (2.0 / 3.0) - 0.5))
-    stages = bus["wheel_torque_stages_Nm"]
+    stages = bus.wheel_torque_stages_Nm
     midway = add_scaled(vec(stages[1]), 0.5, sub(vec(stages[2]), vec(stages[1])))
     wheel_torques = (vec(stages[0]), midway, vec(stages[3]))
     return Loads(
-        weigh_rows(mat(bus["gravity_stages"]), weights),
-        sub(vec(bus["held_torque_Nm"]), weigh_rows(wheel_torques, weights)),
-        vec(bus["inertial_torque_Nm"]),
-        add_scaled(vec(bus["wheel_momentum_stages_Nms"][0]), period_s, weigh_rows(wheel_torques, areas)),
+        weigh_rows(mat(bus.gravity_stages), weights),
+        sub(vec(bus.held_torque_Nm), weigh_rows(wheel_torques, weights)),
+        vec(bus.inertial_torque_Nm),
+        add_scaled(vec(bus.wheel_momentum_stages_Nms[0]), period_s, weigh_rows(wheel_torques, areas)),
     )

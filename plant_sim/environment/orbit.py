@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-import numpy as np
-
-from attitude_control.core.block import VECTOR, Bus, Role, block
+from attitude_control.core.ephemeris import Ephemeris
 from attitude_control.core.rotations import orbit_axes
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.table import Sampler, Table, hermite
 from attitude_control.core.vectors import Array, Mat3, Vec3, dot, mat, put, scale, vec
 from plant_sim.environment.kepler import Conic
+from plant_sim.truth import GRAVITY_STAGES, POSITION, VELOCITY, PlantBus, drives
 
 # The arc between samples. A cubic through them is then off by 2e-12 of the radius.
 SAMPLE_ARC_RAD = 0.005
@@ -52,10 +51,9 @@ class Orbit:
     def spacing_s(self) -> float:
         return SAMPLE_ARC_RAD / self.conic.perigee_rate_radps
 
-
-def frame_rates_radps(states: Array) -> Array:
-    """How fast the orbit frame turns about the orbit normal."""
-    return np.linalg.norm(np.cross(states[..., :3], states[..., 3:]), axis=-1) / np.sum(states[..., :3] ** 2, axis=-1)
+    @property
+    def ephemeris(self) -> Ephemeris:
+        return Ephemeris(self.states, self.rate_radps, self.spacing_s, self.epoch, self.greenwich_rad)
 
 
 def gravity_vector(position_m: Vec3, mu_m3ps2: float) -> Vec3:
@@ -65,7 +63,12 @@ def gravity_vector(position_m: Vec3, mu_m3ps2: float) -> Vec3:
     return scale(math.sqrt(3.0 * mu_m3ps2 * inverse_square * math.sqrt(square)) * inverse_square, position_m)
 
 
-@block(Role.PLANT, writes={"position_m": VECTOR, "velocity_mps": VECTOR, "gravity_stages": (3, 3)})
+class OrbitMotionBus(PlantBus):
+    position_m = drives(POSITION)
+    velocity_mps = drives(VELOCITY)
+    gravity_stages = drives(GRAVITY_STAGES)
+
+
 class OrbitMotion(NamedTuple):
     """Position and velocity now, and gravity at the start, middle and end of the step that ends now."""
 
@@ -73,12 +76,12 @@ class OrbitMotion(NamedTuple):
     states: Table
     gradient_mu_m3ps2: float  # zero switches the gravity gradient off
 
-    def step(self, bus: Bus) -> None:
-        position, velocity = hermite(self.states, bus["time_s"])
-        midway, _ = hermite(self.states, max(0.0, bus["time_s"] - 0.5 * self.period_s))
-        stages = bus["gravity_stages"]
+    def step(self, bus: OrbitMotionBus) -> None:
+        position, velocity = hermite(self.states, bus.time_s)
+        midway, _ = hermite(self.states, max(0.0, bus.time_s - 0.5 * self.period_s))
+        stages = bus.gravity_stages
         put(stages[0], vec(stages[2]))
         put(stages[1], gravity_vector(midway, self.gradient_mu_m3ps2))
         put(stages[2], gravity_vector(position, self.gradient_mu_m3ps2))
-        put(bus["position_m"], position)
-        put(bus["velocity_mps"], velocity)
+        put(bus.position_m, position)
+        put(bus.velocity_mps, velocity)

@@ -2,20 +2,24 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import SCALAR, VECTOR, Bus, Role, block
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.table import Table, linear, linear_vector
 from attitude_control.core.vectors import ZERO, Array, add_scaled, cross, dot, put, scale, vec
+from plant_sim import truth
+from plant_sim.truth import PlantBus, drives, senses
 
 # The table's columns: airspeed times sqrt(density/2); the Sun's direction; its pressure; the shadow's clearance.
 WIND, SUN, PRESSURE, CLEARANCE, COLUMNS = 0, 3, 6, 7, 8
 
 
-@block(
-    Role.PLANT,
-    reads=["attitude_xyzw"],
-    writes={"aerodynamic_torque_Nm": VECTOR, "solar_torque_Nm": VECTOR, "sun": VECTOR, "in_eclipse": SCALAR},
-)
+class PlatesBus(PlantBus):
+    attitude_xyzw = senses(truth.ATTITUDE)
+    aerodynamic_torque_Nm = drives(truth.AERODYNAMIC_TORQUE)
+    solar_torque_Nm = drives(truth.SOLAR_TORQUE)
+    sun = drives(truth.SUN)
+    in_eclipse = drives(truth.IN_ECLIPSE)
+
+
 class Plates(NamedTuple):
     """Each plate has one face. Drag acts against the airspeed on its projected area; light is absorbed or reflected."""
 
@@ -27,8 +31,8 @@ class Plates(NamedTuple):
     specular: Array
     diffuse: Array
 
-    def step(self, bus: Bus) -> None:
-        q, time_s = quat(bus["attitude_xyzw"]), bus["time_s"]
+    def step(self, bus: PlatesBus) -> None:
+        q, time_s = quat(bus.attitude_xyzw), bus.time_s
         wind = to_body(q, linear_vector(self.surroundings, time_s, WIND))
         sun = to_body(q, linear_vector(self.surroundings, time_s, SUN))
         lit = linear(self.surroundings, time_s, CLEARANCE) > 0.0
@@ -42,7 +46,7 @@ class Plates(NamedTuple):
             reflected = 2.0 * (self.specular[i] * facing + self.diffuse[i] * (1.0 / 3.0))
             push = add_scaled(scale(1.0 - self.specular[i], sun), reflected, normal)
             solar = add_scaled(solar, -pressure * area * facing, cross(centre, push))
-        put(bus["aerodynamic_torque_Nm"], aerodynamic)
-        put(bus["solar_torque_Nm"], solar)
-        put(bus["sun"], sun)
-        bus["in_eclipse"] = 0.0 if lit else 1.0
+        put(bus.aerodynamic_torque_Nm, aerodynamic)
+        put(bus.solar_torque_Nm, solar)
+        put(bus.sun, sun)
+        bus.in_eclipse = 0.0 if lit else 1.0

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from attitude_control.core.earth import DAY_S, J2, J2000_JULIAN_DAY, MU_M3PS2, RADIUS_M, days_since_j2000
 from attitude_control.core.table import SamplingError
 from attitude_control.core.vectors import Array
-from plant_sim.environment.earth import DAY_S, J2, J2000_JULIAN_DAY, MU_M3PS2, RADIUS_M, days_since_j2000
 
 
 def _j2_rates(_: float, state: Array) -> list[float]:

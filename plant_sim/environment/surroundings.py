@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from attitude_control.core.earth import RADIUS_M, ROTATION_RADPS
 from attitude_control.core.vectors import Array
-from plant_sim.environment.earth import RADIUS_M, ROTATION_RADPS
 
 SOLAR_PRESSURE_PA = 1361.0 / 299_792_458.0  # at one astronomical unit
 

@@ -3,10 +3,24 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import VECTOR, Bus, Role, block
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, vec
+from plant_sim.truth import (
+    AERODYNAMIC_TORQUE,
+    ATTITUDE,
+    BODY_TORQUE,
+    DISTURBANCE_TORQUE,
+    HELD_TORQUE,
+    INERTIAL_TORQUE,
+    MAGNETIC_TORQUE,
+    RESIDUAL_TORQUE,
+    SOLAR_TORQUE,
+    THRUSTER_TORQUE,
+    PlantBus,
+    drives,
+    senses,
+)
 
 
 def gravity_gradient_torque(inertia_kgm2: Mat3, gravity_body: Vec3) -> Vec3:
@@ -14,11 +28,13 @@ def gravity_gradient_torque(inertia_kgm2: Mat3, gravity_body: Vec3) -> Vec3:
     return cross(gravity_body, matvec(inertia_kgm2, gravity_body))
 
 
-@block(
-    Role.PLANT,
-    reads=["attitude_xyzw"],
-    writes={"body_torque_Nm": VECTOR, "inertial_torque_Nm": VECTOR, "disturbance_torque_Nm": VECTOR},
-)
+class DisturbancesBus(PlantBus):
+    attitude_xyzw = senses(ATTITUDE)
+    body_torque_Nm = drives(BODY_TORQUE)
+    inertial_torque_Nm = drives(INERTIAL_TORQUE)
+    disturbance_torque_Nm = drives(DISTURBANCE_TORQUE)
+
+
 class Disturbances(NamedTuple):
     """The torques that a scenario states outright, for the coming step, and their sum in body axes."""
 
@@ -31,29 +47,33 @@ class Disturbances(NamedTuple):
     ramp_Nmps: Vec3
     ramp_end_s: float
 
-    def step(self, bus: Bus) -> None:
-        midway_s = bus["time_s"] + 0.5 * self.period_s
+    def step(self, bus: DisturbancesBus) -> None:
+        midway_s = bus.time_s + 0.5 * self.period_s
         torque = add_scaled(self.body_torque_Nm, min(midway_s, self.ramp_end_s), self.ramp_Nmps)
         if self.cyclic_rate_radps > 0.0:
             phase = self.cyclic_rate_radps * midway_s
             torque = add_scaled(add_scaled(torque, math.cos(phase), self.cos_Nm), math.sin(phase), self.sin_Nm)
-        put(bus["body_torque_Nm"], torque)
-        put(bus["inertial_torque_Nm"], self.inertial_torque_Nm)
-        turned = to_body(quat(bus["attitude_xyzw"]), self.inertial_torque_Nm)
-        put(bus["disturbance_torque_Nm"], add(torque, turned))
+        put(bus.body_torque_Nm, torque)
+        put(bus.inertial_torque_Nm, self.inertial_torque_Nm)
+        turned = to_body(quat(bus.attitude_xyzw), self.inertial_torque_Nm)
+        put(bus.disturbance_torque_Nm, add(torque, turned))
 
 
-@block(
-    Role.PLANT,
-    reads=["body_torque_Nm"],
-    optional={f"{source}_torque_Nm": VECTOR for source in ("magnetic", "thruster", "residual", "aerodynamic", "solar")},
-    writes={"held_torque_Nm": VECTOR},
-)
+class HeldTorqueBus(PlantBus):
+    body_torque_Nm = senses(BODY_TORQUE, previous=True)
+    magnetic_torque_Nm = senses(MAGNETIC_TORQUE, optional=True, previous=True)
+    thruster_torque_Nm = senses(THRUSTER_TORQUE, optional=True, previous=True)
+    residual_torque_Nm = senses(RESIDUAL_TORQUE, optional=True, previous=True)
+    aerodynamic_torque_Nm = senses(AERODYNAMIC_TORQUE, optional=True, previous=True)
+    solar_torque_Nm = senses(SOLAR_TORQUE, optional=True, previous=True)
+    held_torque_Nm = drives(HELD_TORQUE)
+
+
 class HeldTorque(NamedTuple):
     """The sum of the torques that stay fixed in the body over a step."""
 
-    def step(self, bus: Bus) -> None:
-        actuators = add(vec(bus["magnetic_torque_Nm"]), vec(bus["thruster_torque_Nm"]))
-        surfaces = add(vec(bus["aerodynamic_torque_Nm"]), vec(bus["solar_torque_Nm"]))
-        outside = add(add(vec(bus["body_torque_Nm"]), vec(bus["residual_torque_Nm"])), surfaces)
-        put(bus["held_torque_Nm"], add(outside, actuators))
+    def step(self, bus: HeldTorqueBus) -> None:
+        actuators = add(vec(bus.magnetic_torque_Nm), vec(bus.thruster_torque_Nm))
+        surfaces = add(vec(bus.aerodynamic_torque_Nm), vec(bus.solar_torque_Nm))
+        outside = add(add(vec(bus.body_torque_Nm), vec(bus.residual_torque_Nm)), surfaces)
+        put(bus.held_torque_Nm, add(outside, actuators))

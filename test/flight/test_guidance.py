@@ -12,8 +12,10 @@ from scipy.spatial.transform import Rotation
 from attitude_control.controllers import profiles
 from attitude_control.controllers.decoupling import reference_motion
 from attitude_control.controllers.set_point import SetPoint
-from attitude_control.core.graph import Change, Graph, Task
+from attitude_control.core.graph import Change, Graph
 from attitude_control.core.machine import Machine
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Timeline
 from plant_sim.environment.kepler import kepler_states, state_from_elements
 from support import MU
 
@@ -54,12 +56,13 @@ def test_the_reference_frames_motion_matches_scipy(angles, rates, accelerations)
 
 
 def slew(changes):
-    graph = Graph([Task("guidance", "set_point", SetPoint((0.0, 0.0, 0.0), 0.0, 0.02, 0.001))], 0.01, 20_000)
-    graph.changes = [Change(tick, "guidance", "set_point", "attitude_rad", (goal, 0.0, 0.0)) for tick, goal in changes]
+    graph = Graph([Task("guidance/set_point", SetPoint((0.0, 0.0, 0.0), 0.0, 0.02, 0.001))], Timeline(0.01, 200))
+    graph.changes = [Change(tick, "guidance/set_point", "attitude_rad", (goal, 0.0, 0.0)) for tick, goal in changes]
     machine, rows = Machine(graph), []
     for tick in range(graph.last_tick):
         machine.prepare(tick)
-        machine.blocks[0].step(bus := machine.buses[0])
+        machine.step(0)
+        bus = machine.buses[0].record
         rows.append(
             [bus[name][0] for name in ("reference_rad", "reference_rate_radps", "reference_acceleration_radps2")]
         )

@@ -8,6 +8,7 @@ from scipy.linalg import expm
 from attitude_control.controllers.pid import AxisPid
 from attitude_control.design import gyroless_yaw as design
 from attitude_control.estimators.roll_yaw_model import coupling, placed_gains, predict
+from support import loose_bus
 
 W0 = 2 * np.pi / 6000
 INERTIA = np.diag([3400.0, 1200.0, 3000.0])
@@ -68,12 +69,11 @@ class TestPid:
 
     @staticmethod
     def torques(pid, angles):
-        bus = dict.fromkeys(["integral_Nm", "lagged_rad", "tracking", "angle_rate_radps"], 0.0)
-        bus |= {name: np.zeros(3) for name in ("reference_rad", "reference_rate_radps", "torque_Nm")}
+        bus = loose_bus(pid)
         for angle in angles:
-            bus["angle_rad"] = angle
+            bus.record["angle_rad"] = angle
             pid.step(bus)
-            yield bus["torque_Nm"][0]
+            yield bus.torque_Nm[0]
 
     def test_hand_worked_steps(self):
         assert_allclose(list(self.torques(self.PID, [0.01, 0.01, 0.0105])), [-0.1, -0.11, -0.225])

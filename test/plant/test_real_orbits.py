@@ -11,7 +11,7 @@ from sgp4.io import fix_checksum
 from sgp4.propagation import gstime
 
 from attctl.simulation import load_simulation
-from plant_sim.environment import earth
+from attitude_control.core import earth
 from plant_sim.environment.surroundings import sun_direction
 from support import MU, attitudes, bare, vectors
 

@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 import attctl
 from attctl.cli.main import main
+from attitude_control.core.block import contract_of
 
 ROOT = Path(__file__).resolve().parents[2]
 MU = 3.986004415e14
@@ -41,6 +42,12 @@ def bare(overrides):
     """A run of a body with no law and no disturbance."""
     base = {"control.law": "none", "requirements": [], "environment.body_torque_Nm": [0, 0, 0]}
     return attctl.run("gyroless_yaw", base | overrides)
+
+
+def loose_bus(block):
+    """A bus of zeros for one block, joined to nothing. Inputs are set through its record."""
+    contract = contract_of(type(block))
+    return contract.view(np.zeros(1, [(port, float, wire.shape) for port, wire in contract.wires.items()])[0])
 
 
 def vectors(result, pattern):

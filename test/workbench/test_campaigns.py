@@ -221,6 +221,10 @@ def test_a_bad_dispersion_gets_its_key(dispersion, cause):
     assert cause in result.err
 
 
+def block_in(graph, address):
+    return graph.tasks[graph.positions[address]].block
+
+
 def drawn_simulations(scenario, overrides, runs):
     plan = Plan(overridden_layers(scenario, overrides), runs, {})
     return [
@@ -236,17 +240,17 @@ def test_the_truth_is_dispersed_and_stays_physical_while_the_flight_side_stays_n
         {"key": axes, "misalignment_deg": 1},
     ]
     graphs = [simulation.graph for simulation in drawn_simulations("gyroless_yaw", {"dispersions": dispersions}, 64)]
-    moments = np.linalg.eigvalsh([graph.task("plant", "body").block.inertia_kgm2 for graph in graphs])
+    moments = np.linalg.eigvalsh([block_in(graph, "plant/body").inertia_kgm2 for graph in graphs])
     assert (moments[:, 2] <= (moments[:, 0] + moments[:, 1]) * (1 + 1e-12)).all()
     assert moments[:, 0].std() == pytest.approx(120, rel=0.1)
-    assert np.degrees(np.std([graph.task("plant", "rotors").block.axes[0, 1] for graph in graphs])) == pytest.approx(
+    assert np.degrees(np.std([block_in(graph, "plant/rotors").axes[0, 1] for graph in graphs])) == pytest.approx(
         1, rel=0.1
     )
     for graph in graphs:
-        assert graph.task("roll_controller", "pid").block.kp_Nmprad == pytest.approx(34)
-        assert graph.task("yaw_estimator", "translator").block.momentum_axes_kgm2 == pytest.approx(0.04 * np.eye(3))
+        assert block_in(graph, "roll_controller/pid").kp_Nmprad == pytest.approx(34)
+        assert block_in(graph, "yaw_estimator/translator").momentum_axes_kgm2 == pytest.approx(0.04 * np.eye(3))
     told = drawn_simulations("gyroless_yaw", {"dispersions": [dispersions[0] | {"known": True}]}, 4)
-    assert len({simulation.graph.task("roll_controller", "pid").block.kp_Nmprad for simulation in told}) == 4
+    assert len({simulation.block_in(graph, "roll_controller/pid").kp_Nmprad for simulation in told}) == 4
 
 
 @pytest.mark.parametrize("scenario", ["gyroless_yaw", "bias_tracking", "nutation_observer", "flexible", "gravity_boom"])

@@ -1,1 +1,0 @@
-"""Turns a scenario into blocks: the parts that the laws share."""

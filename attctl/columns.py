@@ -1,0 +1,41 @@
+"""A run's telemetry columns, and their values from snapshots of its signals."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from attitude_control.core.graph import Graph
+from attitude_control.core.parts import Column, Derived, Part
+from attitude_control.core.signals import TIME
+from attitude_control.core.vectors import Array
+
+
+class Columns:
+    """Where two modes offer the same column, it stands once."""
+
+    def __init__(self, parts: Iterable[Part]) -> None:
+        self._places = {TIME.name: 0}
+        self.plain: list[Column] = []
+        self._derived: list[Derived] = []
+        for part in parts:
+            if isinstance(part, Column) and self._claims([part.name]):
+                self.plain.append(part)
+            elif isinstance(part, Derived) and self._claims(part.names):
+                self._derived.append(part)
+        self.names = list(self._places)
+
+    def _claims(self, names: Sequence[str]) -> bool:
+        if names[0] in self._places:
+            return False
+        self._places |= {name: place for place, name in enumerate(names, len(self._places))}
+        return True
+
+    def rows(self, graph: Graph, snapshots: Array) -> Array:
+        signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.empty((len(snapshots), len(self.names)))
+        rows[:, 0] = signals[TIME.name]
+        for column in self.plain:
+            rows[:, self._places[column.name]] = column.factor * snapshots[:, graph.slot(column.item)]
+        for derived in self._derived:
+            first = self._places[derived.names[0]]
+            rows[:, first : first + len(derived.names)] = derived.compute(signals).reshape(len(rows), -1)
+        return rows

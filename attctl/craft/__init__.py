@@ -1,0 +1,1 @@
+"""The true craft: its hardware resolved, then built once, whatever the law."""

@@ -1,0 +1,104 @@
+"""The plant's blocks for the field, the Sun, the air and the stated torques."""
+
+import math
+
+import numpy as np
+
+from attctl.scenario.schema import Scenario
+from attitude_control.core import earth
+from attitude_control.core.geomagnetism import field_along
+from attitude_control.core.parts import Caution, Disturbance, Panel, Parts, record, xyz
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Timeline
+from attitude_control.core.vectors import ZERO, Array, vec
+from plant_sim import truth
+from plant_sim.environment import plates, surroundings
+from plant_sim.environment.magnetic_field import MagneticField
+from plant_sim.environment.orbit import Orbit
+from plant_sim.environment.torques import Disturbances
+
+
+def disturbance(source: str, pattern: str) -> Parts:
+    """Count three columns towards the torque budget, and plot them."""
+    yield Disturbance(source, xyz(pattern))
+    yield Panel(70, f"{source} torque", "N m", xyz(pattern))
+
+
+def _torque(source: str, pattern: str, signal: truth.Truth[Array]) -> Parts:
+    yield from record(xyz(pattern), signal)
+    yield from disturbance(source, pattern)
+
+
+def _stated_torques(scenario: Scenario, orbit: Orbit) -> Parts:
+    environment = scenario.environment
+    cyclic, ramp = environment.cyclic_torque, environment.torque_ramp
+    torques = Disturbances(
+        period_s=scenario.step_s,
+        body_torque_Nm=vec(environment.body_torque_Nm),
+        inertial_torque_Nm=vec(environment.inertial_torque_Nm),
+        cyclic_rate_radps=(math.tau / cyclic.period_s if cyclic.period_s else orbit.rate_radps) if cyclic else 0.0,
+        cos_Nm=vec(cyclic.cos_Nm if cyclic else ZERO),
+        sin_Nm=vec(cyclic.sin_Nm if cyclic else ZERO),
+        ramp_Nmps=vec(ramp.rate_Nmps if ramp else ZERO),
+        ramp_end_s=(ramp and ramp.until_s) or math.inf,
+    )
+    yield Task("plant/disturbances", torques)
+    yield from _torque("Stated disturbance", "disturbance_torque_{}_Nm", truth.DISTURBANCE_TORQUE)
+
+
+def _field(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
+    given, own_dipole = scenario.environment, scenario.spacecraft.residual_dipole_Am2
+    key = "environment.magnetic_field"
+    sampler = field_along(orbit.ephemeris, given.magnetic_field, given.dipole, scenario.duration_s, key)
+    if sampler is None:
+        if any(own_dipole or []):
+            yield Caution(f"The residual dipole gives no torque, because {key} is none.")
+        return
+    samples = timeline.feed(sampler, 3, orbit.spacing_s)
+    block = MagneticField(inertial_T=samples.table, residual_dipole_Am2=vec(own_dipole or ZERO))
+    yield Task("plant/field", block, feeds=[samples])
+    yield from record(xyz("magnetic_field_{}_T"), truth.FIELD)
+    if own_dipole:
+        yield from _torque("Residual dipole", "residual_dipole_torque_{}_Nm", truth.RESIDUAL_TORQUE)
+
+
+def _plates(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
+    environment = scenario.environment
+
+    def sample(times_s: Array) -> Array:
+        states = orbit.states(times_s)
+        sun, distance_au = surroundings.sun_direction(earth.days_since_j2000(orbit.epoch) + times_s / earth.DAY_S)
+        density = environment.density_scale * environment.aerodynamic * surroundings.density_kgpm3(states[:, :3])
+        pressure = environment.solar_pressure * surroundings.SOLAR_PRESSURE_PA / distance_au**2
+        wind = np.sqrt(0.5 * density)[:, None] * surroundings.airspeed_mps(states)
+        return np.column_stack([wind, sun, pressure, surroundings.shadow_clearance_m(states[:, :3], sun)])
+
+    faces = [(plate, side) for plate in scenario.spacecraft.plates for side in (1.0, -1.0)[: 1 + plate.two_sided]]
+    normals = [side * np.array(plate.normal) / np.linalg.norm(plate.normal) for plate, side in faces]
+
+    def of_each(key: str) -> Array:
+        return np.array([getattr(plate, key) for plate, _ in faces], dtype=float)
+
+    samples = timeline.feed(sample, plates.COLUMNS, orbit.spacing_s)
+    block = plates.Plates(
+        surroundings=samples.table,
+        normals=np.array(normals).reshape(-1, 3),
+        centres_m=of_each("centre_m").reshape(-1, 3),
+        areas_m2=of_each("area_m2"),
+        drag_coefficients=of_each("drag_coefficient"),
+        specular=of_each("specular"),
+        diffuse=of_each("diffuse"),
+    )
+    yield Task("plant/plates", block, feeds=[samples])
+    yield from record(xyz("sun_{}"), truth.SUN)
+    yield from record(["in_eclipse"], truth.IN_ECLIPSE)
+    if faces:
+        yield from _torque("Aerodynamic", "aerodynamic_torque_{}_Nm", truth.AERODYNAMIC_TORQUE)
+        yield from _torque("Solar", "solar_torque_{}_Nm", truth.SOLAR_TORQUE)
+
+
+def environment_parts(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
+    yield from _stated_torques(scenario, orbit)
+    yield from _field(scenario, orbit, timeline)
+    if scenario.spacecraft.plates or scenario.epoch or scenario.orbit.tle:
+        yield from _plates(scenario, orbit, timeline)

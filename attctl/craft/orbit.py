@@ -1,0 +1,85 @@
+"""The scenario's orbit."""
+
+import functools
+import math
+from datetime import datetime
+
+import numpy as np
+
+from attctl.craft.tle import read_tle
+from attctl.scenario import schema
+from attitude_control.core.earth import DEFAULT_EPOCH, RADIUS_M, sidereal_angle_rad
+from attitude_control.core.problems import KeyProblem
+from attitude_control.core.table import Sampler, SamplingError
+from attitude_control.core.vectors import Array
+from plant_sim.environment.kepler import Conic, kepler_states, semi_major_axis_m, state_from_elements
+from plant_sim.environment.orbit import Orbit
+from plant_sim.environment.propagators import J2Orbit, sgp4_states
+
+MAX_ECCENTRICITY = 0.99
+
+
+def _from_elements(orbit: schema.Orbit) -> Array:
+    if orbit.period_s is not None:
+        axis_m = semi_major_axis_m(orbit.period_s)
+    elif orbit.altitude_km is not None:
+        axis_m = RADIUS_M + 1e3 * orbit.altitude_km
+    else:
+        axis_m = 1e3 * (orbit.semi_major_axis_km or 0.0)
+    angles = (orbit.inclination_deg, orbit.raan_deg, orbit.arg_perigee_deg, orbit.true_anomaly_deg)
+    return state_from_elements(
+        max(axis_m, 1.0), orbit.eccentricity or 0.0, *(math.radians(angle or 0.0) for angle in angles)
+    )
+
+
+def _start(orbit: schema.Orbit, given: list[str]) -> Array:
+    if sorted(given) == sorted(schema.ORBIT_STATE):
+        return np.concatenate([orbit.position_m or [], orbit.velocity_mps or []])
+    if sum(key in schema.ORBIT_SIZES for key in given) == 1 and set(given).isdisjoint(schema.ORBIT_STATE):
+        return _from_elements(orbit)
+    raise KeyProblem(
+        [f"orbit.{key}" for key in given] or "orbit",
+        f"an orbit is one of {', '.join(schema.ORBIT_SIZES)}, with any other elements; or a tle; or position_m with "
+        f"velocity_mps. This has {', '.join(given) or 'nothing'}",
+    )
+
+
+def _from_tle(scenario: schema.Scenario, lines: list[str], given: list[str]) -> tuple[Sampler, datetime]:
+    if len(given) > 1:
+        raise KeyProblem([f"orbit.{key}" for key in given], f"a TLE is a whole orbit, but this has {', '.join(given)}")
+    satellite, own_epoch = read_tle(lines)
+    epoch = scenario.moment or own_epoch
+    return functools.partial(sgp4_states, satellite, epoch), epoch
+
+
+def orbit_of(scenario: schema.Scenario) -> Orbit:
+    given = [key for key, value in scenario.orbit if value is not None and key != "propagator"]
+    keys, tle = [f"orbit.{key}" for key in given], scenario.orbit.tle
+    propagator = scenario.orbit.propagator or ("sgp4" if tle else "kepler")
+    if tle:
+        states, epoch = _from_tle(scenario, tle, given)
+        try:
+            start = states(np.zeros(1))[0]
+        except SamplingError as error:
+            raise KeyProblem(["epoch", "orbit.tle"], f"at the start, {epoch.date()}, {error}") from None
+    elif propagator == "sgp4":
+        raise KeyProblem("orbit.propagator", "sgp4 needs orbit.tle; other orbits take kepler or j2")
+    else:
+        start, epoch = _start(scenario.orbit, given), scenario.moment or DEFAULT_EPOCH
+    radius_m = float(np.linalg.norm(start[:3]))
+    lowest_m = radius_m if radius_m < RADIUS_M else Conic.through(start).perigee_m
+    if lowest_m <= RADIUS_M:
+        raise KeyProblem(
+            keys,
+            f"the orbit goes inside the Earth, to {lowest_m / 1e3:.6g} km from its centre. It must stay above "
+            f"{RADIUS_M / 1e3:.0f} km, which takes a period above 5070 s; check the units too",
+        )
+    conic = Conic.through(start)
+    if conic.eccentricity > MAX_ECCENTRICITY:
+        raise KeyProblem(
+            keys, f"the eccentricity is {conic.eccentricity:.4g}, and the limit is {MAX_ECCENTRICITY}; 1 is an escape"
+        )
+    if propagator != "sgp4":
+        period_s = math.tau / conic.mean_rate_radps
+        states = J2Orbit(start, period_s) if propagator == "j2" else functools.partial(kepler_states, start)
+    return Orbit(start, conic, states, epoch, 0.0 if epoch is DEFAULT_EPOCH else sidereal_angle_rad(epoch))

@@ -1,0 +1,77 @@
+"""Every sensor that the craft has: fitted, recorded and published, whether or not a law reads it."""
+
+import importlib
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from attctl.craft.outfit import Outfit
+from attctl.scenario.schema import Scenario
+from attitude_control.core.parts import Caution, Column, Condition, Part, of_kind, written_signals
+from attitude_control.model import FlightModel
+from attitude_control.sensors import sensor_kinds
+from plant_sim.environment.orbit import Orbit
+from plant_sim.sensors.mounting import Mounting
+
+
+@dataclass(frozen=True)
+class FittedSensor:
+    key: str
+    node: str
+    parts: Sequence[Part]
+
+    @property
+    def columns(self) -> list[str]:
+        """Those of its readings."""
+        counters = {condition.column for condition in of_kind(self.parts, Condition)}
+        return [column.name for column in of_kind(self.parts, Column) if column.name not in counters]
+
+
+def fit_sensors(
+    scenario: Scenario, outfit: Outfit, orbit: Orbit, model: FlightModel, holds_inertial: Sequence[bool]
+) -> list[FittedSensor]:
+    """The model is for the blocks that condition a sensor's readings, which are flight code."""
+    fitted: list[FittedSensor] = []
+    for key, keys in outfit.sensors.items():
+        if lacking_for(key, scenario, outfit):
+            continue
+        kind, period = sensor_kinds()[key], model.timeline.period(f"sensors.{key}.period_s", keys.period_s)
+        mounting = Mounting(
+            period=period,
+            seed=scenario.seed,
+            noisy=scenario.noise,
+            orbit=orbit,
+            wheels=len(outfit.actuators.wheels.axes or ()) if outfit.actuators.wheels else 0,
+            holds_inertial=holds_inertial,
+        )
+        parts = [*importlib.import_module(f"plant_sim.sensors.{key}").fit(keys, mounting), *kind.parts(model, period)]
+        sensor = FittedSensor(key, kind.NODE, parts)
+        if set(sensor.columns) & {name for other in fitted for name in other.columns}:
+            sensor = replace(sensor, parts=[_prefixed(part, sensor) for part in parts])
+        fitted.append(sensor)
+    return fitted
+
+
+def _prefixed(part: Part, sensor: FittedSensor) -> Part:
+    """Where two sensors give the same angle, the one that a law needs keeps the plain name."""
+    if isinstance(part, Column) and part.name in sensor.columns:
+        return replace(part, name=f"{sensor.node}_{part.name}")
+    return part
+
+
+def lacking_for(key: str, scenario: Scenario, outfit: Outfit) -> str:
+    """The key of the part that a sensor measures, if the craft has none."""
+    if key == "encoders" and scenario.spacecraft.boom is None:
+        return "spacecraft.boom"
+    return "actuators.wheels" if key == "tachometers" and outfit.actuators.wheels is None else ""
+
+
+def sensor_cautions(
+    scenario: Scenario, outfit: Outfit, fitted: Sequence[FittedSensor], read: Collection[str]
+) -> Iterator[Caution]:
+    """``read`` holds the signals that the laws, the shared blocks and the transitions use."""
+    for key in outfit.sensors:
+        if lacking := lacking_for(key, scenario, outfit):
+            yield Caution(f"sensors.{key} is left out: the craft has no {lacking} for it to measure.")
+    for sensor in fitted:
+        if f"sensors.{sensor.key}" not in outfit.assumed and written_signals(sensor.parts).isdisjoint(read):
+            yield Caution(f"sensors.{sensor.key} is fitted and recorded, but no flight block reads it.")

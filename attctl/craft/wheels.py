@@ -1,0 +1,115 @@
+"""The true wheels: their rotors in the plant, their drives, and their faults."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from attctl.scenario import hardware
+from attitude_control.core.fields import NonNegative
+from attitude_control.core.parts import Action, Derived, Edit, Panel, Parts, count_time, numbered, record, xyz
+from attitude_control.core.problems import KeyProblem
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Timeline
+from attitude_control.core.vectors import Array, add_scaled
+from attitude_control.model import WheelSet
+from plant_sim.actuators.wheel_drives import WheelDrives
+from plant_sim.dynamics.wheels import WheelRotors
+from plant_sim.truth import MOTOR_TORQUES, TRUE_WHEEL_SPEEDS, WHEELS_SATURATED
+from plant_sim.wheel_faults import OneWheel, wheel_fault, wheel_index
+
+KEY = "actuators.wheels"
+ROTORS, DRIVES = "plant/rotors", "reaction_wheels/drives"
+
+
+class Drag(OneWheel):
+    friction_Nm: NonNegative
+
+
+def wheel_set(given: hardware.Wheels, timeline: Timeline) -> WheelSet:
+    """From keys that have been resolved."""
+    powered = np.ones(len(given.axes or ()))
+    for number in given.disabled:
+        powered[wheel_index(len(powered), number, f"{KEY}.disabled")] = 0.0
+    return WheelSet(
+        axes=unit_rows(given.axes),
+        powered=powered,
+        rotor_inertia_kgm2=given.rotor_inertia_kgm2 or math.nan,
+        max_torque_Nm=given.max_torque_Nm or math.nan,
+        max_speed_radps=given.max_speed_radps or math.inf,
+        period=timeline.period(f"{KEY}.period_s", given.period_s),
+        detect_failure=given.detect_failure,
+    )
+
+
+def unit_rows(directions: Any) -> Array:
+    rows = np.array(directions, dtype=float)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+def true_wheels(given: hardware.Wheels, timeline: Timeline, momenta_Nms: Array) -> Parts:
+    wheels = wheel_set(given, timeline)
+    yield from _rotors(given, wheels, timeline.step_s, momenta_Nms)
+    yield from _drives(given, wheels)
+
+
+def _rotors(given: hardware.Wheels, wheels: WheelSet, step_s: float, momenta_Nms: Array) -> Parts:
+    count, fastest = len(wheels.axes), np.abs(momenta_Nms).max() / wheels.rotor_inertia_kgm2
+    if fastest > wheels.max_speed_radps:
+        raise KeyProblem(
+            ["initial.wheel_momentum_Nms", f"{KEY}.max_speed_radps"],
+            f"a wheel would start at {fastest:.4g} rad/s, above its limit of {wheels.max_speed_radps:g} rad/s",
+        )
+    if given.drag_time_s and given.drag_time_s < step_s:
+        raise KeyProblem([f"{KEY}.drag_time_s", "step_s"], "the drag time must be at least one step to be integrated")
+    # Friction turns over within what the motor can add in a step, so the step resolves any that it can overcome.
+    width = given.friction_width_Nms or max(wheels.max_torque_Nm, given.friction_Nm) * step_s
+    if given.friction_Nm * step_s > width:
+        raise KeyProblem(
+            [f"{KEY}.friction_width_Nms", f"{KEY}.friction_Nm", "step_s"],
+            f"friction turns over within one step; friction_width_Nms must be at least {given.friction_Nm * step_s:g}",
+        )
+    rotors = WheelRotors(
+        period_s=step_s,
+        axes=wheels.axes,
+        rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
+        drag_per_s=1.0 / (given.drag_time_s or math.inf),
+        friction_Nm=(given.friction_Nm,) * count,
+        friction_width_Nms=width,
+    )
+
+    def body_momentum(rows: Any) -> Array:
+        # Not a matrix product, whose rounding may depend on how many rows come at once.
+        total: Any = (0.0, 0.0, 0.0)
+        for speed, axis in zip(rows[TRUE_WHEEL_SPEEDS.name].T, wheels.momentum_axes_kgm2, strict=True):
+            total = add_scaled(total, speed, axis)
+        return np.column_stack(total)
+
+    def drag(event: Drag, _: float) -> list[Edit]:
+        return [Edit(ROTORS, "friction_Nm", event.friction_Nm, wheel_index(count, event.wheel, "wheel"))]
+
+    yield Task(ROTORS, rotors, initial={"momenta_Nms": momenta_Nms})
+    yield Derived(xyz("wheel_momentum_{}_Nms"), [TRUE_WHEEL_SPEEDS.name], body_momentum)
+    yield from record(numbered("wheel_{}_momentum_Nms", count), TRUE_WHEEL_SPEEDS, wheels.rotor_inertia_kgm2)
+    yield Panel(40, "Wheel momentum, body axes", "N m s", xyz("wheel_momentum_{}_Nms"))
+    yield Action("wheel_drag", Drag, drag)
+
+
+def _drives(given: hardware.Wheels, wheels: WheelSet) -> Parts:
+    count = len(wheels.axes)
+    if len(given.strength) not in (1, count):
+        raise KeyProblem(f"{KEY}.strength", f"needs one value, or one for each of the {count} wheels")
+    drives = WheelDrives(
+        period_s=wheels.period.seconds,
+        rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
+        max_torque_Nm=wheels.max_torque_Nm,
+        max_speed_radps=wheels.max_speed_radps,
+        powered=tuple(wheels.powered),
+        strength=tuple(np.broadcast_to(given.strength, count)),
+        failed=(0.0,) * count,
+    )
+    yield Task(DRIVES, drives, every=wheels.period.ticks)
+    yield from record(numbered("wheel_{}_torque_Nm", count), MOTOR_TORQUES)
+    yield from count_time(WHEELS_SATURATED, "Wheels saturated")
+    yield Panel(51, "Wheel motor torque", "N m", numbered("wheel_{}_torque_Nm", count))
+    yield from wheel_fault("wheel_{}failure", DRIVES, "failed", count)

@@ -1,0 +1,157 @@
+"""What a law is: two functions of a ``FlightModel`` and its own settings. One asks for hardware, one gives blocks."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from attitude_control.controllers.slew import SlewLimits
+from attitude_control.core.fields import Auto, Degrees, NonNegative, Positive, Section, Triple
+from attitude_control.core.parts import Part, Parts
+from attitude_control.core.signals import Item, Signal
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import AXES
+from attitude_control.core.vectors import ZERO, Array, Vec3, vec
+from attitude_control.model import FlightModel
+
+# Wheels that nothing else sizes are those of a reference craft, scaled by the largest moment of inertia.
+REFERENCE_INERTIA_KGM2, REFERENCE_ROTOR_KGM2, REFERENCE_TORQUE_NM = 3400.0, 0.04, 0.3
+
+
+class LawSettings(Section):
+    law: str = "none"
+
+
+class Slew(Section):
+    least_s: Auto[NonNegative] = None
+    max_rate_degps: Auto[NonNegative] = None
+    max_acceleration_degps2: Auto[NonNegative] = None
+
+
+class PointingSettings(LawSettings):
+    """The keys that every law but ``none`` has."""
+
+    period_s: Positive | None = None
+    command_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
+    nodes: dict[str, dict[str, Any]] = {}
+    slew: Slew = Field(default_factory=Slew)
+
+    @property
+    def command_rad(self) -> Vec3:
+        return vec(np.radians(self.command_deg))
+
+
+class WheelNeed(NamedTuple):
+    """The body axes that the wheels must reach, and a suggestion for what the scenario leaves as auto."""
+
+    axes: Sequence[Sequence[float]]
+    rotor_inertia_kgm2: float
+    max_torque_Nm: float
+    must_span: Sequence[int] = (0, 1, 2)
+
+
+BODY_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+def size_ratio(model: FlightModel) -> float:
+    return model.largest_moment_kgm2 / REFERENCE_INERTIA_KGM2
+
+
+def usual_wheels(model: FlightModel) -> WheelNeed:
+    size = size_ratio(model)
+    return WheelNeed(BODY_AXES, REFERENCE_ROTOR_KGM2 * size, REFERENCE_TORQUE_NM * size)
+
+
+class Start(NamedTuple):
+    """The law's reference at time zero, with its rate from the frame that it holds, and the momentum that it wants."""
+
+    angles_rad: Vec3 = ZERO
+    rate_radps: Vec3 = ZERO
+    wheel_momentum_Nms: Vec3 | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    sensors: Sequence[str] = ()  # keys under ``sensors``; an ideal one is assumed for each that is not listed
+    wheels: WheelNeed | None = None
+    gimbal_torque_Nm: float | None = None  # a suggestion, from a law that drives the gimbal
+    thrusters_for: str = ""  # these two are never assumed: the key that asks for them is blamed instead
+    torquers_for: str = ""
+    holds_inertial: bool = False  # its angles are from the orbit frame as that stands at time zero
+    start: Start = field(default_factory=Start)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demands:
+    """Where a law's torques go, and the loops that they close, which analysis opens one by one."""
+
+    wheels: Sequence[Signal[Array]] = ()
+    thrusters: Sequence[Signal[Array]] = ()
+    outside: Sequence[Signal[Array]] = ()  # those that change the craft's total momentum
+    holds_momentum: bool = False  # by its own means, so that shared unloading leaves it alone
+    wheel_loops: Mapping[str, Vec3] = field(default_factory=dict)  # with the direction of each one's torque
+    thruster_loops: Sequence[str] = ()  # from roll on
+    gimbal_loops: Sequence[str] = ()
+
+
+AXIS_LOOPS = dict(zip(AXES, BODY_AXES, strict=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """How a law takes over from another mode: its reference starts where it sees the craft, and slews from there."""
+
+    limits: SlewLimits
+    sees: Sequence[Item | None]  # roll, pitch and yaw; None where it must take the last mode's word
+    yaw_estimate: Item | None = None  # for the next mode, where the law finds yaw only once it runs
+
+
+class Request(NamedTuple):
+    """A setting that a law asks of the blocks that all modes share, by its key under ``control``."""
+
+    key: str
+    value: Any
+    stated: bool = True  # else it is the law's default, which gives way to another mode's wish
+
+
+class Adaptation(NamedTuple):
+    """Gains that take time to settle, and the state that holds them."""
+
+    settling_s: float
+    address: str
+    port: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Notes:
+    """What analysis should know of a law."""
+
+    facts: Mapping[str, tuple[Any, str]] = field(default_factory=dict)  # figures, with their meanings
+    concerns: Sequence[str] = ()
+    slow_remedy: str = "Check the craft's inertia and momentum against the limits on the law's page."
+    periodic: bool = False  # whether the loop varies round the orbit
+    adaptation: Adaptation | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    parts: Sequence[Part] = ()
+    period: Period | None = None  # of its controllers
+    demands: Demands = field(default_factory=Demands)
+    entry: Entry | None = None
+    requests: Sequence[Request] = ()
+    notes: Notes = field(default_factory=Notes)
+
+
+Own = TypeVar("Own", bound=LawSettings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Law(Generic[Own]):
+    settings: type[Own]
+    needs: Callable[[FlightModel, Own], Needs]
+    build: Callable[[FlightModel, Own], Program]
+    steady: Mapping[str, Any] = field(default_factory=dict)  # settings that make its loop time-invariant, for analysis
+    estimator: Callable[[FlightModel, Own], Parts] | None = None  # on its own, for recorded telemetry

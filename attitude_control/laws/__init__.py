@@ -1,0 +1,22 @@
+"""The registry of laws. Each is a module with a ``LAW``; ``attitude_control.law`` says what that holds."""
+
+import importlib
+from typing import Any
+
+from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.law import Law
+
+LAWS = (
+    "none",
+    "gyroless_yaw",
+    "bias_tracking",
+    "nutation_observer",
+    "flexible",
+    "gravity_boom",
+)
+
+
+def law_named(name: Any, key: str = "control.law") -> Law[Any]:
+    if not isinstance(name, str) or name not in LAWS:
+        raise KeyProblem(key, f"no such law. {suggestion(str(name), LAWS)}")
+    return importlib.import_module(f"{__name__}.{name}").LAW

@@ -1,0 +1,137 @@
+"""US 5,025,381: a compensator for flexible spacecraft."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from attitude_control.controllers.flexible import FlexibleAxis, FlexibleBus
+from attitude_control.controllers.slew import SlewLimits
+from attitude_control.core.fields import Auto, Positive, Triple
+from attitude_control.core.filters import tustin
+from attitude_control.core.parts import Caution, Panel
+from attitude_control.core.problems import KeyProblem
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import AXES
+from attitude_control.core.vectors import ZERO
+from attitude_control.design import flexible as design
+from attitude_control.law import (
+    AXIS_LOOPS,
+    BODY_AXES,
+    Demands,
+    Entry,
+    Law,
+    Needs,
+    Notes,
+    PointingSettings,
+    Program,
+    Request,
+    WheelNeed,
+)
+from attitude_control.laws.common.guidance import control_period, set_point
+from attitude_control.model import FlightModel
+from attitude_control.sensors.attitude import ATTITUDE_MEASURED
+from attitude_control.shared.keys import Friction
+from attitude_control.signals import AXIS_TORQUES, TORQUES
+
+# Samples in a cycle of the highest mode that the loop acts on.
+LEAST_SAMPLES, ADVISED_SAMPLES = 8.0, 12.0
+# Wheels left as auto are in the reference craft's proportions.
+TORQUE_PER_STIFFNESS_RAD = 6.62e-5
+ROTOR_SHARE = 1e-4
+SLEW_TORQUE_SHARE = 0.3
+LEAST_SLEW_RAD = 40.0  # of the compensator's corner, so that a slew leaves the modes alone
+
+
+class Settings(PointingSettings):
+    tuning: Literal["printed", "retuned", "lowpass"] = "retuned"
+    order: Literal["compensator_first", "pid_first"] = "compensator_first"
+    double_integral_ratio: Annotated[float, Field(ge=0, le=1)] = 0.0
+    resonance_hz: Auto[Triple[Positive]] = None
+    integral_limit_Nm: Auto[Positive] = None
+    hold: Literal["inertial", "earth"] = "inertial"
+    actuator: Literal["wheels", "thrusters"] = "wheels"
+    friction: Friction = Field(default_factory=Friction)
+
+
+def _resonances_radps(model: FlightModel, settings: Settings) -> list[float]:
+    """Each axis's first."""
+    if settings.resonance_hz:
+        return [math.tau * hertz for hertz in settings.resonance_hz]
+    if model.modes is None:
+        raise KeyProblem(
+            ["spacecraft.modes", "control.law"], "this law needs spacecraft.modes, or control.resonance_hz"
+        )
+    return design.first_resonances_radps(model.inertia_kgm2, model.modes)
+
+
+def needs(model: FlightModel, settings: Settings) -> Needs:
+    stiffness = float(np.max(np.diag(model.inertia_kgm2) * np.square(_resonances_radps(model, settings))))
+    inertial = settings.hold == "inertial"
+    if settings.actuator == "thrusters":
+        return Needs(sensors=["attitude"], thrusters_for="control.actuator", holds_inertial=inertial)
+    wheels = WheelNeed(BODY_AXES, ROTOR_SHARE * model.largest_moment_kgm2, TORQUE_PER_STIFFNESS_RAD * stiffness)
+    return Needs(sensors=["attitude", "tachometers"], wheels=wheels, holds_inertial=inertial)
+
+
+def build(model: FlightModel, settings: Settings) -> Program:
+    inertia, resonances = model.inertia_kgm2, _resonances_radps(model, settings)
+    ratio = settings.double_integral_ratio
+    designs = [design.axis_design(inertia[i, i], resonances[i], settings.tuning, ratio) for i in range(3)]
+    corners = [axis.corner_radps for axis in designs]
+    highest_radps = design.highest_active_radps(inertia, model.modes, designs) if model.modes else max(corners)
+    cycle_s, subject = math.tau / highest_radps, f"a loop that acts on modes up to {highest_radps / math.tau:.3g} Hz"
+    advised_s = cycle_s / ADVISED_SAMPLES
+    period = control_period(model, settings, cycle_s / LEAST_SAMPLES, subject, advised_s)
+    slow = Caution(f"Sampling takes damping from {subject}; a period of {advised_s:.2g} s is safer.")
+
+    on_wheels = settings.actuator == "wheels"
+    max_torque_Nm = (model.wheels if on_wheels else model.thrusters).max_torque_Nm
+    limits = SlewLimits(
+        least_s=LEAST_SLEW_RAD / min(corners),
+        max_acceleration_radps2=SLEW_TORQUE_SHARE * max_torque_Nm / model.largest_moment_kgm2,
+    )
+    hertz = [resonance / math.tau for resonance in resonances]
+    return Program(
+        parts=[
+            *set_point(settings, period, limits, start_from=ATTITUDE_MEASURED),
+            Panel(12, "Commanded attitude", "deg", [f"{axis}_command_deg" for axis in AXES]),
+            *(_axis(settings, period, axis, designs[axis], max_torque_Nm) for axis in range(3)),
+            *([slow] if period.seconds > advised_s else []),
+        ],
+        period=period,
+        demands=(
+            Demands(wheels=TORQUES, wheel_loops=AXIS_LOOPS)
+            if on_wheels
+            else Demands(thrusters=TORQUES, outside=TORQUES, thruster_loops=AXES)
+        ),
+        entry=Entry(limits=limits, sees=ATTITUDE_MEASURED.items()),
+        requests=[Request("friction", settings.friction, settings.friction != Friction())] if on_wheels else [],
+        notes=Notes(facts={"resonances_hz": (hertz, "First free-flying resonances assumed, Hz")}),
+    )
+
+
+def _axis(settings: Settings, period: Period, axis: int, constants: design.AxisDesign, max_torque_Nm: float) -> Task:
+    roll_off_radps = constants.roll_off_radps
+    law = FlexibleAxis(
+        period_s=period.seconds,
+        axis=axis,
+        direction=BODY_AXES[axis],
+        notch=tustin(*constants.sections[0], period.seconds),
+        lag=tustin(*constants.sections[1], period.seconds),
+        roll_off=tustin([0.0, roll_off_radps], [1.0, roll_off_radps], period.seconds),
+        roll_off_radps=roll_off_radps,
+        compensator_first=settings.order == "compensator_first",
+        kr_Nmsprad=constants.kr_Nmsprad,
+        kp_Nmprad=constants.kp_Nmprad,
+        ki_Nmpradps=constants.ki_Nmpradps,
+        kii_Nmpradps2=constants.kii_Nmpradps2,
+        integral_limit_Nm=settings.integral_limit_Nm or 0.5 * max_torque_Nm,
+    )
+    wires = [FlexibleBus.torque_Nm.to(AXIS_TORQUES[axis])]
+    return Task(f"{AXES[axis]}_controller/law", law, every=period.ticks, wires=wires)
+
+
+LAW = Law(settings=Settings, needs=needs, build=build, steady={"friction": None, "command_deg": ZERO})

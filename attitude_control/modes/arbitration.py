@@ -1,0 +1,137 @@
+"""Joins several modes to the one set of signals that the shared blocks, the actuators and the recorder read."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from attitude_control.controllers.unloading import EXPECTED_MAGNETIC_TORQUE
+from attitude_control.core.filters import lag_fraction
+from attitude_control.core.parts import Column, Condition, Derived, Panel, Part, Parts, recorded_signals
+from attitude_control.core.signals import Item, Signal
+from attitude_control.core.task import Idle, Task
+from attitude_control.core.vectors import Array
+from attitude_control.modes.arbiter import (
+    CONTROL_TORQUE,
+    HANDED_ANGLES,
+    HANDED_RATES,
+    NO_OFFER,
+    THRUSTER_DEMAND,
+    WHEEL_DEMAND,
+    Offer,
+    SteadyTorque,
+    arbiter,
+)
+from attitude_control.modes.scope import Scope, joint_actions
+from attitude_control.shared.unloading import is_served
+from attitude_control.signals import (
+    DIPOLE_COMMAND,
+    EXCESS_MOMENTUM,
+    GIMBAL_COMMANDS,
+    KNOWN_TORQUE,
+    REFERENCE,
+    REFERENCE_RATE,
+    REFERENCES,
+    TOPICS,
+    TORQUES,
+)
+
+_UNLOADING_DIPOLE = "unloading_dipole_Am2"
+_LAG_PER_ENTRY = 0.25
+
+
+def arbitrated(scopes: Sequence[Scope], unloading: Sequence[Part], told: bool, step_s: float) -> Parts:
+    """``unloading`` is the shared unloader's parts, if any; ``told``, whether estimators learn of its torque."""
+    for scope in scopes:
+        yield from scope.tasks()
+        yield from scope.topics()
+        yield from scope.services()
+        yield from (part for part in scope.program.parts if isinstance(part, Column | Derived | Panel | Condition))
+    yield from joint_actions(scopes)
+    for part in unloading:
+        yield part.renamed({}, {DIPOLE_COMMAND.name: _UNLOADING_DIPOLE}) if isinstance(part, Task) else part
+    yield arbiter(_recorded(scopes) | _demands(scopes, bool(unloading), told) | _handover(scopes))
+    lags_s = [_LAG_PER_ENTRY * scope.program.entry.limits.least_s if scope.program.entry else 0.0 for scope in scopes]
+    yield Task("arbiter/steady", SteadyTorque(lag_fractions=np.array([lag_fraction(step_s, lag) for lag in lags_s])))
+    # A mode may have no estimate to pass on.
+    yield from (replace(topic, may_be_nan=True) for topic in TOPICS)
+
+
+def _sum(scope: Scope, signals: Sequence[Signal[Array]], size: int = 3) -> list[Offer]:
+    """The sum of those of these signals that the mode writes."""
+    own = [signal for signal in signals if signal.name in scope.writers]
+    return [Offer([scope.item(signal.item(place)) for signal in own]) for place in range(size)]
+
+
+def _whole(signal: str, size: int = 3) -> list[Offer]:
+    return [Offer([Item(signal, place)]) for place in range(size)]
+
+
+def _demands(scopes: Sequence[Scope], unloads: bool, told: bool) -> dict[str, list[list[Offer]]]:
+    def dipole(scope: Scope) -> list[Offer]:
+        served = unloads and is_served(scope.program.demands)
+        return _whole(_UNLOADING_DIPOLE) if served else _sum(scope, [DIPOLE_COMMAND])
+
+    def known_torque(scope: Scope) -> list[Offer]:
+        served = unloads and told and is_served(scope.program.demands)
+        shared = _whole(EXPECTED_MAGNETIC_TORQUE.name) if served else [Offer()] * 3
+        own = _sum(scope, scope.program.demands.outside)
+        return [Offer([*a.items, *b.items]) for a, b in zip(own, shared, strict=True)]
+
+    def excess(scope: Scope) -> list[Offer]:
+        return _sum(scope, [EXCESS_MOMENTUM]) if EXCESS_MOMENTUM.name in scope.writers else [NO_OFFER] * 3
+
+    outputs = {
+        WHEEL_DEMAND.name: [_sum(scope, scope.program.demands.wheels) for scope in scopes],
+        THRUSTER_DEMAND.name: [_sum(scope, scope.program.demands.thrusters) for scope in scopes],
+        CONTROL_TORQUE.name: [_sum(scope, TORQUES) for scope in scopes],
+        KNOWN_TORQUE.name: [known_torque(scope) for scope in scopes],
+    }
+    if unloads:
+        outputs[EXCESS_MOMENTUM.name] = [excess(scope) for scope in scopes]
+    if unloads or any(DIPOLE_COMMAND.name in scope.writers for scope in scopes):
+        outputs[DIPOLE_COMMAND.name] = [dipole(scope) for scope in scopes]
+    if any(GIMBAL_COMMANDS.name in scope.writers for scope in scopes):
+        outputs[GIMBAL_COMMANDS.name] = [_sum(scope, [GIMBAL_COMMANDS], 2) for scope in scopes]
+    return outputs
+
+
+def _handover(scopes: Sequence[Scope]) -> dict[str, list[list[Offer]]]:
+    """Errors are judged from the set point, so that is the reference that is passed on, and not the eased one."""
+
+    def set_point(scope: Scope, signal: Signal[Array]) -> list[Offer]:
+        return _whole(scope.set_point_names[signal.name]) if signal.name in scope.writers else [Offer()] * 3
+
+    def angles(scope: Scope) -> list[Offer]:
+        if (entry := scope.program.entry) is None or not scope.frame_rate_radps:
+            return [NO_OFFER] * 3
+        known = [*entry.sees[:2], entry.sees[2] or entry.yaw_estimate]
+        best = [item if item and scope.has(item) else REFERENCE.item(axis) for axis, item in enumerate(known)]
+        return [Offer([scope.item(item)]) for item in best]
+
+    def rates(scope: Scope) -> list[Offer]:
+        if scope.program.entry is None:
+            return [NO_OFFER] * 3
+        frame = (0.0, scope.frame_rate_radps, 0.0)
+        return [Offer(own.items, turn) for own, turn in zip(_sum(scope, [REFERENCE_RATE]), frame, strict=True)]
+
+    return {signal.name: [set_point(scope, signal) for scope in scopes] for signal in REFERENCES} | {
+        HANDED_ANGLES.name: [angles(scope) for scope in scopes],
+        HANDED_RATES.name: [rates(scope) for scope in scopes],
+    }
+
+
+def _recorded(scopes: Sequence[Scope]) -> dict[str, list[list[Offer]]]:
+    """A column shows the active mode's value. Where that has none, it shows one that another keeps up meanwhile."""
+    owners: dict[str, list[Scope]] = {}
+    for scope in scopes:
+        for signal in filter(scope.writers.__contains__, recorded_signals(scope.program.parts)):
+            owners.setdefault(signal, []).append(scope)
+    outputs = {}
+    for signal, having in owners.items():
+        size = math.prod(having[0].writers[signal].shape(having[0].writers[signal].outputs[signal]))
+        kept_up = next((scope for scope in having if scope.writers[signal].idle is not Idle.RESETS), None)
+        sources = [scope if signal in recorded_signals(scope.program.parts) else kept_up for scope in scopes]
+        outputs[signal] = [_whole(source.names[signal], size) if source else [NO_OFFER] * size for source in sources]
+    return outputs

@@ -1,0 +1,83 @@
+"""The keys of modes and transitions, and the checks on how they join up."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from attitude_control.core.fields import NonNegative, Number, Section
+from attitude_control.core.problems import KeyProblem, suggestion
+
+MAX_MODES, MAX_TRANSITIONS = 16, 64
+ANY = "any"
+
+
+class When(Section):
+    signal: str
+    above: Number | None = None
+    below: Number | None = None
+    magnitude: bool = False
+    for_s: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _can_hold(self) -> Self:
+        if self.above is None and self.below is None:
+            raise ValueError("needs above or below; with both, it holds between them")
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise ValueError(f"can never hold: nothing is both above {self.above:g} and below {self.below:g}")
+        if self.magnitude and self.below is not None and self.below <= 0.0:
+            raise ValueError(f"can never hold: no magnitude is below {self.below:g}")
+        return self
+
+    def __str__(self) -> str:
+        limits = [f"{side} {limit:g}" for side in ("above", "below") if (limit := getattr(self, side)) is not None]
+        subject = f"the size of {self.signal}" if self.magnitude else self.signal
+        return f"{subject} was {' and '.join(limits)}" + (f" for {self.for_s:g} s" if self.for_s else "")
+
+
+class Transition(Section):
+    sources: Annotated[
+        list[str], BeforeValidator(lambda x: [x] if isinstance(x, str) else x), Field(alias="from", min_length=1)
+    ] = [ANY]
+    to: str
+    when: When
+
+    def leaves(self, mode: str) -> bool:
+        return mode != self.to and (ANY in self.sources or mode in self.sources)
+
+
+Transitions = Annotated[list[Transition], Field(max_length=MAX_TRANSITIONS)]
+
+
+def check_mode_name(name: Any) -> None:
+    if name == ANY or not isinstance(name, str) or not re.fullmatch(r"(?=.{1,40}$)[A-Za-z](_?[A-Za-z0-9])*", name):
+        raise KeyProblem(
+            f"control.modes.{name}",
+            f"a mode's name goes into ROS topics, so it is up to 40 letters, digits and single _, starts with a "
+            f"letter, and is not {ANY}",
+        )
+
+
+def mode_index(names: Sequence[str], name: str, key: str) -> int:
+    if name not in names:
+        raise KeyProblem(key, f"there is no mode {name!r}. {suggestion(name, names)}")
+    return list(names).index(name)
+
+
+def check_transitions(names: Sequence[str], transitions: Sequence[Transition]) -> None:
+    for number, transition in enumerate(transitions):
+        key = f"control.transitions.{number}"
+        mode_index(names, transition.to, f"{key}.to")
+        for source in set(transition.sources) - {ANY}:
+            mode_index(names, source, f"{key}.from")
+        if not any(map(transition.leaves, names)):
+            raise KeyProblem(f"{key}.to", f"it could only lead from {transition.to} to itself")
+
+
+def unreached(names: Sequence[str], entered: Iterable[str], transitions: Sequence[Transition]) -> list[str]:
+    """The modes that no chain of transitions leads to, from those that are entered some other way."""
+    reached = list(dict.fromkeys(entered))
+    for mode in reached:
+        reached += {transition.to for transition in transitions if transition.leaves(mode)} - set(reached)
+    return [name for name in names if name not in reached]

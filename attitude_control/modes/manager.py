@@ -1,0 +1,179 @@
+"""The mode manager: it takes commands and transitions, one change at most in each of its steps."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_control.core.block import Bus, reads, state, writes
+from attitude_control.core.fields import Section
+from attitude_control.core.parts import Action, Column, Derived, Edit, Parts, count_time
+from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import ENTERED, LIST, MODE, PAIR, SCALAR, TIME, Signal, array
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.vectors import Array, put
+from attitude_control.modes.keys import MAX_MODES, MAX_TRANSITIONS, Transition, mode_index
+from attitude_control.signals import MODE_CHANGES
+
+MANAGER = "mode_manager/state"
+MODE_TIME = "mode_time_s"
+
+HISTORY = 16  # changes that are remembered, so that those between two recorded rows are not lost
+BY_COMMAND = -1
+_TIME_PLACE, _MODE_TIME_PLACE = -1, -2
+_BRIEF_STEPS = 10.0
+_SLACK = 1e-6  # of a period
+
+MODE_ENTERED = Signal("mode_entered_s", SCALAR, "When the active mode began.")
+MODE_HISTORY = Signal("mode_history", array(HISTORY, 3), "A ring of changes: time, new mode, and the transition or -1.")
+MODES_CHASING = Signal("modes_chasing_s", SCALAR, "Time so far spent in a round of modes, each left at once.")
+
+
+class Rules(NamedTuple):
+    """The transitions. The arrays always have their full length, so that another transition compiles nothing."""
+
+    used: int
+    leaves: NDArray[np.bool_]  # a row for each, with a column for each mode
+    targets: NDArray[np.int64]
+    places: NDArray[np.int64]  # of its signal, among those watched
+    magnitudes: NDArray[np.bool_]
+    factors: Array
+    lows: Array
+    highs: Array
+    durations_s: Array
+
+
+class ManagerBus(Bus):
+    entered = reads(ENTERED)
+    watched = reads(LIST, previous=True)  # a bundle of every flight signal that is a column
+    mode = writes(MODE)
+    mode_entered_s = writes(MODE_ENTERED)
+    mode_changes = writes(MODE_CHANGES)
+    mode_history = writes(MODE_HISTORY)
+    modes_chasing_s = writes(MODES_CHASING)
+    held_steps = state(array(MAX_TRANSITIONS))
+    hasty_changes = state(SCALAR)
+    obeyed = state(PAIR)
+
+
+class ModeManager(NamedTuple):
+    """It runs before the sensors, on the last tick's signals. A signal with no reading meets no condition."""
+
+    period_s: PeriodSetting
+    modes: int
+    rules: Rules
+    commanded_mode: Annotated[int, Setting("The place of the mode last commanded, from 0.", -1, MAX_MODES - 1)] = -1
+    commanded_at_s: Annotated[float, Setting("That command is obeyed again whenever this changes.", low=-1.0)] = -1.0
+
+    def step(self, bus: ManagerBus) -> None:
+        if bus.obeyed[0] != self.commanded_mode or bus.obeyed[1] != self.commanded_at_s:
+            bus.obeyed[0], bus.obeyed[1] = self.commanded_mode, self.commanded_at_s
+            if 0 <= self.commanded_mode < self.modes and self.commanded_mode != bus.mode:
+                bus.hasty_changes = 0.0
+                _change(bus, self.commanded_mode, BY_COMMAND)
+                return
+        for rule in range(0 if bus.entered else self.rules.used):  # at first, nothing has been written
+            bus.held_steps[rule] = bus.held_steps[rule] + 1.0 if _holds(self.rules, rule, bus) else 0.0
+            if (bus.held_steps[rule] - 1.0 + _SLACK) * self.period_s > self.rules.durations_s[rule]:
+                _note_haste(self, bus, bus.held_steps[rule])
+                _change(bus, self.rules.targets[rule], rule)
+                return
+
+
+def _holds(rules: Rules, rule: int, bus: ManagerBus) -> bool:
+    if not rules.leaves[rule, int(bus.mode)]:
+        return False
+    place = rules.places[rule]
+    if place < 0:
+        value = bus.time_s if place == _TIME_PLACE else bus.time_s - bus.mode_entered_s
+    else:
+        value = rules.factors[rule] * bus.watched[place]
+    return rules.lows[rule] < (abs(value) if rules.magnitudes[rule] else value) < rules.highs[rule]
+
+
+def _note_haste(manager: ModeManager, bus: ManagerBus, held_steps: float) -> None:
+    """A mode is left in haste if its way out was open all along, or it was brief. Enough in a row must be a round."""
+    stay_s = bus.time_s - bus.mode_entered_s
+    hasty = stay_s < (max(held_steps, _BRIEF_STEPS) + _SLACK) * manager.period_s
+    bus.hasty_changes = bus.hasty_changes + 1.0 if hasty else 0.0
+    if bus.hasty_changes >= manager.modes:
+        bus.modes_chasing_s += stay_s
+
+
+def _change(bus: ManagerBus, mode: int, cause: int) -> None:
+    put(bus.mode_history[int(bus.mode_changes) % HISTORY], (bus.time_s, float(mode), float(cause)))
+    bus.mode, bus.mode_entered_s = mode, bus.time_s
+    bus.mode_changes += 1.0
+    for rule in range(MAX_TRANSITIONS):
+        bus.held_steps[rule] = 0.0
+
+
+class ModeCommand(Section):
+    to: str
+
+
+def _rules(
+    names: Sequence[str], transitions: Sequence[Transition], flight: Sequence[Column], truth: Collection[str]
+) -> Rules:
+    places = {TIME.name: _TIME_PLACE, MODE_TIME: _MODE_TIME_PLACE} | {c.name: place for place, c in enumerate(flight)}
+    rules = Rules(
+        used=len(transitions),
+        leaves=np.zeros((MAX_TRANSITIONS, MAX_MODES), bool),
+        targets=np.zeros(MAX_TRANSITIONS, np.int64),
+        places=np.zeros(MAX_TRANSITIONS, np.int64),
+        magnitudes=np.zeros(MAX_TRANSITIONS, bool),
+        factors=np.zeros(MAX_TRANSITIONS),
+        lows=np.zeros(MAX_TRANSITIONS),
+        highs=np.zeros(MAX_TRANSITIONS),
+        durations_s=np.zeros(MAX_TRANSITIONS),
+    )
+    for number, transition in enumerate(transitions):
+        when = transition.when
+        if when.signal not in places:
+            reason = (
+                "is the truth, which flight software cannot know" if when.signal in truth else "is no flight signal"
+            )
+            hint = f"It may read {', '.join(places)}." if when.signal in truth else suggestion(when.signal, places)
+            raise KeyProblem(f"control.transitions.{number}.when.signal", f"{when.signal} {reason}. {hint}")
+        rules.leaves[number, : len(names)] = [transition.leaves(name) for name in names]
+        rules.targets[number] = names.index(transition.to)
+        rules.places[number] = place = places[when.signal]
+        rules.magnitudes[number] = when.magnitude
+        rules.factors[number] = flight[place].factor if place >= 0 else 1.0
+        rules.lows[number] = -math.inf if when.above is None else when.above
+        rules.highs[number] = math.inf if when.below is None else when.below
+        rules.durations_s[number] = when.for_s
+    return rules
+
+
+def manager_parts(
+    names: Sequence[str],
+    start: int,
+    transitions: Sequence[Transition],
+    period: Period,
+    flight: Sequence[Column],
+    truth: Collection[str],
+) -> Parts:
+    """Transitions may read the ``flight`` columns. Those of the ``truth`` are named only to be refused."""
+
+    def command(event: ModeCommand, at_s: float) -> list[Edit]:
+        return [
+            Edit(MANAGER, "commanded_mode", mode_index(names, event.to, "to")),
+            Edit(MANAGER, "commanded_at_s", at_s),
+        ]
+
+    manager = ModeManager(period_s=period.seconds, modes=len(names), rules=_rules(names, transitions, flight, truth))
+    wires = [ManagerBus.watched.to_all(column.item for column in flight)]
+    yield Task(MANAGER, manager, every=period.ticks, wires=wires, initial={"mode": start, "obeyed": -1.0})
+    yield Action("mode", ModeCommand, command, lasting=False)
+    yield Column(MODE.name, MODE.item())
+    yield Derived(
+        [MODE_TIME],
+        [MODE_ENTERED.name, MODE_CHANGES.name, MODE_HISTORY.name],  # the last two are for the log of modes
+        lambda rows: rows[TIME.name] - rows[MODE_ENTERED.name],
+    )
+    yield from count_time(MODES_CHASING, "Transitions chased each other")

@@ -1,0 +1,113 @@
+"""One of several modes, with its tasks and signals under its own name, so that two laws can share a node."""
+
+import functools
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic import create_model
+
+from attitude_control.controllers.slew import SlewLimits
+from attitude_control.core.fields import Section
+from attitude_control.core.parts import Action, Edit, Service, of_kind
+from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.core.signals import Item, items_of
+from attitude_control.core.task import Idle, Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import Topic
+from attitude_control.core.vectors import vec
+from attitude_control.law import Entry, Program
+from attitude_control.modes.easing import Easing, EasingBus
+from attitude_control.modes.mode import Mode
+from attitude_control.signals import REFERENCES, TOPICS
+
+_NOWHERE = Item("nowhere")
+
+
+@dataclass(frozen=True)
+class Scope:
+    index: int
+    mode: Mode
+    program: Program
+    frame_rate_radps: float  # zero where the mode holds an inertial frame
+    readings: Collection[str]  # the signals of the sensors
+
+    @functools.cached_property
+    def writers(self) -> dict[str, Task]:
+        """The mode's own signals, by their plain names."""
+        return {signal: task for task in of_kind(self.program.parts, Task) for signal in task.outputs}
+
+    @functools.cached_property
+    def names(self) -> dict[str, str]:
+        return {signal: f"{self.mode.name}/{signal}" for signal in self.writers}
+
+    @functools.cached_property
+    def set_point_names(self) -> dict[str, str]:
+        """The reference before it is eased in. Tasks that also run in other modes have only this."""
+        return self.names | {s.name: f"{self.mode.name}/set_point/{s.name}" for s in REFERENCES if s.name in self.names}
+
+    def address(self, plain: str) -> str:
+        return plain.replace("/", f"/{self.mode.name}/", 1)
+
+    def item(self, item: Item) -> Item:
+        return Item(self.names.get(item.signal, item.signal), item.place)
+
+    def tasks(self) -> Iterator[Task]:
+        for task in of_kind(self.program.parts, Task):
+            inputs = self.set_point_names if task.idle is Idle.RUNS else self.names
+            yield task.renamed(inputs, self.set_point_names, address=self.address(task.address), mode=self.index)
+        if self.program.entry and self.program.period:
+            yield self._easing(self.program.entry, self.program.period)
+
+    def _easing(self, entry: Entry, period: Period) -> Task:
+        seen = [self.item(item) if item and self.has(item) else _NOWHERE for item in entry.sees]
+        block = Easing(
+            limits=SlewLimits(*map(float, entry.limits)),
+            sees=vec([item is not _NOWHERE for item in seen]),
+            frame_rate_radps=self.frame_rate_radps,
+        )
+        set_point = [
+            Item(self.set_point_names.get(name, _NOWHERE.signal), place) for name, place in items_of(REFERENCES)
+        ]
+        wires = [EasingBus.set_point.to_all(set_point), EasingBus.seen_rad.to_all(seen)]
+        task = Task(self.address("guidance/easing"), block, every=period.ticks, wires=wires, mode=self.index)
+        return task.renamed({}, {signal.name: f"{self.mode.name}/{signal.name}" for signal in REFERENCES})
+
+    def has(self, item: Item) -> bool:
+        """A plugin may have taken the place of the block that wrote it."""
+        return item.signal in self.writers or item.signal in self.readings
+
+    def topics(self) -> Iterator[Topic]:
+        for topic in (*TOPICS, *of_kind(self.program.parts, Topic)):
+            fields = {f"{self.mode.name}/{signal}": path for signal, path in topic.fields.items()}
+            yield replace(topic, name=f"{self.mode.name}/{topic.name}", fields=fields)
+
+    def services(self) -> Iterator[Service]:
+        return (replace(each, address=self.address(each.address)) for each in of_kind(self.program.parts, Service))
+
+
+@functools.cache
+def _with_mode(arguments: type[Section]) -> type[Section]:
+    return create_model(arguments.__name__, __base__=arguments, mode=(str | None, None))
+
+
+def joint_actions(scopes: Sequence[Scope]) -> Iterator[Action]:
+    """An event acts on every mode that offers its action, or on the one that it names."""
+    offers: dict[str, dict[str, tuple[Scope, Action]]] = {}
+    for scope in scopes:
+        for action in of_kind(scope.program.parts, Action):
+            offers.setdefault(action.name, {})[scope.mode.name] = scope, action
+
+    def edits(name: str, event: Any, at_s: float) -> list[Edit]:
+        if event.mode is not None and event.mode not in offers[name]:
+            raise KeyProblem("mode", f"no mode {event.mode!r} offers {name}. {suggestion(event.mode, offers[name])}")
+        return [
+            replace(edit, address=scope.address(edit.address))
+            for mode, (scope, action) in offers[name].items()
+            if event.mode in (None, mode)
+            for edit in action.edits(event, at_s)
+        ]
+
+    for name, modes in offers.items():
+        _, first = next(iter(modes.values()))
+        yield replace(first, arguments=_with_mode(first.arguments), edits=functools.partial(edits, name))

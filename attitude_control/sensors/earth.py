@@ -1,0 +1,53 @@
+"""The Earth sensor: roll and pitch from the nadir vector."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.fields import AngleDevice, Degrees, Pair
+from attitude_control.core.parts import DEGREES, Column, Parts, count_time
+from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.signals import SCALAR, Signal
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.model import FlightModel
+
+NODE = "earth_sensor"
+
+ROLL_MEASURED = Signal("roll_measured_rad", SCALAR, "3-2-1 roll; NaN with no reading.")
+PITCH_MEASURED = Signal("pitch_measured_rad", SCALAR, "3-2-1 pitch; NaN with no reading.")
+EARTH_LOST = Signal("earth_sensor_lost_s", SCALAR, "Time so far with no reading.")
+
+
+class Sheet(AngleDevice):
+    field_of_view_deg: Annotated[float, Field(gt=0, le=180)] = 180.0
+
+
+class Keys(Sheet):
+    bias_deg: Pair[Degrees] = [0.0, 0.0]
+    dropout_probability: Annotated[float, Field(ge=0, le=1)] = 0.0
+
+
+class WatchBus(Bus):
+    roll_measured_rad = reads(ROLL_MEASURED)
+    earth_sensor_lost_s = writes(EARTH_LOST)
+
+
+class EarthSensorWatch(NamedTuple):
+    period_s: PeriodSetting
+
+    def step(self, bus: WatchBus) -> None:
+        if math.isnan(bus.roll_measured_rad):
+            bus.earth_sensor_lost_s += self.period_s
+
+
+def parts(_: FlightModel, period: Period) -> Parts:
+    fields = {ROLL_MEASURED.name: "vector.x", PITCH_MEASURED.name: "vector.y"}
+    yield Topic("earth_sensor/attitude", VECTOR_TYPE, fields, ORBIT_FRAME, may_be_nan=True)
+    yield Column("roll_measured_deg", ROLL_MEASURED.item(), DEGREES)
+    yield Column("pitch_measured_deg", PITCH_MEASURED.item(), DEGREES)
+    yield Task("earth_sensor/watch", EarthSensorWatch(period_s=period.seconds), every=period.ticks)
+    yield from count_time(EARTH_LOST, "The Earth sensor had no reading")

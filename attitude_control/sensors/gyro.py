@@ -1,0 +1,26 @@
+"""The yaw gyro."""
+
+from attitude_control.core.fields import Device, NonNegative, Number
+from attitude_control.core.parts import DEGREES, Column, Parts
+from attitude_control.core.signals import SCALAR, Signal
+from attitude_control.core.timeline import Period
+from attitude_control.model import FlightModel
+
+NODE = "yaw_gyro"
+
+GYRO_YAW = Signal("gyro_yaw_rad", SCALAR, "Yaw from the orbit frame.")
+GYRO_YAW_RATE = Signal("gyro_yaw_rate_radps", SCALAR, "The z rate, from the orbit frame.")
+
+
+class Sheet(Device):
+    noise_deg: NonNegative = 0.0
+    rate_noise_radps: NonNegative = 0.0
+
+
+class Keys(Sheet):
+    drift_radps: Number = 0.0
+
+
+def parts(_: FlightModel, __: Period) -> Parts:
+    yield Column("gyro_yaw_deg", GYRO_YAW.item(), DEGREES)
+    yield Column("gyro_yaw_rate_degps", GYRO_YAW_RATE.item(), DEGREES)

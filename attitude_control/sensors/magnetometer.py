@@ -1,0 +1,26 @@
+"""A three-axis magnetometer."""
+
+from attitude_control.core.fields import Device, NonNegative, Number, Triple
+from attitude_control.core.parts import Parts, record, xyz
+from attitude_control.core.signals import VECTOR, Signal
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import FIELD_TYPE, Topic
+from attitude_control.model import FlightModel
+
+NODE = "magnetometer"
+
+FIELD_MEASURED = Signal("field_measured_T", VECTOR, "The field in body axes.")
+
+
+class Sheet(Device):
+    noise_T: NonNegative = 0.0
+    quantum_T: NonNegative = 0.0
+
+
+class Keys(Sheet):
+    bias_T: Triple[Number] = [0.0, 0.0, 0.0]
+
+
+def parts(_: FlightModel, __: Period) -> Parts:
+    yield Topic("magnetometer/field", FIELD_TYPE, {FIELD_MEASURED.name: "magnetic_field"}, may_be_nan=True)
+    yield from record(xyz("magnetometer_{}_T"), FIELD_MEASURED)

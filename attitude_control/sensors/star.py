@@ -1,0 +1,76 @@
+"""Yaw from one star near the orbit normal, such as Polaris."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.fields import AngleDevice, Turn
+from attitude_control.core.parts import DEGREES, Column, Parts
+from attitude_control.core.settings import Setting
+from attitude_control.core.signals import PAIR, SCALAR, Signal
+from attitude_control.core.table import Table, linear_vector
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.core.vectors import Vec3
+from attitude_control.model import FlightModel
+from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
+
+NODE = "star_sensor"
+
+STAR_TANGENTS = Signal("star_tangents", PAIR, "Where the star falls, along body x and z; NaN with no reading.")
+YAW_MEASURED = Signal("yaw_measured_rad", SCALAR, "3-2-1 yaw; NaN with no reading.")
+
+
+class Sheet(AngleDevice):
+    field_of_view_deg: Annotated[float, Field(gt=0, le=60)] = 10.0
+    right_ascension_deg: Turn = 46.0
+    declination_deg: Annotated[float, Field(ge=-90, le=90)] = 89.37
+
+    @property
+    def direction(self) -> Vec3:
+        """The star's, in inertial axes."""
+        ascension, declination = math.radians(self.right_ascension_deg), math.radians(self.declination_deg)
+        level = math.cos(declination)
+        return level * math.cos(ascension), level * math.sin(ascension), math.sin(declination)
+
+
+Keys = Sheet
+
+
+class StarYawBus(Bus):
+    star_tangents = reads(STAR_TANGENTS)
+    roll_measured_rad = reads(ROLL_MEASURED, optional=True)
+    pitch_measured_rad = reads(PITCH_MEASURED, optional=True)
+    yaw_measured_rad = writes(YAW_MEASURED)
+
+
+class StarYaw(NamedTuple):
+    """Levels the star's direction with the Earth sensor's angles, and compares its bearing with the catalogue's.
+
+    With no Earth sensor, it takes the craft to be level.
+    """
+
+    star_in_orbit_axes: Table
+    use_catalogue: Annotated[bool, Setting("Allow for the star's offset; else take it for the orbit normal.")]
+
+    def step(self, bus: StarYawBus) -> None:
+        roll, pitch = bus.roll_measured_rad, bus.pitch_measured_rad
+        x, z = bus.star_tangents[0], bus.star_tangents[1]  # the star lies along (x, -1, z)
+        level_y = -math.cos(roll) - math.sin(roll) * z
+        level_x = math.cos(pitch) * x + math.sin(pitch) * (math.cos(roll) * z - math.sin(roll))
+        known = linear_vector(self.star_in_orbit_axes, bus.time_s, 0) if self.use_catalogue else (0.0, -1.0, 0.0)
+        bus.yaw_measured_rad = math.atan2(
+            level_x * known[1] - level_y * known[0], level_x * known[0] + level_y * known[1]
+        )
+
+
+def parts(model: FlightModel, period: Period) -> Parts:
+    star = model.sensor(Sheet).direction
+    catalogue = model.feed(lambda times_s: model.orbit.in_orbit_axes(times_s, star), 3)
+    yaw = StarYaw(star_in_orbit_axes=catalogue.table, use_catalogue=True)
+    yield Task("star_sensor/yaw", yaw, every=period.ticks, feeds=[catalogue])
+    yield Topic("star_sensor/attitude", VECTOR_TYPE, {YAW_MEASURED.name: "vector.z"}, ORBIT_FRAME, may_be_nan=True)
+    yield Column("yaw_measured_deg", YAW_MEASURED.item(), DEGREES)

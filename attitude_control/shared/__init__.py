@@ -1,0 +1,1 @@
+"""The blocks below the arbiter, which serve every mode."""

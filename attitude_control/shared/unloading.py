@@ -1,0 +1,47 @@
+"""Magnetic unloading, for every mode that turns wheels and does not see to their momentum itself."""
+
+import math
+
+from attitude_control.controllers.unloading import MomentumUnloading
+from attitude_control.core.parts import Parts, switch
+from attitude_control.core.problems import KeyProblem
+from attitude_control.core.task import Task
+from attitude_control.core.vectors import mat, vec
+from attitude_control.estimators.roll_yaw_model import coupling
+from attitude_control.law import Demands
+from attitude_control.model import FlightModel
+from attitude_control.shared.keys import Modulation, Unloading
+
+UNLOADER = "momentum_unloading/law"
+SWING_PER_ORBIT_MOMENTUM = 0.56
+
+
+def is_served(demands: Demands) -> bool:
+    return bool(demands.wheels) and not demands.holds_momentum
+
+
+def _usual_swing_Nms(model: FlightModel) -> float:
+    """The way that stiffens yaw, which leads away from the momentum where a gyroless estimator is blind."""
+    w0 = model.orbit.rate_radps
+    softening = math.copysign(1.0, coupling(mat(model.inertia_kgm2), w0, model.first_momentum_Nms[1]).b)
+    return -softening * SWING_PER_ORBIT_MOMENTUM * model.largest_moment_kgm2 * w0
+
+
+def unloading_parts(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Parts:
+    if given.stop_Nms > given.start_Nms:
+        raise KeyProblem("control.unloading.stop_Nms", f"must not be above start_Nms, {given.start_Nms:g}")
+    swing, w0 = given.modulation or Modulation(amplitude_Nms=0.0), model.orbit.rate_radps
+    law = MomentumUnloading(
+        momentum_axes_kgm2=model.wheels.momentum_axes_kgm2,
+        enabled=given.enabled,
+        gain_per_s=given.gain_per_s or w0,
+        target_Nms=vec(given.target_Nms or model.first_momentum_Nms),
+        start_Nms=given.start_Nms,
+        stop_Nms=given.stop_Nms,
+        max_dipole_Am2=model.hardware.max_dipole_Am2,
+        swing_Nms=_usual_swing_Nms(model) if swing.amplitude_Nms is None else swing.amplitude_Nms,
+        swing_radps=math.tau / swing.period_s if swing.period_s else 0.5 * w0,
+        asks_the_mode=asks_the_mode,
+    )
+    yield Task(UNLOADER, law, every=model.timeline.period("control.unloading.period_s", given.period_s).ticks)
+    yield switch("unload_momentum", UNLOADER, "enabled")

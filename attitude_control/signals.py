@@ -1,0 +1,60 @@
+"""The signals that flight blocks share. Each sensor declares its own readings, under ``sensors``."""
+
+from dataclasses import replace
+
+from attitude_control.core.signals import LIST, PAIR, SCALAR, VECTOR, Signal
+from attitude_control.core.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
+
+# Guidance
+REFERENCE = Signal("reference_rad", VECTOR, "The roll, pitch and yaw to follow.")
+REFERENCE_RATE = Signal("reference_rate_radps", VECTOR, "Their rates.")
+REFERENCE_ACCELERATION = Signal("reference_acceleration_radps2", VECTOR, "Their accelerations.")
+REFERENCES = (REFERENCE, REFERENCE_RATE, REFERENCE_ACCELERATION)
+ORBIT_RATE = Signal("orbit_rate_radps", SCALAR, "How fast the orbit frame turns.")
+
+# Estimates
+ATTITUDE_ESTIMATE = Signal("attitude_estimate_rad", VECTOR, "Roll and yaw from the orbit frame, in x and z.")
+RATE_ESTIMATE = Signal("rate_estimate_radps", VECTOR, "Roll and yaw rates, in x and z.")
+
+# What a law demands. All are in body axes.
+ROLL_TORQUE = Signal("roll_torque_Nm", VECTOR, "Torque that the roll controller wants on the body.")
+PITCH_TORQUE = Signal("pitch_torque_Nm", VECTOR, "Torque that the pitch controller wants on the body.")
+YAW_TORQUE = Signal("yaw_torque_Nm", VECTOR, "Torque that the yaw controller wants on the body.")
+FEEDFORWARD_TORQUE = Signal("feedforward_torque_Nm", VECTOR, "Torque that following the reference takes.")
+AXIS_TORQUES = (ROLL_TORQUE, PITCH_TORQUE, YAW_TORQUE)
+TORQUES = (*AXIS_TORQUES, FEEDFORWARD_TORQUE)
+UNLOADING_TORQUE = Signal("unloading_torque_Nm", VECTOR, "Outside torque that a law's own momentum control wants.")
+EXCESS_MOMENTUM = Signal("excess_momentum_Nms", VECTOR, "Momentum that a law would be rid of.")
+
+# What the actuators are told
+MOTOR_COMMANDS = Signal("motor_commands_Nm", LIST, "Each motor's torque on its rotor.")
+THRUSTER_COMMANDS = Signal("thruster_commands_Nm", VECTOR, "The thrusters' torque about each axis.")
+DIPOLE_COMMAND = Signal("dipole_command_Am2", VECTOR, "The torquers' dipole.")
+GIMBAL_COMMANDS = Signal("gimbal_commands_Nm", PAIR, "Torque on the boom, in roll and pitch.")
+
+# What the shared blocks report back to the laws
+ALLOCATED_TORQUE = Signal("allocated_torque_Nm", VECTOR, "The part of the demand that the wheels were given.")
+TORQUE_SHORTFALL = Signal("torque_shortfall_Nm", VECTOR, "That, less the demand.")
+KNOWN_TORQUE = Signal("known_torque_Nm", VECTOR, "Outside torque that the flight side itself commands.")
+STEADY_TORQUE = Signal("steady_torque_Nm", VECTOR, "The recent mean of the demand, for a mode that takes over.")
+MODE_CHANGES = Signal("mode_changes", SCALAR, "How often the mode has changed.")
+
+_ESTIMATE = Topic("yaw_estimator/attitude", VECTOR_TYPE, {ATTITUDE_ESTIMATE.name: "vector"}, ORBIT_FRAME)
+TOPICS = (
+    Topic(
+        "guidance/reference",
+        "trajectory_msgs/msg/JointTrajectory",
+        {
+            REFERENCE.name: "points.0.positions",
+            REFERENCE_RATE.name: "points.0.velocities",
+            REFERENCE_ACCELERATION.name: "points.0.accelerations",
+        },
+        ORBIT_FRAME,
+    ),
+    _ESTIMATE,
+    replace(_ESTIMATE, name="yaw_estimator/rate", fields={RATE_ESTIMATE.name: "vector"}),
+    *(
+        Topic(f"control/{name}_torque", VECTOR_TYPE, {torque.name: "vector"})
+        for name, torque in zip((*AXES, "feedforward"), TORQUES, strict=True)
+    ),
+)

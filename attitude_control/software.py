@@ -1,0 +1,143 @@
+"""The flight software: each mode's blocks, the arbiter if there are several, and the blocks that they share."""
+
+import contextlib
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.controllers.unloading import EXPECTED_MAGNETIC_TORQUE
+from attitude_control.core.parts import Caution, Derived, Panel, Part, Parts, of_kind, record, written_signals, xyz
+from attitude_control.core.task import Task
+from attitude_control.core.vectors import Array
+from attitude_control.law import Demands, Needs, Program
+from attitude_control.model import FlightModel
+from attitude_control.modes.arbiter import CONTROL_TORQUE, THRUSTER_DEMAND, WHEEL_DEMAND
+from attitude_control.modes.arbitration import arbitrated
+from attitude_control.modes.mode import Mode
+from attitude_control.modes.scope import Scope
+from attitude_control.shared.keys import SharedKeys, agreed
+from attitude_control.shared.thrusters import modulator
+from attitude_control.shared.unloading import is_served, unloading_parts
+from attitude_control.shared.wheels import allocated_commands, wheel_parts
+from attitude_control.signals import (
+    DIPOLE_COMMAND,
+    EXCESS_MOMENTUM,
+    GIMBAL_COMMANDS,
+    KNOWN_TORQUE,
+    THRUSTER_COMMANDS,
+    TOPICS,
+    TORQUES,
+)
+
+
+class LoopBreak(NamedTuple):
+    """Where analysis opens a loop: a push along a signal, and the weights that read the push back."""
+
+    name: str
+    signal: str
+    push: Array
+    sense: Array
+
+
+@dataclass(frozen=True)
+class Software:
+    parts: Sequence[Part]
+    programs: Sequence[Program]  # a mode each
+    shared: SharedKeys
+
+
+Swap = Callable[[Mode, Sequence[Part]], Sequence[Part]]
+
+
+def build_software(
+    model: FlightModel,
+    modes: Sequence[Mode],
+    needs: Sequence[Needs],
+    start: int,
+    given: SharedKeys,
+    readings: Collection[str],
+    swap: Swap = lambda _, parts: parts,
+) -> Software:
+    """``readings`` are the sensors' signals. ``swap`` may put a user's blocks in place of a mode's own."""
+    programs = []
+    for index, mode in enumerate(modes):
+        with mode.blamed():
+            programs.append(mode.law.build(model.for_mode(starts=index == start), mode.settings))
+    shared = agreed(given, {mode.key: program.requests for mode, program in zip(modes, programs, strict=True)})
+    unloading = _unloading(model, modes, programs, shared)
+    told = bool(shared.unloading and shared.unloading.feed_forward)
+
+    if len(modes) == 1:
+        demands = programs[0].demands
+        wheel_demands, thruster_demands = demands.wheels, demands.thrusters
+        parts = list(_alone(swap(modes[0], [*programs[0].parts, *unloading]), told))
+    else:
+        wheel_demands = [WHEEL_DEMAND] if any(program.demands.wheels for program in programs) else []
+        thruster_demands = [THRUSTER_DEMAND] if any(program.demands.thrusters for program in programs) else []
+        scopes = [
+            Scope(
+                index=index,
+                mode=mode,
+                program=replace(program, parts=swap(mode, program.parts)),
+                frame_rate_radps=0.0 if need.holds_inertial else -model.orbit.rate_radps,
+                readings=readings,
+            )
+            for index, (mode, program, need) in enumerate(zip(modes, programs, needs, strict=True))
+        ]
+        parts = [*arbitrated(scopes, unloading, told, model.timeline.step_s), *record(_WANTED, CONTROL_TORQUE)]
+
+    if wheel_demands:
+        parts += wheel_parts(model, shared, wheel_demands)
+    if thruster_demands:
+        parts.append(modulator(model, thruster_demands))
+    if wheel_demands or thruster_demands:
+        parts.append(Panel(50, "Torque wanted on the body", "N m", _WANTED))
+    if DIPOLE_COMMAND.name in written_signals(parts):
+        parts += record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
+    for mode, program in zip(modes, programs, strict=True):
+        parts += [Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution)]
+    return Software(parts, programs, shared)
+
+
+_WANTED = xyz("control_torque_{}_Nm")
+
+
+def _unloading(
+    model: FlightModel, modes: Sequence[Mode], programs: Sequence[Program], shared: SharedKeys
+) -> list[Part]:
+    served = [program for program in programs if is_served(program.demands)]
+    if not shared.unloading or not served:
+        return []
+    asker = next((mode for mode in modes if getattr(mode.settings, "unloading", None) is shared.unloading), None)
+    asks_the_mode = any(EXCESS_MOMENTUM.name in written_signals(program.parts) for program in served)
+    with asker.blamed() if asker else contextlib.nullcontext():
+        return list(unloading_parts(model, shared.unloading, asks_the_mode))
+
+
+def _alone(parts: Sequence[Part], told: bool) -> Parts:
+    """One mode has no need of an arbiter: its signals go straight to the shared blocks."""
+    known = {KNOWN_TORQUE.name: EXPECTED_MAGNETIC_TORQUE.name} if told else {}
+    for part in parts:
+        if isinstance(part, Task) and KNOWN_TORQUE.name in part.inputs:
+            yield part.renamed(known, {})
+        elif not isinstance(part, Caution):
+            yield part
+    yield from TOPICS
+    written = written_signals(parts)
+    if torques := [torque.name for torque in TORQUES if torque.name in written]:
+        yield Derived(_WANTED, torques, lambda rows: np.sum([rows[torque] for torque in torques], axis=0))
+
+
+def loop_breaks(model: FlightModel, demands: Demands, shared: SharedKeys) -> list[LoopBreak]:
+    """Each loop is opened at its actuator."""
+    breaks = [
+        LoopBreak(name, signal.name, axis, axis)
+        for names, signal in ((demands.thruster_loops, THRUSTER_COMMANDS), (demands.gimbal_loops, GIMBAL_COMMANDS))
+        for name, axis in zip(names, np.eye(len(signal.items())), strict=False)
+    ]
+    for name, direction in demands.wheel_loops.items():
+        push, sense = -model.wheels.inverse_axes @ direction, -model.wheels.axes @ direction
+        breaks.append(LoopBreak(name, allocated_commands(shared).name, push, sense))
+    return breaks

@@ -1,0 +1,61 @@
+"""A three-axis attitude sensor on the hub, such as a star tracker."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import reads, writes
+from attitude_control.core.parts import Parts
+from attitude_control.core.rotations import orbit_axes, quat, to_body
+from attitude_control.core.settings import Setting
+from attitude_control.core.signals import MODE
+from attitude_control.core.vectors import Mat3, Vec3, clip, vec
+from attitude_control.sensors.attitude import ATTITUDE_MEASURED, NODE, Keys
+from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
+from plant_sim.truth import ATTITUDE, POSITION, VELOCITY_IN_BODY, SensorBus, senses
+
+
+class AttitudeBus(SensorBus):
+    mode = reads(MODE, optional=True)
+    attitude_xyzw = senses(ATTITUDE)
+    position_m = senses(POSITION)
+    velocity_body_mps = senses(VELOCITY_IN_BODY)
+    attitude_measured_rad = writes(ATTITUDE_MEASURED)
+
+
+class AttitudeSensor(NamedTuple):
+    """3-2-1 angles from the orbit frame, or from a frame that is fixed in inertial space."""
+
+    rng: np.random.Generator
+    inertial: tuple[float, ...]  # 1 for each mode that has it read from the fixed frame
+    fixed_axes: Mat3
+    noise_rad: NoiseSetting
+    quantum_rad: QuantumSetting
+    bias_rad: Annotated[Vec3, Setting("Bias in roll, pitch and yaw.", -math.pi, math.pi)] = (0.0, 0.0, 0.0)
+    dropout: DropoutSetting = False
+    stuck: StuckSetting = False
+
+    def step(self, bus: AttitudeBus) -> None:
+        q = quat(bus.attitude_xyzw)
+        if self.inertial[int(bus.mode)]:
+            x, y, z = to_body(q, self.fixed_axes[0]), to_body(q, self.fixed_axes[1]), to_body(q, self.fixed_axes[2])
+        else:
+            x, y, z = orbit_axes(to_body(q, vec(bus.position_m)), vec(bus.velocity_body_mps))
+        angles = (math.atan2(z[1], z[2]), -math.asin(clip(z[0], 1.0)), math.atan2(y[0], x[0]))
+        for axis in range(3):
+            reading = read_out(angles[axis] + self.bias_rad[axis], self.noise_rad, self.quantum_rad, self.rng)
+            if not self.stuck:
+                bus.attitude_measured_rad[axis] = math.nan if self.dropout else reading
+
+
+def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sensor = AttitudeSensor(
+        rng=mounting.rng(NODE),
+        inertial=tuple(map(float, mounting.holds_inertial)),
+        fixed_axes=mounting.orbit.first_axes,
+        noise_rad=mounting.noise_rad(keys.noise_deg),
+        quantum_rad=mounting.noise_rad(keys.quantum_deg),
+    )
+    return angle_sensor_parts(NODE, sensor, mounting)

@@ -1,0 +1,63 @@
+"""The Earth sensor."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import writes
+from attitude_control.core.parts import Parts
+from attitude_control.core.rotations import quat, to_body
+from attitude_control.core.settings import Setting
+from attitude_control.core.vectors import clip, norm, scale, vec
+from attitude_control.sensors.earth import NODE, PITCH_MEASURED, ROLL_MEASURED, Keys
+from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
+from plant_sim.truth import ATTITUDE, POSITION, SensorBus, senses
+
+
+class EarthBus(SensorBus):
+    attitude_xyzw = senses(ATTITUDE)
+    position_m = senses(POSITION)
+    roll_measured_rad = writes(ROLL_MEASURED)
+    pitch_measured_rad = writes(PITCH_MEASURED)
+
+
+class EarthSensor(NamedTuple):
+    """Sees the nadir vector and nothing else, and reports it as 3-2-1 roll and pitch; NaN with no reading."""
+
+    rng: np.random.Generator
+    noise_rad: NoiseSetting
+    quantum_rad: QuantumSetting
+    bias_rad: Annotated[tuple[float, float], Setting("Bias in roll and in pitch.", -math.pi, math.pi)]
+    least_nadir_z: float  # the cosine of the field of view's half-angle
+    dropout_probability: Annotated[float, Setting("Chance that any one sample is lost.", 0.0, 1.0)]
+    dropout: DropoutSetting = False
+    stuck: StuckSetting = False
+
+    def step(self, bus: EarthBus) -> None:
+        position = vec(bus.position_m)
+        nadir = to_body(quat(bus.attitude_xyzw), scale(-1.0 / norm(position), position))
+        # atan is much the quicker, and serves while the Earth is in front.
+        roll = math.atan(nadir[1] / nadir[2]) if nadir[2] > 0.1 else math.atan2(nadir[1], nadir[2])
+        roll += self.bias_rad[0]
+        pitch = -math.asin(clip(nadir[0], 1.0)) + self.bias_rad[1]
+        roll = read_out(roll, self.noise_rad, self.quantum_rad, self.rng)
+        pitch = read_out(pitch, self.noise_rad, self.quantum_rad, self.rng)
+        lost = self.dropout_probability > 0.0 and self.rng.random() < self.dropout_probability
+        if lost or self.dropout or clip(nadir[2], 1.0) < self.least_nadir_z:
+            roll = pitch = math.nan
+        if not self.stuck:
+            bus.roll_measured_rad, bus.pitch_measured_rad = roll, pitch
+
+
+def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sensor = EarthSensor(
+        rng=mounting.rng(NODE),
+        noise_rad=mounting.noise_rad(keys.noise_deg),
+        quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        bias_rad=(math.radians(keys.bias_deg[0]), math.radians(keys.bias_deg[1])),
+        least_nadir_z=math.cos(math.radians(keys.field_of_view_deg)),
+        dropout_probability=mounting.noise(keys.dropout_probability),
+    )
+    return angle_sensor_parts(NODE, sensor, mounting)

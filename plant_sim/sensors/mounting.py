@@ -1,0 +1,50 @@
+"""What fitting a sensor needs to know of the craft, and the faults that several sensors offer."""
+
+import math
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from attitude_control.core.block import Block
+from attitude_control.core.fields import Degrees, Section
+from attitude_control.core.parts import Action, Edit, Parts, fault
+from attitude_control.core.task import Task
+from attitude_control.core.timeline import Period
+from plant_sim.environment.orbit import Orbit
+
+
+@dataclass(frozen=True)
+class Mounting:
+    period: Period
+    seed: int
+    noisy: bool
+    orbit: Orbit
+    wheels: int
+    holds_inertial: Sequence[bool]  # for each mode
+
+    def rng(self, name: str) -> np.random.Generator:
+        """A generator of its own for each sensor, so that adding one changes no other's noise."""
+        return np.random.default_rng([self.seed, zlib.crc32(name.encode())])
+
+    def noise(self, size: float) -> float:
+        return size if self.noisy else 0.0
+
+    def noise_rad(self, size_deg: float) -> float:
+        return self.noise(math.radians(size_deg))
+
+
+class Bias(Section):
+    bias_deg: list[Degrees]
+
+
+def angle_sensor_parts(node: str, sensor: Block, mounting: Mounting) -> Parts:
+    """The task of a block that has the settings dropout, stuck and bias_rad, and those faults."""
+    address = f"{node}/sensor"
+    yield Task(address, sensor, every=mounting.period.ticks)
+    yield from fault(f"{node}_dropout", address, "dropout")
+    yield from fault(f"{node}_stuck", address, "stuck")
+    yield Action(
+        f"{node}_bias", Bias, lambda event, _: [Edit(address, "bias_rad", np.radians(event.bias_deg).tolist())]
+    )

@@ -1,0 +1,26 @@
+"""Faults that strike one wheel of several."""
+
+from attitude_control.core.fields import Section
+from attitude_control.core.parts import Action, Edit, Parts, Service
+from attitude_control.core.problems import KeyProblem
+
+
+class OneWheel(Section):
+    wheel: int
+
+
+def wheel_index(count: int, number: int, key: str) -> int:
+    if not 1 <= number <= count:
+        raise KeyProblem(key, f"there is no wheel {number}; they are numbered from 1 to {count}")
+    return number - 1
+
+
+def wheel_fault(pattern: str, address: str, setting: str, count: int) -> Parts:
+    """One event, and a service for each wheel. The wheel's number goes into a service's name at the pattern's {}."""
+    yield Action(
+        pattern.format(""),
+        OneWheel,
+        lambda event, _: [Edit(address, setting, 1.0, wheel_index(count, event.wheel, "wheel"))],
+    )
+    for index in range(count):
+        yield Service(f"faults/{pattern.format(f'{index + 1}_')}", address, setting, index)
