@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 
-.PHONY: demo test lint bench install
+.PHONY: demo test quick lint bench install
 
 # Half an orbit: long enough for every requirement to be judged.
 demo: .venv/installed
@@ -17,6 +17,10 @@ demo: .venv/installed
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# All that needs no ROS graph and no cluster.
+quick: lint
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m 'not ros and not cluster'
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -18,15 +18,13 @@ from attitude_control.core.graph import Graph
 from attitude_control.core.order import execution_order
 from attitude_control.core.parts import Part, of_kind, recorded_signals, written_signals
 from attitude_control.core.problems import KeyProblem, suggestion
-from attitude_control.core.signals import MODE
 from attitude_control.core.task import Idle, Task
 from attitude_control.law import PointingSettings
-from attitude_control.modes.manager import MODE_ENTERED
+from attitude_control.modes.manager import MANAGERS_SIGNALS
 from attitude_control.modes.mode import Mode
-from attitude_control.signals import MODE_CHANGES, TORQUES
+from attitude_control.signals import TORQUES
 
 _NAME = "plugin"
-_BEFORE_THE_LAWS = (MODE.name, MODE_CHANGES.name, MODE_ENTERED.name)
 
 
 def _instance(cls: Any, values: dict[str, Any], key: str, period_s: float) -> Any:
@@ -79,7 +77,7 @@ def with_plugins(
         replaced = [task for task in tasks if task.node == node]
         last = tasks.index(replaced[-1])
         block = _instance(available[name], values, key, min(task.every for task in replaced) * step_s)
-        tasks[last] = _stand_in(node, block, replaced, {*written_signals([*craft, *tasks[:last]]), *_BEFORE_THE_LAWS})
+        tasks[last] = _stand_in(node, block, replaced, {*written_signals([*craft, *tasks[:last]]), *MANAGERS_SIGNALS})
         _check_outputs(tasks[last], filter(written_signals(replaced).__contains__, recorded_signals(parts)), key)
         tasks = [task for task in tasks if task not in replaced]
     return [*tasks, *(part for part in parts if not isinstance(part, Task))]

@@ -95,6 +95,10 @@ class Demands:
     thruster_loops: Sequence[str] = ()  # from roll on
     gimbal_loops: Sequence[str] = ()
 
+    @property
+    def loops(self) -> list[str]:
+        return [*self.thruster_loops, *self.gimbal_loops, *self.wheel_loops]
+
 
 AXIS_LOOPS = dict(zip(AXES, BODY_AXES, strict=True))
 
@@ -105,6 +109,7 @@ class Entry:
 
     limits: SlewLimits
     sees: Sequence[Item | None]  # roll, pitch and yaw; None where it must take the last mode's word
+    noise_rad: float  # of one reading of those
     yaw_estimate: Item | None = None  # for the next mode, where the law finds yaw only once it runs
 
 

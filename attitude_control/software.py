@@ -15,6 +15,7 @@ from attitude_control.law import Demands, Needs, Program
 from attitude_control.model import FlightModel
 from attitude_control.modes.arbiter import CONTROL_TORQUE, THRUSTER_DEMAND, WHEEL_DEMAND
 from attitude_control.modes.arbitration import arbitrated
+from attitude_control.modes.manager import MANAGERS_SIGNALS
 from attitude_control.modes.mode import Mode
 from attitude_control.modes.scope import Scope
 from attitude_control.shared.keys import SharedKeys, agreed
@@ -82,7 +83,7 @@ def build_software(
                 mode=mode,
                 program=replace(program, parts=swap(mode, program.parts)),
                 frame_rate_radps=0.0 if need.holds_inertial else -model.orbit.rate_radps,
-                readings=readings,
+                given=[*readings, *MANAGERS_SIGNALS],
             )
             for index, (mode, program, need) in enumerate(zip(modes, programs, needs, strict=True))
         ]

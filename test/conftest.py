@@ -3,12 +3,22 @@ import os
 import pytest
 from hypothesis import settings
 
+from attctl.runners.deployment import has_rclpy
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ["ROS_DOMAIN_ID"] = str(60 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("ros") and not has_rclpy():
+            item.add_marker(pytest.mark.skip(reason="rclpy is not installed"))
+        if "shared" in item.fixturenames:  # the campaigns' scheduler
+            item.add_marker(pytest.mark.cluster)
 
 
 @pytest.fixture(autouse=True)

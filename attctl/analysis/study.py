@@ -106,7 +106,7 @@ def _floquet(layers: Layers, simulation: Simulation) -> tuple[list[list[float]] 
 
 def study(layers: Layers) -> Study:
     simulation = simulation_from(layers)
-    if not any(program.entry for program in simulation.software.programs):
+    if not any(program.demands.loops for program in simulation.software.programs):
         raise InputError(f"{simulation.scenario.name} has no loop to analyze: its control.law is none")
     if simulation.setup.control.managed:
         found = _study_modes(layers, simulation)
@@ -124,7 +124,7 @@ def _study_modes(layers: Layers, simulation: Simulation) -> Study:
     for index, mode in enumerate(control.modes):
         own = [warning for warning in simulation.warnings if warning.startswith(mode.labelled(""))]
         general = [warning for warning in general if warning not in own]
-        if simulation.software.programs[index].entry:
+        if simulation.software.programs[index].demands.loops:
             warnings = [warning.removeprefix(mode.labelled("")) for warning in own]
             studies[mode.name] = _study_mode(one_mode_layers(layers, simulation, index), warnings)
     results = {name: found.results for name, found in studies.items()}
@@ -138,7 +138,7 @@ def _study_modes(layers: Layers, simulation: Simulation) -> Study:
         verdict,
         *general,
         *(f"Mode {name}: {' '.join(result['conclusion'])}" for name, result in results.items()),
-        *(f"Mode {name} has no law, so the craft drifts in it." for name in control.names if name not in results),
+        *(f"Mode {name} has no loop to analyze." for name in control.names if name not in results),
         "Each mode is judged alone, and the changes between them are not.",
     ]
     whole = {"law": None, "stable": not unstable, "suits": suits, "conclusion": conclusion, "modes": results}

@@ -8,11 +8,12 @@ from attitude_control.core.filters import lagged_rate
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, SCALAR, VECTOR
 from attitude_control.core.vectors import Vec3, clip, dot, put, scale, vec
-from attitude_control.signals import REFERENCE, REFERENCE_RATE, STEADY_TORQUE
+from attitude_control.signals import MODE_CHANGES, REFERENCE, REFERENCE_RATE, STEADY_TORQUE
 
 
 class PidBus(Bus):
     entered = reads(ENTERED)
+    mode_changes = reads(MODE_CHANGES, optional=True)
     angle_rad = reads(SCALAR)
     angle_rate_radps = reads(SCALAR, optional=True)
     reference_rad = reads(REFERENCE)
@@ -44,8 +45,8 @@ class AxisPid(NamedTuple):
     differentiate: Annotated[bool, Setting("Differentiate the angle, instead of reading its rate.", live=False)]
 
     def step(self, bus: PidBus) -> None:
-        if bus.entered and self.ki_Nmpradps > 0.0:
-            bus.integral_Nm = clip(dot(vec(bus.steady_torque_Nm), self.direction), 0.5 * self.torque_limit_Nm)
+        if bus.entered and bus.mode_changes >= 1.0 and self.ki_Nmpradps > 0.0:
+            _take_over(self, bus)
         angle = bus.angle_rad
         if math.isnan(angle):
             bus.tracking = 0.0
@@ -66,3 +67,10 @@ class AxisPid(NamedTuple):
         if abs(error) <= self.error_limit_rad and abs(wanted) <= self.torque_limit_Nm:
             bus.integral_Nm += self.ki_Nmpradps * self.period_s * error
         put(bus.torque_Nm, scale(clip(wanted, self.torque_limit_Nm), self.direction))
+
+
+def _take_over(pid: AxisPid, bus: PidBus) -> None:
+    """The integrator also offsets the rate term, as an estimated rate may differ from the last mode's by a bias."""
+    slip = 0.0 if pid.differentiate else bus.reference_rate_radps[pid.axis] - bus.angle_rate_radps
+    steady_Nm = dot(vec(bus.steady_torque_Nm), pid.direction)
+    bus.integral_Nm = clip(steady_Nm - pid.kd_Nmsprad * slip, 0.5 * pid.torque_limit_Nm)

@@ -1,5 +1,6 @@
 """The kinds of value that scenario keys take."""
 
+import math
 from datetime import UTC, datetime
 from typing import Annotated, Any, TypeVar
 
@@ -37,6 +38,11 @@ class Device(Section):
 class AngleDevice(Device):
     noise_deg: NonNegative = 0.0
     quantum_deg: NonNegative = 0.0
+
+    @property
+    def scatter_deg(self) -> float:
+        """The standard deviation of a reading, with its quantisation."""
+        return math.hypot(self.noise_deg, self.quantum_deg / math.sqrt(12.0))
 
 
 # A value that follows from the spacecraft unless it is given. It is None inside, and "auto" in YAML.

@@ -42,7 +42,7 @@ from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RE
 from attitude_control.laws.common.guidance import control_period, onboard_orbit, set_point
 from attitude_control.laws.common.reference import Reference, reference_sampler
 from attitude_control.model import FlightModel
-from attitude_control.sensors import tachometers
+from attitude_control.sensors import earth, tachometers
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.signals import (
     ATTITUDE_ESTIMATE,
@@ -169,6 +169,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
         entry=Entry(
             limits=SlewLimits(least_s=ENTRY_RAD / plan.bandwidth_radps, max_acceleration_radps2=acceleration),
             sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), None],
+            noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
             yaw_estimate=ATTITUDE_ESTIMATE.item(2),
         ),
         requests=[] if whecon else [speed_loop],

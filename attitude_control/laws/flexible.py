@@ -32,6 +32,7 @@ from attitude_control.law import (
 )
 from attitude_control.laws.common.guidance import control_period, set_point
 from attitude_control.model import FlightModel
+from attitude_control.sensors import attitude
 from attitude_control.sensors.attitude import ATTITUDE_MEASURED
 from attitude_control.shared.keys import Friction
 from attitude_control.signals import AXIS_TORQUES, TORQUES
@@ -107,7 +108,11 @@ def build(model: FlightModel, settings: Settings) -> Program:
             if on_wheels
             else Demands(thrusters=TORQUES, outside=TORQUES, thruster_loops=AXES)
         ),
-        entry=Entry(limits=limits, sees=ATTITUDE_MEASURED.items()),
+        entry=Entry(
+            limits=limits,
+            sees=ATTITUDE_MEASURED.items(),
+            noise_rad=math.radians(model.sensor(attitude.Sheet).scatter_deg),
+        ),
         requests=[Request("friction", settings.friction, settings.friction != Friction())] if on_wheels else [],
         notes=Notes(facts={"resonances_hz": (hertz, "First free-flying resonances assumed, Hz")}),
     )

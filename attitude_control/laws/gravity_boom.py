@@ -33,6 +33,7 @@ from attitude_control.law import (
 )
 from attitude_control.laws.common.guidance import control_period, set_point
 from attitude_control.model import FlightModel
+from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.sensors.star import YAW_MEASURED
 from attitude_control.signals import AXIS_TORQUES, TORQUES
@@ -122,7 +123,9 @@ def build(model: FlightModel, settings: Settings) -> Program:
             gimbal_loops=["roll gimbal", "pitch gimbal"] if active else [],
         ),
         entry=Entry(
-            limits=SlewLimits(least_s=ENTRY_RAD / plan.bandwidth_radps), sees=[angle.item() for angle in ANGLES]
+            limits=SlewLimits(least_s=ENTRY_RAD / plan.bandwidth_radps),
+            sees=[angle.item() for angle in ANGLES],
+            noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
         ),
         requests=[Request("star_catalogue", settings.star_catalogue, not settings.star_catalogue)],
         notes=Notes(

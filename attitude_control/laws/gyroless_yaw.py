@@ -37,7 +37,7 @@ from attitude_control.law import (
 from attitude_control.laws.common.guidance import control_period, set_point
 from attitude_control.laws.common.yaw_estimator import Estimator, adaptation_of, yaw_estimator
 from attitude_control.model import FlightModel
-from attitude_control.sensors import gyro
+from attitude_control.sensors import earth, gyro
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.shared.keys import Unloading
 from attitude_control.signals import AXIS_TORQUES, TORQUES
@@ -107,7 +107,11 @@ def build(model: FlightModel, settings: Settings) -> Program:
         ],
         period=period,
         demands=Demands(wheels=TORQUES, wheel_loops=AXIS_LOOPS),
-        entry=Entry(limits=entry_limits, sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), YAW_FEEDBACK.item()]),
+        entry=Entry(
+            limits=entry_limits,
+            sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), YAW_FEEDBACK.item()],
+            noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
+        ),
         requests=[Request("unloading", settings.unloading)] if settings.unloading else [],
         notes=Notes(
             slow_remedy="Check the estimator's gains and control.model, or lower control.estimator.speed_ratio.",

@@ -21,6 +21,7 @@ from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
 from attitude_control.laws.common.estimates import OBSERVER
 from attitude_control.laws.common.guidance import control_period, onboard_orbit, set_point
 from attitude_control.model import FlightModel, WheelSet
+from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.signals import PITCH_TORQUE, RATE_ESTIMATE, ROLL_TORQUE, TORQUES, UNLOADING_TORQUE
 
@@ -121,7 +122,11 @@ def build(model: FlightModel, settings: Settings) -> Program:
             holds_momentum=bool(unloading),
             wheel_loops={"roll": direction, "pitch": PITCH_AXIS},
         ),
-        entry=Entry(limits=entry_limits, sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), None]),
+        entry=Entry(
+            limits=entry_limits,
+            sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), None],
+            noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
+        ),
         notes=Notes(
             facts={
                 "nutation_rate_radps": (wn, "Nutation rate, rad/s"),

@@ -19,6 +19,7 @@ WHEEL_DEMAND = Signal("wheel_demand_Nm", VECTOR, "Torque that the active mode wa
 THRUSTER_DEMAND = Signal("thruster_demand_Nm", VECTOR, "Torque that it wants from the thrusters.")
 CONTROL_TORQUE = Signal("control_torque_Nm", VECTOR, "All the torque that its controllers want.")
 HANDED_ANGLES = Signal("handed_angles_rad", VECTOR, "Roll, pitch and yaw as it has them; NaN if it has none.")
+HANDED_REFERENCE = Signal("handed_reference_rad", VECTOR, "The reference that it follows; NaN likewise.")
 HANDED_RATES = Signal("handed_rates_radps", VECTOR, "Its reference's rates, with its frame's own; NaN likewise.")
 
 

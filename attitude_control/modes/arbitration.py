@@ -16,6 +16,7 @@ from attitude_control.modes.arbiter import (
     CONTROL_TORQUE,
     HANDED_ANGLES,
     HANDED_RATES,
+    HANDED_REFERENCE,
     NO_OFFER,
     THRUSTER_DEMAND,
     WHEEL_DEMAND,
@@ -110,6 +111,9 @@ def _handover(scopes: Sequence[Scope]) -> dict[str, list[list[Offer]]]:
         best = [item if item and scope.has(item) else REFERENCE.item(axis) for axis, item in enumerate(known)]
         return [Offer([scope.item(item)]) for item in best]
 
+    def reference(scope: Scope) -> list[Offer]:
+        return _sum(scope, [REFERENCE]) if scope.program.entry else [NO_OFFER] * 3
+
     def rates(scope: Scope) -> list[Offer]:
         if scope.program.entry is None:
             return [NO_OFFER] * 3
@@ -118,6 +122,7 @@ def _handover(scopes: Sequence[Scope]) -> dict[str, list[list[Offer]]]:
 
     return {signal.name: [set_point(scope, signal) for scope in scopes] for signal in REFERENCES} | {
         HANDED_ANGLES.name: [angles(scope) for scope in scopes],
+        HANDED_REFERENCE.name: [reference(scope) for scope in scopes],
         HANDED_RATES.name: [rates(scope) for scope in scopes],
     }
 

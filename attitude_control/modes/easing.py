@@ -8,7 +8,7 @@ from attitude_control.core.block import reads
 from attitude_control.core.rotations import wrapped
 from attitude_control.core.signals import VECTOR, array
 from attitude_control.core.vectors import ZERO, Vec3, sub, vec
-from attitude_control.modes.arbiter import HANDED_ANGLES, HANDED_RATES
+from attitude_control.modes.arbiter import HANDED_ANGLES, HANDED_RATES, HANDED_REFERENCE
 from attitude_control.signals import MODE_CHANGES
 
 
@@ -17,6 +17,7 @@ class EasingBus(SlewBus):
     set_point = reads(array(9))  # a bundle of its angles, rates and accelerations
     seen_rad = reads(VECTOR)  # a bundle
     handed_angles_rad = reads(HANDED_ANGLES, previous=True)
+    handed_reference_rad = reads(HANDED_REFERENCE, previous=True)
     handed_rates_radps = reads(HANDED_RATES, previous=True)
 
 
@@ -29,6 +30,7 @@ class Easing(NamedTuple):
 
     limits: SlewLimits
     sees: Vec3  # 1 for each angle that the mode has a source of
+    doubt_rad: float  # a reading this near to the last mode's reference differs from it by noise alone
     frame_rate_radps: float  # about y; zero for an inertial frame, to which no other mode's angles apply
 
     def step(self, bus: EasingBus) -> None:
@@ -45,4 +47,6 @@ def _offset(easing: Easing, bus: EasingBus, axis: int) -> float:
     angle = bus.seen_rad[axis] if easing.sees[axis] else math.nan
     if math.isnan(angle) and easing.frame_rate_radps != 0.0:
         angle = bus.handed_angles_rad[axis]
+    if abs(angle - bus.handed_reference_rad[axis]) < easing.doubt_rad:
+        angle = bus.handed_reference_rad[axis]
     return 0.0 if math.isnan(angle) else wrapped(angle - bus.set_point[axis])

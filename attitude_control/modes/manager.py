@@ -31,6 +31,7 @@ _SLACK = 1e-6  # of a period
 MODE_ENTERED = Signal("mode_entered_s", SCALAR, "When the active mode began.")
 MODE_HISTORY = Signal("mode_history", array(HISTORY, 3), "A ring of changes: time, new mode, and the transition or -1.")
 MODES_CHASING = Signal("modes_chasing_s", SCALAR, "Time so far spent in a round of modes, each left at once.")
+MANAGERS_SIGNALS = (MODE.name, MODE_CHANGES.name, MODE_ENTERED.name)  # for the laws
 
 
 class Rules(NamedTuple):

@@ -22,6 +22,7 @@ from attitude_control.modes.mode import Mode
 from attitude_control.signals import REFERENCES, TOPICS
 
 _NOWHERE = Item("nowhere")
+_NOISE_SIGMAS = 4.0
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Scope:
     mode: Mode
     program: Program
     frame_rate_radps: float  # zero where the mode holds an inertial frame
-    readings: Collection[str]  # the signals of the sensors
+    given: Collection[str]  # the signals of the sensors and of the mode manager
 
     @functools.cached_property
     def writers(self) -> dict[str, Task]:
@@ -55,6 +56,9 @@ class Scope:
     def tasks(self) -> Iterator[Task]:
         for task in of_kind(self.program.parts, Task):
             inputs = self.set_point_names if task.idle is Idle.RUNS else self.names
+            # An optional input that this mode lacks must not pick up another mode's, through the arbiter.
+            loose = [name for name, wire in task.inputs.items() if wire.optional and not wire.previous]
+            inputs = {name: f"{self.mode.name}/{name}" for name in loose if name not in self.given} | inputs
             yield task.renamed(inputs, self.set_point_names, address=self.address(task.address), mode=self.index)
         if self.program.entry and self.program.period:
             yield self._easing(self.program.entry, self.program.period)
@@ -64,6 +68,7 @@ class Scope:
         block = Easing(
             limits=SlewLimits(*map(float, entry.limits)),
             sees=vec([item is not _NOWHERE for item in seen]),
+            doubt_rad=_NOISE_SIGMAS * entry.noise_rad,
             frame_rate_radps=self.frame_rate_radps,
         )
         set_point = [
@@ -75,7 +80,7 @@ class Scope:
 
     def has(self, item: Item) -> bool:
         """A plugin may have taken the place of the block that wrote it."""
-        return item.signal in self.writers or item.signal in self.readings
+        return item.signal in self.writers or item.signal in self.given
 
     def topics(self) -> Iterator[Topic]:
         for topic in (*TOPICS, *of_kind(self.program.parts, Topic)):

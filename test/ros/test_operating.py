@@ -25,6 +25,17 @@ def example(namespace):
     return background(ROOT / "examples/pitch_controller.py", "--ros-args", "-r", f"__ns:=/{namespace}")
 
 
+def test_a_mode_is_commanded_and_published_by_name():
+    with Up("mode_handover", {"events": [], "control.transitions": []}, "--speed", "40") as up:
+        up.await_rows(1)
+        operate("change_mode", up)
+        up.process.send_signal(signal.SIGINT)
+        assert up.finish() == 130
+    assert "Did you mean gyroless?" in up.log
+    assert [stay["name"] for stay in summary_in(up.folder)["modes"]] == ["tracking", "gyroless"]
+    assert_replays(up.folder, "--set", f"duration_s={summary_in(up.folder)['end_s']}")
+
+
 def test_an_interactive_run_replays_to_the_same_telemetry():
     # A scheduled change that ends after the live one must not undo it.
     scheduled = {

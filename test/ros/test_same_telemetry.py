@@ -10,6 +10,21 @@ pytestmark = needs_ros
 DROPOUT = {"at_s": 4, "until_s": 6, "do": "earth_sensor_dropout"}
 COMMAND = {"at_s": 8, "do": "command", "attitude_deg": [2, -1, 0]}
 CASES = {
+    "mode_handover": {
+        "duration_s": 260,
+        "record_period_s": 5,
+        "control.modes.adrift": {"law": "none"},
+        "control.modes.gyroless": {"period_s": 2, "estimator": {"method": "kalman"}},
+        "control.transitions.0.when": {"signal": "yaw_estimate_deg", "below": 5, "for_s": 40},
+        "events": [
+            DROPOUT,
+            COMMAND,
+            *(
+                {"at_s": at_s, "do": "mode", "to": to}
+                for at_s, to in ((81, "tracking"), (151, "adrift"), (153, "gyroless"))
+            ),
+        ],
+    },
     "flexible": {
         "duration_s": 6,
         "sensors.attitude.noise_deg": 1e-4,
@@ -57,6 +72,7 @@ def test_with_noise_and_events(scenario):
     assert summary_in(up.folder)["runner"] == "ros"
     assert up.rows > 50
     assert_replays(up.folder)
+    assert summary_in(up.folder)["modes"] == summary_in("up-replay")["modes"]
 
 
 def test_a_bare_body_that_diverges():

@@ -12,6 +12,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 from visualization_msgs.msg import MarkerArray
 
@@ -130,6 +131,18 @@ def interact():
     idle(0.3)
     call(Trigger, "plant/resume")
     until(lambda: seconds(clocks) > then_s + 40, "the run to go on")
+
+
+def change_mode():
+    modes, diagnostics = listen(String, "mode"), listen(DiagnosticArray, "/diagnostics")
+    until(lambda: modes and modes[-1].data == "tracking", "the first mode")
+    publish(String, "command/mode", String(data="gyroles"), String(data="tracking"), String(data="gyroless"))
+    until(lambda: modes[-1].data == "gyroless", "the commanded mode")
+    name = f"{node.get_namespace()}/mode_manager"
+    until(lambda: any((s.name, s.message) == (name, "gyroless") for d in diagnostics for s in d.status), "diagnostics")
+    assert set_parameter("roll_controller", "gyroless.pid.kp_Nmprad", 9).successful
+    assert call(Trigger, "yaw_estimator/restart").success
+    idle(1)
 
 
 def push_then_fall_silent():

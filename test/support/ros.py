@@ -11,12 +11,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from attctl.runners.deployment import has_rclpy
 from support import cli, sets
 
 TIMEOUT_S = 150
 
-needs_ros = pytest.mark.skipif(not has_rclpy(), reason="rclpy is not installed")
+needs_ros = pytest.mark.ros
 
 
 def wait_until(condition, what):

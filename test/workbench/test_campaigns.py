@@ -186,6 +186,7 @@ def test_a_campaign_too_short_to_judge_still_gets_its_report(shared):
     assert len(figures_in("out")) == 8
 
 
+@pytest.mark.cluster
 def test_an_unreachable_scheduler_and_a_worker_of_another_version(tmp_path):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

@@ -1,10 +1,13 @@
 """What an earlier release stored still opens. test/stored/ has a folder for each format version; never edit one."""
 
+import json
 import shutil
+from pathlib import Path
 
 import pytest
 from numpy.testing import assert_allclose
 
+from attctl.campaigns.plan import Plan
 from support import ROOT, cli, csv_in, summary_in
 
 VERSIONS = sorted((ROOT / "test/stored").iterdir())
@@ -14,10 +17,12 @@ VERSIONS = sorted((ROOT / "test/stored").iterdir())
 def test_a_stored_run_opens_and_repeats(stored):
     assert cli("run", stored / "run/scenario.yaml", "--out", "again", "--no-report").code == 0
     then, now = csv_in(stored / "run"), csv_in("again")
-    assert set(then.dtype.names) <= set(now.dtype.names)
-    assert_allclose(now["position_x_m"], then["position_x_m"], rtol=1e-9)
+    for column in then.dtype.names:
+        assert_allclose(now[column], then[column], rtol=1e-9, atol=1e-9, err_msg=column)
+    assert summary_in("again")["warnings"] == summary_in(stored / "run")["warnings"]
     assert set(summary_in(stored / "run")) <= set(summary_in("again"))
-    assert cli("compare", stored / "run", "again").code == 0
+    compared = cli("compare", stored / "run", "again")
+    assert (compared.code, "differ in hardware" in compared.out) == (0, False)
 
 
 @pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
@@ -26,4 +31,16 @@ def test_a_stored_campaign_repeats_its_runs(stored):
     cli("run", "campaign", "--run", 1, "--out", "again", "--no-report")
     then = csv_in("campaign", "runs.csv")[1].tolist()[-6:-2]
     now = [result["value"] for result in summary_in("again")["requirements"]]
-    assert_allclose([now[1], now[3]], [then[1], then[3]], rtol=1e-6, atol=1e-9)
+    assert_allclose([now[1], now[3]], [then[1], then[3]], rtol=1e-9, atol=1e-9)
+
+
+def test_a_sweep_of_format_1_keeps_the_wheels_that_each_cell_flew():
+    shutil.copytree(ROOT / "test/stored/format_1/campaign", "campaign")
+    plan = {"format_version": 1, "runs": 1, "sweeps": {"control.bias_momentum_Nms": [20, 40]}}
+    Path("campaign/campaign.json").write_text(json.dumps(plan))
+    cells = Plan.stored_in(Path("campaign"), []).dispersed
+    assert [cell.data["actuators"]["wheels"]["rotor_inertia_kgm2"] for cell in cells] == [0.05, 0.1]
+
+
+def test_a_later_format_is_refused():
+    assert "a later release" in cli("show", "gyroless_yaw", "--set", "format_version=99").err

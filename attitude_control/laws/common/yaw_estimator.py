@@ -47,9 +47,7 @@ class Estimator(Device):
 
 
 def _roll_noise_rad(model: FlightModel, given: Estimator) -> float:
-    sensor = model.sensor(earth.Sheet)
-    stated_deg = math.hypot(sensor.noise_deg, sensor.quantum_deg / math.sqrt(12.0))
-    return math.radians(given.roll_noise_deg or stated_deg or REFERENCE_NOISE_DEG)
+    return math.radians(given.roll_noise_deg or model.sensor(earth.Sheet).scatter_deg or REFERENCE_NOISE_DEG)
 
 
 def _observer_gains(model: FlightModel, given: Estimator, period_s: float) -> Any:
