@@ -1,5 +1,5 @@
 description: One craft passes from EP 0 790 542 to US 5,205,518 by a transition, and back by command.
-duration_s: 21600
+duration_s: 7200
 step_s: 1
 record_period_s: 4
 
@@ -33,10 +33,10 @@ control:
     gyroless: {law: gyroless_yaw}
   unloading: {}                       # one unloader serves both
   transitions:
-    - {from: tracking, to: gyroless, when: {signal: mode_time_s, above: 7200}}
+    - {from: tracking, to: gyroless, when: {signal: mode_time_s, above: 2400}}
 
 events:
-  - {at_s: 15000, do: mode, to: tracking}
+  - {at_s: 4800, do: mode, to: tracking}
 
 requirements:
   - {signal: pointing_error_deg, max_abs: 0.1}

@@ -37,10 +37,10 @@ def largest_torque_Nm(result, from_s, to_s):
 def test_the_built_in_craft_passes_to_the_other_law_and_back(seed):
     result = attctl.run("mode_handover", seed=seed)
     assert result.passed
-    assert stays(result) == [("tracking", 0, 7201), ("gyroless", 7201, 15_000), ("tracking", 15_000, 21_600)]
-    assert "mode_time_s was above 7200" in result.summary["modes"][0]["why"]
+    assert stays(result) == [("tracking", 0, 2401), ("gyroless", 2401, 4800), ("tracking", 4800, 7200)]
+    assert "mode_time_s was above 2400" in result.summary["modes"][0]["why"]
     assert "command" in result.summary["modes"][1]["why"]
-    assert_array_equal(result["mode"], (result["time_s"] >= 7201) & (result["time_s"] < 15_000))
+    assert_array_equal(result["mode"], (result["time_s"] >= 2401) & (result["time_s"] < 4800))
     assert peak(result, "pointing_error_deg") < 0.1
 
 
@@ -200,8 +200,8 @@ def test_requirements_apply_in_their_mode():
 
 def test_the_terminal_and_the_report_say_when_each_mode_held_and_why_it_ended():
     result = cli("run", "mode_handover", "--out", "out")
-    assert "Mode gyroless, 7201 to 15000 s. Ended by: a command to tracking." in result.out
-    assert "<td>gyroless</td><td>7201</td><td>15000</td><td>a command" in Path("out/report.html").read_text()
+    assert "Mode gyroless, 2401 to 4800 s. Ended by: a command to tracking." in result.out
+    assert "<td>gyroless</td><td>2401</td><td>4800</td><td>a command" in Path("out/report.html").read_text()
     assert figures_in("out")["Mode"]["data"][0]["y"] == [0, 0, 1, 1, 0, 0]
 
 

@@ -251,7 +251,7 @@ def test_the_truth_is_dispersed_and_stays_physical_while_the_flight_side_stays_n
         assert block_in(graph, "roll_controller/pid").kp_Nmprad == pytest.approx(34)
         assert block_in(graph, "yaw_estimator/translator").momentum_axes_kgm2 == pytest.approx(0.04 * np.eye(3))
     told = drawn_simulations("gyroless_yaw", {"dispersions": [dispersions[0] | {"known": True}]}, 4)
-    assert len({simulation.block_in(graph, "roll_controller/pid").kp_Nmprad for simulation in told}) == 4
+    assert len({block_in(simulation.graph, "roll_controller/pid").kp_Nmprad for simulation in told}) == 4
 
 
 @pytest.mark.parametrize("scenario", ["gyroless_yaw", "bias_tracking", "nutation_observer", "flexible", "gravity_boom"])
