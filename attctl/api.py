@@ -25,6 +25,11 @@ class Result:
     def passed(self) -> bool:
         return bool(self.summary["passed"])
 
+    @property
+    def verdict(self) -> str:
+        """passed, failed or inconclusive. ``passed`` says only that nothing failed."""
+        return str(self.summary["verdict"])
+
     def __getitem__(self, column: str) -> Array:
         return self.telemetry[column]
 

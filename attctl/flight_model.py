@@ -93,7 +93,9 @@ def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys) -> Hardware
         thrusters = Thrusters(max_torque_Nm=given.thrusters.max_torque_Nm, pulsed=given.thrusters.pulsed, period=period)
     return Hardware(
         sensors=_sheets(outfit, told, timeline),
-        wheels=_wheels(wheel_set(given.wheels, timeline), told) if given.wheels else None,
+        wheels=_wheels(replace(wheel_set(given.wheels, timeline), friction_Nm=given.wheels.friction_Nm), told)
+        if given.wheels
+        else None,
         thrusters=thrusters,
         max_dipole_Am2=given.torquers.max_dipole_Am2 if given.torquers else 0.0,
         noisy=scenario.noise,

@@ -122,7 +122,8 @@ def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
     readings = written_signals(sensing)
     software = build_software(model, control.modes, setup.needs, control.start, control.shared, readings, swap)
     parts = [*craft, *with_star_catalogue(sensing, software.shared), *software.parts]
-    parts = [*error_columns(parts, holds_inertial, setup.orbit.first_axes), *parts, *estimate_errors(parts)]
+    envelopes = [program.envelope for program in software.programs]
+    parts = [*error_columns(parts, holds_inertial, envelopes, setup.orbit.first_axes), *parts, *estimate_errors(parts)]
     if control.managed:
         parts += list(_manager(setup, software, parts))
     columns = Columns(parts)

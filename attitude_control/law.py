@@ -140,12 +140,21 @@ class Notes:
     adaptation: Adaptation | None = None
 
 
+class Envelope(NamedTuple):
+    """The attitudes that a law was measured to recover from. Its page says how. The report marks any time outside."""
+
+    off_nadir_deg: float = 180.0
+    pointing_deg: float = 180.0  # these two are from the shaped reference
+    yaw_deg: float = 180.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Program:
     parts: Sequence[Part] = ()
     period: Period | None = None  # of its controllers
     demands: Demands = field(default_factory=Demands)
     entry: Entry | None = None
+    envelope: Envelope = field(default_factory=Envelope)
     requests: Sequence[Request] = ()
     notes: Notes = field(default_factory=Notes)
 

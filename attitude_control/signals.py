@@ -9,6 +9,7 @@ from attitude_control.core.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
 REFERENCE = Signal("reference_rad", VECTOR, "The roll, pitch and yaw to follow.")
 REFERENCE_RATE = Signal("reference_rate_radps", VECTOR, "Their rates.")
 REFERENCE_ACCELERATION = Signal("reference_acceleration_radps2", VECTOR, "Their accelerations.")
+TARGET = Signal("target_rad", VECTOR, "The goal that the reference is on its way to: the command, plus any profile.")
 REFERENCES = (REFERENCE, REFERENCE_RATE, REFERENCE_ACCELERATION)
 ORBIT_RATE = Signal("orbit_rate_radps", SCALAR, "How fast the orbit frame turns.")
 

@@ -3,11 +3,14 @@
 import contextlib
 import importlib.metadata
 import logging
+import signal
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from multiprocessing import resource_tracker
 from typing import Any
 
+from attctl.campaigns.digests import code_digest
 from attctl.campaigns.worker import Batch, Outcome, run_batch
 from attctl.errors import InputError
 from attitude_control import __version__
@@ -22,13 +25,24 @@ class ClusterError(Exception):
     """The scheduler or its workers cannot do the job."""
 
 
+@contextlib.contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """A terminal signals the whole process group. Threads and processes that start in here inherit the block."""
+    resource_tracker.ensure_running()  # which would lift it
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _local_cluster(workers: int) -> Any:
     import dask
     from distributed import LocalCluster
 
     # The profiler and the monitors sample many times a second, on the cores that the runs need.
     quiet = {"worker.profile.enabled": False, "admin.tick.interval": "500ms", "admin.system-monitor.interval": "5s"}
-    with dask.config.set({f"distributed.{key}": value for key, value in quiet.items()}):
+    with dask.config.set({f"distributed.{key}": value for key, value in quiet.items()}), _children_deaf_to_ctrl_c():
         return LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -51,6 +65,11 @@ def _check_workers(client: Any, address: str) -> None:
         if version != __version__:
             has = f"attitude_control {version}" if isinstance(version, str) else "no attitude_control"
             raise ClusterError(f"the worker at {worker} has {has}; install version {__version__} there")
+    for worker, digest in client.run(code_digest, on_error="return").items():
+        if digest != code_digest():
+            raise ClusterError(
+                f"the worker at {worker} has other code than this; install the same attitude_control there"
+            )
 
 
 @contextlib.contextmanager

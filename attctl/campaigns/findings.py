@@ -1,13 +1,14 @@
 """What a campaign's table says: pass rates, what matters most, and the worst runs."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from attctl.campaigns.plan import Plan
 from attctl.results.recording import versions
-from attctl.results.requirements import describe
+from attctl.results.requirements import FAILED, INCONCLUSIVE, PASSED, describe
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.schema import Requirement
 from attitude_control.core.vectors import Array
@@ -24,6 +25,10 @@ def pass_rate(passed: int, runs: int) -> dict[str, Any]:
     centre, half = rate + 0.5 * spread, math.sqrt(spread * rate * (1.0 - rate) + 0.25 * spread**2)
     interval = [max(0.0, (centre - half) / (1.0 + spread)), min(1.0, (centre + half) / (1.0 + spread))]
     return {"runs": runs, "passed": passed, "rate": rate, "interval_95": interval}
+
+
+def _rate_of(verdicts: Sequence[str]) -> dict[str, Any]:
+    return pass_rate(verdicts.count(PASSED), len(verdicts)) | {"inconclusive": verdicts.count(INCONCLUSIVE)}
 
 
 def limits_of(requirement: Requirement) -> list[float]:
@@ -64,20 +69,27 @@ def _drivers(plan: Plan, drawn: Array, values: Array) -> list[dict[str, Any]]:
 
 def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reasons: list[str]) -> dict[str, Any]:
     requirements, done = plan.nominal.scenario.requirements, len(verdicts)
+    # Format 1 called a run passed though a requirement had no value.
+    blank = [not row.size or np.isnan(row).any() for row in values]
+    verdicts = [
+        INCONCLUSIVE if word == PASSED and unjudged else word for word, unjudged in zip(verdicts, blank, strict=True)
+    ]
+    unharmed = set(verdicts) <= {PASSED, INCONCLUSIVE}
     passed = np.array([verdict == "passed" for verdict in verdicts], dtype=bool)
     usage = np.zeros(done)
     for requirement, column in zip(requirements, values.T, strict=True):
         usage = np.fmax(usage, _usage(requirement, column))
     broken = [verdict in ("diverged", "impossible") for verdict in verdicts]
-    cells = [(cell, passed[n * plan.runs : (n + 1) * plan.runs]) for n, cell in enumerate(plan.cells) if cell]
+    cells = [(cell, verdicts[n * plan.runs : (n + 1) * plan.runs]) for n, cell in enumerate(plan.cells) if cell]
     failures = [reason.split()[1:] for verdict, reason in zip(verdicts, reasons, strict=True) if verdict == "failed"]
     return {
         "format_version": FORMAT_VERSION,
         "name": plan.nominal.scenario.name,
         "complete": done == plan.total,
-        "passed": done == plan.total and bool(passed.all()),
+        "verdict": FAILED if not unharmed else PASSED if done == plan.total and passed.all() else INCONCLUSIVE,
+        "passed": done == plan.total and unharmed,
         "planned_runs": plan.total,
-        "pass_rate": pass_rate(int(passed.sum()), done),
+        "pass_rate": _rate_of(verdicts),
         "verdicts": {verdict: verdicts.count(verdict) for verdict in sorted(set(verdicts))},
         "requirements": [
             {
@@ -88,7 +100,7 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
             for number, (requirement, column) in enumerate(zip(requirements, values.T, strict=True), 1)
             for known in [column[~np.isnan(column)]]
         ],
-        "cells": [{"values": cell, **pass_rate(int(flags.sum()), len(flags))} for cell, flags in cells],
+        "cells": [{"values": cell, **_rate_of(own)} for cell, own in cells],
         "drivers": _drivers(plan, drawn, values),
         "worst_runs": [
             {
@@ -97,7 +109,9 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
                 "reason": reasons[index],
                 "share_of_limit": float(usage[index]),
             }
-            for index in np.lexsort((-usage, ~np.array(broken, dtype=bool), passed))[:_LISTED].tolist()
+            for index in np.lexsort(
+                (-usage, ~np.array(broken, dtype=bool), np.isin(verdicts, [PASSED, INCONCLUSIVE]), passed)
+            )[:_LISTED].tolist()
         ],
         "assumed": plan.nominal.setup.outfit.assumed,
         "warnings": plan.nominal.warnings,
@@ -109,7 +123,9 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
 def rate_text(rate: dict[str, Any]) -> str:
     if not rate["runs"]:
         return "No run has finished"
-    low, high = rate["interval_95"]
-    return (
-        f"{rate['passed']:,} of {rate['runs']:,} runs passed: {rate['rate']:.1%} (95% interval {low:.1%} to {high:.1%})"
-    )
+    (low, high), unjudged = rate["interval_95"], rate["inconclusive"]
+    count = f"{rate['passed']:,} of {rate['runs']:,} runs passed"
+    if unjudged == rate["runs"]:
+        return f"{count}: all are inconclusive, as a requirement was not judged, or there is none"
+    caveat = f"; {unjudged:,} more are inconclusive" if unjudged else ""
+    return f"{count}: {rate['rate']:.1%} (95% interval {low:.1%} to {high:.1%}){caveat}"

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from attctl.campaigns.digests import digests
 from attctl.campaigns.dispersions import Dispersed
 from attctl.errors import InputError
 from attctl.scenario.formats import FORMAT_VERSION
@@ -58,6 +59,7 @@ class Plan:
             )
         self.cells = [dict(zip(sweeps, values, strict=True)) for values in itertools.product(*sweeps.values())]
         self.total = runs * count
+        self._drop_nominal_requirements()
         if version > 1:
             self._fix_hardware()
         self.nominal = simulation_from(self.layers)
@@ -65,6 +67,11 @@ class Plan:
         self.variable_names = [variable.name for variable in self.dispersed[0].variables]
         if any([variable.name for variable in other.variables] != self.variable_names for other in self.dispersed):
             raise InputError("--sweep: the cells disperse different numbers of values, so they cannot share one table")
+
+    def _drop_nominal_requirements(self) -> None:
+        stated = setup_from(self.layers).scenario.requirements
+        if any(requirement.nominal for requirement in stated):
+            self.layers.set("requirements", [scenario_data(r) for r in stated if not r.nominal], "the campaign")
 
     def _fix_hardware(self) -> None:
         """What the scenario leaves open, then anything more that a cell's law needs."""
@@ -119,7 +126,12 @@ class Plan:
 
     def record(self) -> dict[str, Any]:
         """What campaign.json holds. With scenario.yaml, it is the whole plan."""
-        return {"format_version": FORMAT_VERSION, "runs": self.runs, "sweeps": self.sweeps}
+        return {
+            "format_version": FORMAT_VERSION,
+            "runs": self.runs,
+            "sweeps": self.sweeps,
+            "digests": digests(self.layers.plugins),
+        }
 
     @classmethod
     def stored_in(cls, folder: Path, plugins: Sequence[Any]) -> "Plan":
@@ -133,6 +145,22 @@ class Plan:
         layers = load_layers(folder / "scenario.yaml")
         layers.plugins = plugins
         return cls(layers, runs, sweeps, record["format_version"])
+
+
+def check_same_program(folder: Path, plan: Plan) -> list[str]:
+    """Refuse to add to a table that other code or plugins began. Returns a warning where that cannot be known."""
+    then, now = (
+        json.loads((folder / "campaign.json").read_text(encoding="utf-8")).get("digests"),
+        digests(plan.layers.plugins),
+    )
+    if then is None:
+        return [f"{folder} was begun by an earlier release, whose results may differ from this one's."]
+    if changed := [what for what in now if then.get(what) != now[what]]:
+        raise InputError(
+            f"{folder} was begun with other {' and '.join(changed)}, so its table would mix two programs. "
+            "Go back to those, or start a new campaign"
+        )
+    return []
 
 
 def layers_of_draw(dispersed: Dispersed, draw: Draw, plugins: Sequence[Any]) -> Layers:

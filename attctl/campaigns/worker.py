@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from attctl.campaigns.digests import code_digest
 from attctl.campaigns.dispersions import Dispersed
 from attctl.campaigns.plan import Draw, layers_of_draw
 from attctl.errors import InputError
 from attctl.plugins import Plugin, plugin_from
 from attctl.results.recording import Recording
-from attctl.results.requirements import FAILED
+from attctl.results.requirements import FAILED, INCONCLUSIVE, NOT_JUDGED, verdict_of
 from attctl.runners.compiled import Stepper
 from attctl.simulation import Simulation, simulation_from
-from attitude_control import __version__
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Array
 
@@ -23,7 +23,7 @@ TRACE_POINTS = 121
 
 @dataclass(frozen=True)
 class Batch:
-    version: str
+    code_digest: str
     dispersed: Dispersed
     draws: list[Draw]
     plugins: list[tuple[Path, bytes]]
@@ -33,7 +33,7 @@ class Batch:
 @dataclass(frozen=True)
 class Outcome:
     draw: Draw
-    verdict: str  # passed, failed, diverged or impossible
+    verdict: str  # passed, failed, inconclusive, diverged or impossible
     reason: str
     values: list[float | None]
     trace: Array
@@ -65,13 +65,15 @@ def _run(batch: Batch, draw: Draw, plugins: list[Plugin]) -> Outcome:
     ending = Stepper(simulation.graph, recording.capture_every).run(recording.add)
     results = recording.verdicts(ending.outcome == "complete")
     failed = [str(number) for number, result in enumerate(results, 1) if result["status"] == FAILED]
-    verdict = "diverged" if ending.message else "failed" if failed else "passed"
-    reason = ending.message or (f"requirements {' '.join(failed)}" if failed else "")
+    unjudged = [str(number) for number, result in enumerate(results, 1) if result["status"] == NOT_JUDGED]
+    verdict = "diverged" if ending.message else verdict_of(results, ending.outcome)
+    reasons = {FAILED: f"requirements {' '.join(failed)}", INCONCLUSIVE: f"not judged {' '.join(unjudged) or 'at all'}"}
+    reason = ending.message or reasons.get(verdict, "")
     return Outcome(draw, verdict, reason, [result["value"] for result in results], trace)
 
 
 def run_batch(batch: Batch) -> list[Outcome]:
-    if batch.version != __version__:
-        raise RuntimeError(f"a worker has attitude_control {__version__}, and this campaign needs {batch.version}")
+    if batch.code_digest != code_digest():
+        raise RuntimeError("a worker has other code than this campaign; install the same attitude_control there")
     plugins = [plugin_from(path, text) for path, text in batch.plugins]
     return [_run(batch, draw, plugins) for draw in batch.draws]

@@ -1,5 +1,6 @@
 """``attctl campaign``."""
 
+import contextlib
 import os
 import sys
 import time
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Seed
+from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Seed, Strict
 from attctl.errors import InputError
 
 MAX_WORKERS = 256
@@ -45,20 +46,22 @@ def campaign(
     resume: Annotated[
         bool, typer.Option("--resume", help="Finish the campaign in SCENARIO's folder, or in --out.")
     ] = False,
+    strict: Strict = False,
 ) -> None:
     """Monte Carlo over the scenario's dispersions."""
     from attctl.campaigns.cluster import ClusterError, connected, outcomes_in_order
+    from attctl.campaigns.digests import code_digest
     from attctl.campaigns.findings import rate_text
-    from attctl.campaigns.plan import Plan, parse_sweeps
+    from attctl.campaigns.lock import sole_writer
+    from attctl.campaigns.plan import Plan, check_same_program, parse_sweeps
     from attctl.campaigns.report import write_findings
     from attctl.campaigns.table import RunTable
     from attctl.campaigns.worker import Batch
-    from attctl.cli.verdict import INTERRUPTED, NODE_FAILED, print_assumed, print_place, print_warnings
+    from attctl.cli.verdict import INTERRUPTED, NODE_FAILED, exit_status, print_assumed, print_place, print_warnings
     from attctl.results.folder import check_folder, claim_folder, write_json, write_text
     from attctl.results.progress import progress_bar
     from attctl.runners.interrupts import noted_interrupts
     from attctl.simulation import overridden_layers, scenario_text
-    from attitude_control import __version__
 
     if runs is None and (not resume or assignments or sweeps or seed is not None):
         raise InputError("say how many runs, as in --runs 1000; or finish a campaign with just its folder and --resume")
@@ -79,16 +82,22 @@ def campaign(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     sources = [(plugin.path, plugin.text) for plugin in plan.layers.plugins]
     table = None
-    with noted_interrupts() as interrupted:
+    with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
+        if resume and out:
+            held.enter_context(sole_writer(folder := out))
+            if (table := RunTable(folder, plan)).rows < plan.total:
+                print_warnings(check_same_program(folder, plan))
         try:
             with connected(scheduler, workers or min(cores, plan.total)) as client:
-                folder = out if resume and out else claim_folder(out, f"{nominal.name}-campaign")
-                if not resume:
+                if table is None:
+                    folder = claim_folder(out, f"{nominal.name}-campaign")
+                    (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
                     write_text(folder / "scenario.yaml", scenario_text(plan.nominal.setup.resolved))
                     write_json(folder / "campaign.json", plan.record())
-                table = RunTable(folder, plan)
+                    held.enter_context(sole_writer(folder))
+                    table = RunTable(folder, plan)
                 batches = (
-                    Batch(__version__, dispersed, draws, sources, nominal.duration_s)
+                    Batch(code_digest(), dispersed, draws, sources, nominal.duration_s)
                     for dispersed, draws in plan.batches(table.rows)
                 )
                 with progress_bar(nominal.name, plan.total) as advance:
@@ -108,4 +117,4 @@ def campaign(
     if not summary["complete"]:
         typer.echo(f"Incomplete. To finish it: attctl campaign {folder} --resume")
         raise typer.Exit(NODE_FAILED if failure else INTERRUPTED)
-    raise typer.Exit(0 if summary["passed"] else 1)
+    raise typer.Exit(exit_status(summary, strict))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from attctl.cli.options import Assignments, Out, Plugins, Seed
+from attctl.cli.options import Assignments, Out, Plugins, Seed, Strict
 from attctl.errors import InputError
 
 MAX_RUNS = 12
@@ -20,9 +20,10 @@ def compare(
     seed: Seed = None,
     out: Out = None,
     plugins: Plugins = None,
+    strict: Strict = False,
 ) -> None:
     """Overlay scenarios or finished runs in one report. --set and --seed apply to every scenario."""
-    from attctl.cli.verdict import INTERRUPTED, print_assumed, print_place, print_table, run_with_progress
+    from attctl.cli.verdict import INTERRUPTED, exit_status, print_assumed, print_place, print_table, run_with_progress
     from attctl.results.comparison import StoredRun, write_comparison
     from attctl.results.folder import claim_folder, file_name
     from attctl.simulation import load_simulation
@@ -61,4 +62,4 @@ def compare(
         texts = [textwrap.shorten(text, 60, placeholder="...") for text in row["values"]]
         typer.echo(f"  {row['key']}: {' against '.join(map(str.__add__, texts, marks))}")
     print_place(folder)
-    raise typer.Exit(0 if all(run["passed"] for run in comparison["runs"]) else 1)
+    raise typer.Exit(max(exit_status(run, strict) for run in comparison["runs"]))

@@ -12,7 +12,7 @@ from attctl.cli.analyze import analyze
 from attctl.cli.campaign import campaign
 from attctl.cli.compare import compare
 from attctl.cli.estimate import estimate
-from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, RunIndex, ScenarioName, Seed
+from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, RunIndex, ScenarioName, Seed, Strict
 from attctl.errors import InputError
 from attitude_control import __version__
 
@@ -84,6 +84,7 @@ def run(
     bag: Bag = False,
     plugins: Plugins = None,
     run_index: RunIndex = None,
+    strict: Strict = False,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
     from attctl.cli.verdict import conclude, run_with_progress
@@ -94,7 +95,7 @@ def run(
     if bag:
         check_bag_size(simulation)
     folder = claim_folder(out, simulation.scenario.name)
-    raise conclude(run_with_progress(simulation, folder, not no_report, bag), folder)
+    raise conclude(run_with_progress(simulation, folder, not no_report, bag), folder, strict)
 
 
 @app.command()
@@ -117,6 +118,7 @@ def up(
         bool, typer.Option("--free-run", help="Keep to the wall clock, and do not wait for it.")
     ] = False,
     namespace: Annotated[str, typer.Option(metavar="NS", help="The ROS namespace of the graph.")] = "",
+    strict: Strict = False,
 ) -> None:
     """Run as ROS 2 nodes, a process each."""
     from attctl.cli.verdict import conclude, print_warnings
@@ -135,7 +137,7 @@ def up(
         namespace=namespace,
         report=not no_report,
     )
-    raise conclude(run_processes(deployment), deployment.folder)
+    raise conclude(run_processes(deployment), deployment.folder, strict)
 
 
 for command in (compare, analyze, estimate, campaign):

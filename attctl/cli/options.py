@@ -17,3 +17,4 @@ Plugins = Annotated[
 ]
 Bag = Annotated[bool, Option("--bag", help="Also write a rosbag2 MCAP of the topics.")]
 RunIndex = Annotated[int | None, Option("--run", metavar="N", help="SCENARIO is a campaign's folder: repeat this run.")]
+Strict = Annotated[bool, Option("--strict", help="Exit 1 if the verdict is inconclusive.")]

@@ -12,7 +12,7 @@ from attctl.results.conditions import condition_text
 from attctl.results.mode_log import stay_text
 from attctl.results.progress import progress_bar
 from attctl.results.recording import Recording
-from attctl.results.requirements import FAILED, MET, headline, value_text
+from attctl.results.requirements import FAILED, INCONCLUSIVE, MET, headline, value_text
 from attctl.runners.compiled import run_compiled
 from attctl.simulation import Simulation
 
@@ -61,7 +61,11 @@ def print_place(folder: Path) -> None:
     typer.echo(f"Report: {report}" if report.exists() else f"Results: {folder}")
 
 
-def conclude(summary: dict[str, Any], folder: Path) -> typer.Exit:
+def exit_status(summary: Mapping[str, Any], strict: bool) -> int:
+    return 0 if summary["passed"] and not (strict and summary["verdict"].lower() == INCONCLUSIVE) else 1
+
+
+def conclude(summary: dict[str, Any], folder: Path, strict: bool) -> typer.Exit:
     print_assumed(summary["assumed"])
     _print_modes(summary["modes"])
     for result in summary["requirements"]:
@@ -72,4 +76,4 @@ def conclude(summary: dict[str, Any], folder: Path) -> typer.Exit:
     typer.echo(f"{_coloured(verdict)}  {tally}")
     print_place(folder)
     by_outcome = {"interrupted": INTERRUPTED, "node_failed": NODE_FAILED}
-    return typer.Exit(by_outcome.get(summary["outcome"], 0 if summary["passed"] else 1))
+    return typer.Exit(by_outcome.get(summary["outcome"], exit_status(summary, strict)))

@@ -4,9 +4,12 @@ import importlib
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from attctl.craft.outfit import Outfit
 from attctl.scenario.schema import Scenario
-from attitude_control.core.parts import Caution, Column, Condition, Part, of_kind, written_signals
+from attitude_control.core.parts import Caution, Column, Condition, Derived, Part, Parts, of_kind, written_signals
+from attitude_control.core.topics import Topic
 from attitude_control.model import FlightModel
 from attitude_control.sensors import sensor_kinds
 from plant_sim.environment.orbit import Orbit
@@ -47,8 +50,16 @@ def fit_sensors(
         sensor = FittedSensor(key, kind.NODE, parts)
         if set(sensor.columns) & {name for other in fitted for name in other.columns}:
             sensor = replace(sensor, parts=[_prefixed(part, sensor) for part in parts])
-        fitted.append(sensor)
+        fitted.append(replace(sensor, parts=[*sensor.parts, *_loss_of_reading(sensor)]))
     return fitted
+
+
+def _loss_of_reading(sensor: FittedSensor) -> Parts:
+    """For a sensor that can give no reading, and does not count that itself."""
+    if any(topic.may_be_nan for topic in of_kind(sensor.parts, Topic)) and not of_kind(sensor.parts, Condition):
+        (signal, _), name = of_kind(sensor.parts, Column)[0].item, f"{sensor.node}_lost"
+        yield Derived([name], [signal], lambda rows: np.isnan(rows[signal].reshape(len(rows), -1)[:, 0]))
+        yield Condition(name, f"The {sensor.node.replace('_', ' ')} had no reading", is_flag=True)
 
 
 def _prefixed(part: Part, sensor: FittedSensor) -> Part:

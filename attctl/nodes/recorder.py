@@ -16,6 +16,7 @@ from attctl.results.requirements import headline
 from attitude_control.nodes.links import QUEUE_DEPTH, SYNC_TICKS
 from attitude_control.nodes.lockstep import PLANT, PROGRESS_TOPIC, Lockstep, Membership, Stop
 from attitude_control.nodes.peers import State
+from attitude_control.signals import REFERENCE, TARGET
 
 GLANCE_TOPIC, VERDICTS_TOPIC = "lockstep/glance", "lockstep/verdicts"  # for the monitor
 _GLANCE_S = 0.05
@@ -37,6 +38,9 @@ class RecorderNode(Lockstep):
         self._open.enter_context(recording)
         self._glance = node.create_publisher(Float64MultiArray, GLANCE_TOPIC, 1)
         self._glanced_s = 0.0
+        # Someone else's guidance publishes a reference, and does not say where that leads.
+        route = self.graph.route_of.get(TARGET.name)
+        self._goal_is_reference = route is not None and route.node in membership.outsiders
 
     def listeners(self) -> dict[str, list[str]]:
         return {PROGRESS_TOPIC: [PLANT]}
@@ -76,6 +80,9 @@ class RecorderNode(Lockstep):
         for inlet in reversed(self.inlets):
             self.await_input(inlet, inlet.route.latest_tick(self.tick, len(self.graph.tasks)))
         self.machine.prepare(self.tick)
+        if self._goal_is_reference:
+            slices = self.graph.slices
+            self.machine.memory[slices[TARGET.name]] = self.machine.memory[slices[REFERENCE.name]]
         snapshot = self.machine.memory[: self.graph.snapshot_slots]
         if capture:
             self._snapshots.append(snapshot.copy())

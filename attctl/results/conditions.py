@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from attitude_control.core.parts import Condition
 from attitude_control.core.vectors import Array
 
 MAX_SPANS = 50
@@ -12,12 +13,14 @@ MAX_SPANS = 50
 class ConditionLog:
     """Reads a column that counts seconds, so that spells between two rows are not missed."""
 
-    def __init__(self, column: str, label: str) -> None:
-        self.column, self._label = column, label
+    def __init__(self, condition: Condition) -> None:
+        self.column, self._label, self._is_flag = condition.column, condition.label, condition.is_flag
         self._last_s = self._total_s = 0.0
         self._spans: list[list[float]] = []
 
     def add(self, times_s: Array, counted_s: Array) -> None:
+        if self._is_flag:
+            counted_s = np.cumsum(np.append(self._total_s, counted_s * np.diff(times_s, prepend=self._last_s)))[1:]
         rose = np.diff(counted_s, prepend=self._total_s) > 0.0
         edges = np.flatnonzero(np.diff(rose, prepend=False, append=False))
         boundaries_s = np.concatenate([[self._last_s], times_s])

@@ -10,6 +10,8 @@ from typing import Any
 
 from attctl.errors import InputError
 
+_RESERVED_BYTES = 32_768
+
 
 def file_name(name: str) -> str:
     """A user's name for a run, made safe as part of a path."""
@@ -49,11 +51,23 @@ def claim_folder(out: Path | None, name: str) -> Path:
     return out
 
 
+def _partial(path: Path) -> Path:
+    return path.with_name(f".{path.name}.partial")
+
+
+def reserve_room(path: Path) -> None:
+    """So that a small file can still be written there once the disk is full."""
+    _partial(path).write_bytes(b" " * _RESERVED_BYTES)
+
+
 def write_text(path: Path, text: str) -> None:
     """Write a file whole or not at all."""
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(text, encoding="utf-8", errors="backslashreplace")
-    partial.replace(path)
+    try:
+        _partial(path).write_text(text, encoding="utf-8", errors="backslashreplace")
+    except OSError as error:
+        _partial(path).unlink(missing_ok=True)
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    _partial(path).replace(path)
 
 
 def write_json(path: Path, data: Any) -> None:

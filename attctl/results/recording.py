@@ -1,5 +1,6 @@
 """Takes a run's rows from either runner, and leaves the run's folder."""
 
+import contextlib
 import platform
 import sys
 from pathlib import Path
@@ -12,9 +13,9 @@ from attctl.results.budget import TorqueTally
 from attctl.results.conditions import ConditionLog
 from attctl.results.ending import Ending
 from attctl.results.envelope import Envelope, Frames
-from attctl.results.folder import write_json, write_text
+from attctl.results.folder import reserve_room, write_json, write_text
 from attctl.results.mode_log import ModeLog
-from attctl.results.requirements import FAILED, Judge
+from attctl.results.requirements import FAILED, Judge, verdict_of
 from attctl.results.telemetry_file import csv_lines
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.schema import Event
@@ -60,7 +61,7 @@ class Recording:
         self._column = {name: index for index, name in enumerate(simulation.column_names)}
         self._judges = [Judge(item, simulation.setup.control.names) for item in simulation.scenario.requirements]
         conditions = dict.fromkeys(of_kind(simulation.parts, Condition))
-        self._conditions = [ConditionLog(condition.column, condition.label) for condition in conditions]
+        self._conditions = [ConditionLog(condition) for condition in conditions]
         self._modes = ModeLog(simulation.setup.control)
         self._budget = [
             TorqueTally(torque.source, [self._column[name] for name in torque.columns])
@@ -76,6 +77,7 @@ class Recording:
     def __enter__(self) -> Self:
         if self.folder:
             self._write_scenario()
+            reserve_room(self.folder / "summary.json")
             self._csv = (self.folder / "telemetry.csv").open("w", encoding="utf-8", newline="")
             self._csv.write(",".join(self._column) + "\n")
             self._csv.flush()
@@ -85,11 +87,17 @@ class Recording:
                 self._bag = BagWriter(self.folder / "bag", self.simulation.graph, self._bag_namespace)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        if self._csv:
-            self._csv.close()
-        if self._bag:
-            self._bag.close()
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        with contextlib.suppress(OSError) if error else contextlib.nullcontext():
+            if self._csv:
+                self._csv.close()
+            if self._bag:
+                self._bag.close()
+        if isinstance(error, OSError) and self.folder and not (self.folder / "summary.json").exists():
+            graph = self.simulation.graph
+            ending = Ending.node_failed(graph, round(self._end_s * graph.ticks_per_s), f"a write failed: {error}")
+            with contextlib.suppress(OSError):
+                write_json(self.folder / "summary.json", self.summary(ending, "", {}))
 
     def _write_scenario(self) -> None:
         if self.folder:
@@ -126,13 +134,19 @@ class Recording:
         for tally in self._budget:
             tally.add(rows)
         if self._csv:
-            self._csv.write(csv_lines(rows))
-            self._csv.flush()
+            self._write_rows(self._csv, rows)
         if self._envelope:
             self._envelope.add(times_s, rows)
             self._frames.add(rows)
         if self._kept is not None:
             self._kept.append(rows)
+
+    def _write_rows(self, file: TextIO, rows: Array) -> None:
+        try:
+            file.write(csv_lines(rows))
+            file.flush()
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, file.name) from None
 
     def arrays(self) -> dict[str, Array]:
         return dict(zip(self._column, np.ascontiguousarray(np.vstack(self._kept or []).T), strict=True))
@@ -146,6 +160,7 @@ class Recording:
         return {
             "format_version": FORMAT_VERSION,
             "name": self.simulation.scenario.name,
+            "verdict": verdict_of(results, ending.outcome),
             "passed": complete and all(result["status"] != FAILED for result in results),
             "complete": complete,
             "outcome": ending.outcome,

@@ -12,6 +12,7 @@ from attitude_control.core.vectors import Array
 from attitude_control.modes.manager import MODE_TIME
 
 MET, FAILED, NOT_JUDGED = "met", "failed", "not judged"
+PASSED, INCONCLUSIVE = "passed", "inconclusive"
 _TIME_SLACK_S = 1e-7
 
 
@@ -143,6 +144,14 @@ def value_text(result: dict[str, Any]) -> str:
     return f"{result['value']:.6g} s" if settling else f"{result['value']:.4g}"
 
 
+def verdict_of(results: Sequence[Mapping[str, Any]], outcome: str) -> str:
+    """A run has passed only if it had requirements, and met every one."""
+    statuses = {result["status"] for result in results}
+    if outcome == "diverged" or FAILED in statuses:
+        return FAILED
+    return PASSED if outcome == "complete" and statuses == {MET} else INCONCLUSIVE
+
+
 def headline(summary: dict[str, Any]) -> tuple[str, str]:
     """The verdict in a word or two, and in a sentence."""
     statuses = [result["status"] for result in summary["requirements"]]
@@ -152,4 +161,4 @@ def headline(summary: dict[str, Any]) -> tuple[str, str]:
     tally = f"Requirements: {counts}." if statuses else "The scenario has no requirements."
     if not summary["complete"]:
         return "DIVERGED" if summary["outcome"] == "diverged" else "INCOMPLETE", f"{summary['message']} {tally}"
-    return "FAILED" if FAILED in statuses else "PASSED" if MET in statuses else "NOT JUDGED", tally
+    return verdict_of(summary["requirements"], summary["outcome"]).upper(), tally

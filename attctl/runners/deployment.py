@@ -93,7 +93,9 @@ def _outsiders(simulation: Simulation, without: Sequence[str]) -> list[str]:
 def wanted_from(simulation: Simulation, outsider: str) -> str:
     """What a node that stands in for one of ours must do."""
     graph = simulation.graph
-    used = dict.fromkeys(r.topic.name for other in graph.nodes for r in graph.routes_into(other) if r.node == outsider)
+    used = dict.fromkeys(
+        r.topic.name for other in graph.nodes for r in graph.routes_into(other, [outsider]) if r.node == outsider
+    )
     heard = ", ".join(route.topic.name for route in graph.routes_into(outsider)) or "clock"
     owed = ", ".join(used) or "nothing"
     return f"Waiting for your own {outsider}: it must publish {owed}, and may subscribe to {heard}."

@@ -161,6 +161,7 @@ CRITERIA = ("max_abs", "rms", "std", "mean", "peak", "range", "settles")
 
 class Requirement(Section):
     signal: str
+    nominal: bool | None = None
     mode: str | None = None
     after_s: NonNegative | None = None
     from_s: NonNegative = 0.0

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from attitude_control.core.block import Bus, reads, writes
 from attitude_control.core.signals import LIST, Signal
-from attitude_control.core.vectors import Array, Vec3, add, dot, put, scale, vec
-from attitude_control.estimators.fault_monitors import FAILED_WHEEL
+from attitude_control.core.vectors import Array, Vec3, add, add_scaled, clip, dot, put, scale, sub, vec
+from attitude_control.estimators.fault_monitors import COASTING_TORQUE, FAILED_WHEEL
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import ALLOCATED_TORQUE, MOTOR_COMMANDS, TORQUE_SHORTFALL
 
 ALLOCATED_COMMANDS = Signal(
@@ -27,6 +28,8 @@ def demanded_torque(bus: DemandBus) -> Vec3:
 
 class AllocationBus(DemandBus):
     failed_wheel = reads(FAILED_WHEEL, optional=True)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    coasting_torque_Nm = reads(COASTING_TORQUE, optional=True)
     motor_commands_Nm = writes(MOTOR_COMMANDS, lambda block: block.inverse_axes.shape[1:2])
     allocated_torque_Nm = writes(ALLOCATED_TORQUE)
     torque_shortfall_Nm = writes(TORQUE_SHORTFALL)
@@ -35,14 +38,19 @@ class AllocationBus(DemandBus):
 class WheelAllocation(NamedTuple):
     """Motor torques = -pinv(W) torque (US 5,205,518, claim 2).
 
-    Where one wheel would pass its limit, all are scaled together, which keeps the torque's direction.
+    Where one wheel would pass its limit, all are scaled together, which keeps the torque's direction. What a
+    wheel cannot give at its top speed is reported as a shortfall too. A dead wheel's own torque is fed forward.
     """
 
     inverse_axes: Array  # pinv(W), a row per wheel: for all that are on, then without each in turn
+    axes: Array
     max_torque_Nm: float
+    max_speed_radps: float
+    torque_per_speed_Nms: float  # the rotor's inertia over the period
 
     def step(self, bus: AllocationBus) -> None:
-        wanted = demanded_torque(bus)
+        demand = demanded_torque(bus)
+        wanted = sub(demand, vec(bus.coasting_torque_Nm))
         commands = bus.motor_commands_Nm
         inverse = self.inverse_axes[int(bus.failed_wheel)]
         largest = 0.0
@@ -55,5 +63,11 @@ class WheelAllocation(NamedTuple):
             share = self.max_torque_Nm / largest
             for i in range(len(commands)):
                 commands[i] *= share
-        put(bus.allocated_torque_Nm, scale(share, wanted))
-        put(bus.torque_shortfall_Nm, scale(share - 1.0, wanted))
+        shortfall = scale(share - 1.0, wanted)
+        for i in range(len(commands)):
+            speed = bus.wheel_speeds_radps[i] if commands[i] > 0.0 else -bus.wheel_speeds_radps[i]
+            headroom = self.torque_per_speed_Nms * max(0.0, self.max_speed_radps - speed)
+            if abs(commands[i]) > headroom:
+                shortfall = add_scaled(shortfall, commands[i] - clip(commands[i], headroom), vec(self.axes[i]))
+        put(bus.allocated_torque_Nm, add(demand, shortfall))
+        put(bus.torque_shortfall_Nm, shortfall)

@@ -4,14 +4,14 @@ import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, reads, state, writes
-from attitude_control.core.rotations import nadir_from_angles
+from attitude_control.core.rotations import nadir_from_angles, wrapped
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR, Signal
 from attitude_control.core.vectors import Array, Vec3, clip, combine, put, scale
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.sensors.encoders import GIMBAL_ANGLES
 from attitude_control.sensors.tachometers import WHEEL_SPEEDS
-from attitude_control.signals import GIMBAL_COMMANDS, MODE_CHANGES, REFERENCE
+from attitude_control.signals import GIMBAL_COMMANDS, MODE_CHANGES, REFERENCE, TORQUE_SHORTFALL
 
 Pair = tuple[float, float]
 
@@ -39,7 +39,8 @@ class GimbalLoop(NamedTuple):
     """Torque on the boom = Kp (attitude - command) - Kd (gimbal rate) (claims 4 to 7, 10).
 
     It also gives the wheel loops the boom's tilt from where it should hang (claims 3, 8, 11). That is
-    the vertical, or the trim tilt at which the boom's gravity torque cancels the capsule's.
+    the vertical, or the trim tilt at which the boom's gravity torque cancels the capsule's. The tilt is the gimbal
+    angle plus the capsule's attitude: as commanded, or as measured (claims 2 and 9, Fig. 7).
     """
 
     period_s: PeriodSetting
@@ -47,6 +48,7 @@ class GimbalLoop(NamedTuple):
     kd_Nmsprad: Annotated[Pair, Setting("Gain on the gimbal rate, in roll and pitch.", low=0.0)]
     trim_load: Annotated[Pair, Setting("Known steady torque, as a share of the boom's capacity.", -1.0, 1.0)]
     trim_asymmetry: Pair  # the capsule's inertia differences, over the boom's inertia
+    tilt_from_attitude: Annotated[bool, Setting("Add the measured attitude to the gimbal angle, not the command.")]
 
     def step(self, bus: GimbalBus) -> None:
         attitude = gimbal_order(bus.roll_measured_rad, bus.pitch_measured_rad)
@@ -58,7 +60,8 @@ class GimbalLoop(NamedTuple):
             pointing = 0.0 if math.isnan(error) else self.kp_Nmprad[axis] * error
             bus.gimbal_commands_Nm[axis] = pointing - self.kd_Nmsprad[axis] * rate
             load = self.trim_load[axis] - self.trim_asymmetry[axis] * math.sin(2.0 * command[axis])
-            bus.boom_errors_rad[axis] = angle + command[axis] - 0.5 * math.asin(clip(load, 1.0))
+            capsule = attitude[axis] if self.tilt_from_attitude and not math.isnan(error) else command[axis]
+            bus.boom_errors_rad[axis] = angle + capsule - 0.5 * math.asin(clip(load, 1.0))
 
 
 class WheelLoopBus(Bus):
@@ -68,6 +71,7 @@ class WheelLoopBus(Bus):
     reference_rad = reads(REFERENCE)
     boom_errors_rad = reads(BOOM_ERRORS)
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    torque_shortfall_Nm = reads(TORQUE_SHORTFALL, optional=True, previous=True, advisory=True)
     torque_Nm = writes(VECTOR)
     integral_Nms = state(SCALAR)
     taken_over_Nms = state(SCALAR)
@@ -91,10 +95,11 @@ class WheelLoop(NamedTuple):
     release_s: float
 
     def step(self, bus: WheelLoopBus) -> None:
-        error = bus.angle_rad - bus.reference_rad[self.axis]
+        error = wrapped(bus.angle_rad - bus.reference_rad[self.axis])
         if math.isnan(error):
             error = 0.0
-        integral = bus.integral_Nms + self.integral_gain_Nmprad * self.period_s * error
+        denied = error * bus.torque_shortfall_Nm[self.axis] > 0.0
+        integral = bus.integral_Nms + (0.0 if denied else self.integral_gain_Nmprad * self.period_s * error)
         bus.integral_Nms = clip(integral, self.max_momentum_Nms)
         wanted = self.angle_gain_Nmsprad * error + bus.integral_Nms
         if self.axis < 2:

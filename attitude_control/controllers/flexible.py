@@ -5,12 +5,12 @@ from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.filters import Biquad, biquad, settle_biquad
-from attitude_control.core.rotations import wrapped
+from attitude_control.core.rotations import conjugate, multiply, quat_of_angles
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR
-from attitude_control.core.vectors import Vec3, clip, put, scale, sub, vec
+from attitude_control.core.vectors import Vec3, clip, put, scale, vec
 from attitude_control.sensors.attitude import ATTITUDE_MEASURED
-from attitude_control.signals import REFERENCE, STEADY_TORQUE
+from attitude_control.signals import REFERENCE, STEADY_TORQUE, TORQUE_SHORTFALL
 
 
 class FlexibleBus(Bus):
@@ -18,6 +18,7 @@ class FlexibleBus(Bus):
     attitude_measured_rad = reads(ATTITUDE_MEASURED)
     reference_rad = reads(REFERENCE)
     steady_torque_Nm = reads(STEADY_TORQUE, optional=True, previous=True)
+    torque_shortfall_Nm = reads(TORQUE_SHORTFALL, optional=True, previous=True, advisory=True)
     torque_Nm = writes(VECTOR)
     notch = state(PAIR)
     lag = state(PAIR)
@@ -69,14 +70,11 @@ def _take_over(law: FlexibleAxis, bus: FlexibleBus) -> None:
 
 
 def _body_error(angles: Vec3, command: Vec3, axis: int) -> float:
-    """The small turn about a body axis that a difference of 3-2-1 angles amounts to."""
-    roll, pitch, yaw = sub(command, angles)
-    if math.isnan(roll):
+    """Twice the error quaternion's part about a body axis, the short way. It is the angle, while that is small."""
+    if math.isnan(angles[0]):
         return 0.0
-    if axis == 0:
-        return wrapped(roll) - math.sin(command[1]) * wrapped(yaw)
-    sin_roll, cos_roll, level_yaw = math.sin(command[0]), math.cos(command[0]), math.cos(command[1]) * wrapped(yaw)
-    return cos_roll * pitch + sin_roll * level_yaw if axis == 1 else cos_roll * level_yaw - sin_roll * pitch
+    error = multiply(conjugate(quat_of_angles(angles)), quat_of_angles(command))
+    return (2.0 if error[3] >= 0.0 else -2.0) * error[axis]
 
 
 def _compensate(law: FlexibleAxis, bus: FlexibleBus, signal: float) -> float:
@@ -86,6 +84,8 @@ def _compensate(law: FlexibleAxis, bus: FlexibleBus, signal: float) -> float:
 def _pid(law: FlexibleAxis, bus: FlexibleBus, signal: float) -> float:
     smooth = biquad(law.roll_off, bus.roll_off, signal)
     area = 0.5 * law.period_s * (smooth + bus.last_input)
+    if area * bus.torque_shortfall_Nm[law.axis] < 0.0:  # the wheels cannot give more that way
+        area = 0.0
     ramp = bus.ramp_Nmps + law.kii_Nmpradps2 * area
     integral = bus.integral_Nm + law.ki_Nmpradps * area + 0.5 * law.period_s * (ramp + bus.ramp_Nmps)
     bus.ramp_Nmps = ramp if abs(integral) <= law.integral_limit_Nm else 0.0

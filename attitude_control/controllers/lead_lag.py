@@ -4,6 +4,7 @@ import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, reads, state, writes
+from attitude_control.core.rotations import wrapped
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import SCALAR, VECTOR
 from attitude_control.core.vectors import ZERO, Vec3, put, scale
@@ -34,7 +35,7 @@ class LeadLag(NamedTuple):
     lag_s: Annotated[float, Setting("Time constant of the pole.", low=0.0)]
 
     def step(self, bus: LeadLagBus) -> None:
-        error = bus.angle_rad - bus.reference_rad[self.axis]
+        error = wrapped(bus.angle_rad - bus.reference_rad[self.axis])
         if math.isnan(error):
             bus.blind = 1.0
             put(bus.torque_Nm, ZERO)

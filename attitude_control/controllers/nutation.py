@@ -4,6 +4,7 @@ import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.rotations import wrapped
 from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import ZERO, Array, Vec3, combine, put, scale
 from attitude_control.estimators.nutation_observer import Gyrostat, scales
@@ -31,7 +32,7 @@ class NutationLaw(NamedTuple):
 
     def step(self, bus: NutationBus) -> None:
         momentum, wn, ratio = scales(self.craft, bus.wheel_speeds_radps)
-        error, rates = bus.roll_measured_rad - bus.reference_rad[0], bus.rate_estimate_radps
+        error, rates = wrapped(bus.roll_measured_rad - bus.reference_rad[0]), bus.rate_estimate_radps
         torque = momentum * (self.k1 * wn * error - self.k2 * ratio * rates[2] - self.k3 * rates[0])
         put(bus.roll_torque_Nm, ZERO if math.isnan(error) else scale(torque, self.direction))
 

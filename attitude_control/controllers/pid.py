@@ -5,10 +5,11 @@ from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.filters import lagged_rate
+from attitude_control.core.rotations import wrapped
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, SCALAR, VECTOR
 from attitude_control.core.vectors import Vec3, clip, dot, put, scale, vec
-from attitude_control.signals import MODE_CHANGES, REFERENCE, REFERENCE_RATE, STEADY_TORQUE
+from attitude_control.signals import MODE_CHANGES, REFERENCE, REFERENCE_RATE, STEADY_TORQUE, TORQUE_SHORTFALL
 
 
 class PidBus(Bus):
@@ -19,6 +20,7 @@ class PidBus(Bus):
     reference_rad = reads(REFERENCE)
     reference_rate_radps = reads(REFERENCE_RATE)
     steady_torque_Nm = reads(STEADY_TORQUE, optional=True, previous=True)
+    torque_shortfall_Nm = reads(TORQUE_SHORTFALL, optional=True, previous=True, advisory=True)
     torque_Nm = writes(VECTOR)
     integral_Nm = state(SCALAR)
     lagged_rad = state(SCALAR)
@@ -28,7 +30,8 @@ class PidBus(Bus):
 class AxisPid(NamedTuple):
     """PID on one axis; PD when ki is zero.
 
-    The integrator stands still while the error or the output is at its limit. With no reading, the
+    The integrator stands still while the error or the output is at its limit, or the wheels are at theirs.
+    With no reading, the
     output is the integrator's alone, and the derivative starts afresh when readings return. It takes over from
     another mode with that one's steady torque, and takes the craft to be turning with its reference.
     """
@@ -58,13 +61,16 @@ class AxisPid(NamedTuple):
             lagged = bus.lagged_rad if bus.tracking else angle
             if bus.entered:
                 lagged -= bus.reference_rate_radps[self.axis] * self.period_s / self.lag_fraction
+            if abs(angle - lagged) > math.pi:
+                lagged = angle - wrapped(angle - lagged)
             rate, bus.lagged_rad = lagged_rate(angle, lagged, self.lag_fraction, self.period_s)
         bus.tracking = 1.0
 
-        error = bus.reference_rad[self.axis] - angle
+        error = wrapped(bus.reference_rad[self.axis] - angle)
         rate_error = bus.reference_rate_radps[self.axis] - rate
         wanted = self.kp_Nmprad * clip(error, self.error_limit_rad) + self.kd_Nmsprad * rate_error + bus.integral_Nm
-        if abs(error) <= self.error_limit_rad and abs(wanted) <= self.torque_limit_Nm:
+        denied = error * dot(vec(bus.torque_shortfall_Nm), self.direction) < 0.0
+        if abs(error) <= self.error_limit_rad and abs(wanted) <= self.torque_limit_Nm and not denied:
             bus.integral_Nm += self.ki_Nmpradps * self.period_s * error
         put(bus.torque_Nm, scale(clip(wanted, self.torque_limit_Nm), self.direction))
 

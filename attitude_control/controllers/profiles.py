@@ -54,17 +54,35 @@ def yaw_steering(sun_elevation_rad: float, orbit_rate_radps: float, phase_rad: f
     return profile
 
 
+def _moving_frame(states: Array, mu_m3ps2: float) -> tuple[Any, Any, Any]:
+    """The position, and the orbit frame's y and z axes, as vectors of jets."""
+    r, v = np.split(states, 2, axis=1)
+    gravity = -mu_m3ps2 * r / np.linalg.norm(r, axis=1, keepdims=True) ** 3
+    against_normal = np.cross(v, r)
+    position: Any = [Jet(r[:, i], v[:, i], gravity[:, i]) for i in range(3)]
+    y = [Jet(part) for part in (against_normal / np.linalg.norm(against_normal, axis=1, keepdims=True)).T]
+    square: Any = dot(position, position)
+    return position, y, scale(-square.power(-0.5), position)
+
+
+def sun_steering(states: Sampler, mu_m3ps2: float, sun: Sampler) -> Profile:
+    """Yaw steering on the real Sun. The rates leave out its own slow motion, and that of the orbit's plane."""
+
+    def profile(times_s: Array) -> list[Jet]:
+        _, y, z = _moving_frame(states(times_s), mu_m3ps2)
+        direction: Any = [Jet(part) for part in sun(times_s).T]
+        across: Any = dot(direction, y)
+        along: Any = dot(direction, cross(y, z))
+        return [_LEVEL, _LEVEL, atan2(across, along)]
+
+    return profile
+
+
 def ground_site(states: Sampler, mu_m3ps2: float, site_m: Vec3, spin_radps: float) -> Profile:
     """Points body z at a site, with no yaw. The site is given in inertial axes at time zero."""
 
     def profile(times_s: Array) -> list[Jet]:
-        r, v = np.split(states(times_s), 2, axis=1)
-        gravity = -mu_m3ps2 * r / np.linalg.norm(r, axis=1, keepdims=True) ** 3
-        against_normal = np.cross(v, r)
-        position: Any = [Jet(r[:, i], v[:, i], gravity[:, i]) for i in range(3)]
-        y: Any = [Jet(part) for part in (against_normal / np.linalg.norm(against_normal, axis=1, keepdims=True)).T]
-        square: Any = dot(position, position)
-        z = scale(-square.power(-0.5), position)
+        position, y, z = _moving_frame(states(times_s), mu_m3ps2)
         longitude = Jet(math.atan2(site_m[1], site_m[0]) + spin_radps * times_s, spin_radps)
         reach = Jet(math.hypot(site_m[0], site_m[1]))
         site: Any = (reach * longitude.cos(), reach * longitude.sin(), Jet(site_m[2]))

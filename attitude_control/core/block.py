@@ -51,6 +51,7 @@ class Wire:
     bundle: tuple[Item, ...] | None = None
     shape: Shape | Size | None = None  # of an input, None takes the writer's
     optional: bool = False  # it reads as zero where nothing writes it
+    advisory: bool = False  # it reads as zero if someone else's node stands in for its writer
     previous: bool = False  # it is read before it is written, and so holds the last tick's value
 
 
@@ -102,10 +103,15 @@ def per(field: str) -> Size:
 
 
 def reads(
-    what: Signal[Value] | Kind[Value], size: Size | None = None, *, optional: bool = False, previous: bool = False
+    what: Signal[Value] | Kind[Value],
+    size: Size | None = None,
+    *,
+    optional: bool = False,
+    previous: bool = False,
+    advisory: bool = False,
 ) -> Input[Value]:
     """An input. Given only a kind, its task must wire it, unless it is optional."""
-    return Input(Use.INPUT, what, size, optional=optional, previous=previous)
+    return Input(Use.INPUT, what, size, optional=optional, previous=previous, advisory=advisory)
 
 
 def writes(what: Signal[Value] | Kind[Value], size: Size | None = None) -> Output[Value]:

@@ -1,7 +1,7 @@
 """Tasks in order, their wiring checked, and their signals laid out in one array."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -84,10 +84,12 @@ class Graph:
     def slot(self, item: Item) -> int:
         return self.slices[item.signal].start + item.place
 
-    def routes_into(self, node: str) -> list[Route]:
+    def routes_into(self, node: str, outsiders: Collection[str] = ()) -> list[Route]:
         """The topics that a node needs from the others."""
-        signals = {signal for task in self.tasks if task.node == node for signal in task.inputs}
-        return [route for route in self.routes if route.node != node and not signals.isdisjoint(route.topic.fields)]
+        wires = [item for task in self.tasks if task.node == node for item in task.inputs.items()]
+        heard, needed = {signal for signal, _ in wires}, {signal for signal, wire in wires if not wire.advisory}
+        others = [route for route in self.routes if route.node != node]
+        return [r for r in others if not (needed if r.node in outsiders else heard).isdisjoint(r.topic.fields)]
 
     def _declare_outputs(self) -> None:
         for position, task in enumerate(self.tasks):

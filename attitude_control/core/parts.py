@@ -46,6 +46,7 @@ class Condition:
 
     column: str
     label: str
+    is_flag: bool = False  # the column is 1 in that state instead, so it shows only what the rows do
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.core.vectors import Array, Mat3, Vec3, add, add_scaled, cross, dot, scale, vec
+from attitude_control.core.vectors import Array, Mat3, Vec3, add, add_scaled, cross, dot, norm, scale, vec
 
 Quat = tuple[float, float, float, float]
 
@@ -71,6 +71,40 @@ def quat_rate(q: Quat, rate_radps: Vec3) -> Quat:
 
 def quat_add_scaled(a: Quat, k: float, b: Quat) -> Quat:
     return a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2], a[3] + k * b[3]
+
+
+def wrapped_each(angles_rad: Vec3) -> Vec3:
+    return wrapped(angles_rad[0]), wrapped(angles_rad[1]), wrapped(angles_rad[2])
+
+
+def quat_of_angles(angles_rad: Vec3) -> Quat:
+    """``from_euler``, for use in a block."""
+    x, y, z = scale(0.5, angles_rad)
+    roll, pitch = (math.sin(x), 0.0, 0.0, math.cos(x)), (0.0, math.sin(y), 0.0, math.cos(y))
+    return multiply((0.0, 0.0, math.sin(z), math.cos(z)), multiply(pitch, roll))
+
+
+def angles_of(q: Quat) -> Vec3:
+    """3-2-1 angles. Taken from their half sum and half difference, they stay consistent at a pitch of 90 deg."""
+    a, b, c, d = q[3] - q[1], q[0] + q[2], q[3] + q[1], q[2] - q[0]
+    half_sum, half_difference = math.atan2(b, a), math.atan2(d, c)
+    pitch = 2.0 * math.atan2(math.sqrt(c * c + d * d), math.sqrt(a * a + b * b)) - 0.5 * math.pi
+    return wrapped(half_sum - half_difference), pitch, wrapped(half_sum + half_difference)
+
+
+def quat_of_turn(turn_rad: Vec3) -> Quat:
+    """From a rotation vector."""
+    angle = norm(turn_rad)
+    x, y, z = scale(math.sin(0.5 * angle) / angle if angle > 0.0 else 0.5, turn_rad)
+    return x, y, z, math.cos(0.5 * angle)
+
+
+def turn_of(q: Quat) -> Vec3:
+    """The rotation vector, the short way."""
+    axis = (q[0], q[1], q[2])
+    sine = norm(axis)
+    factor = 2.0 * math.atan2(sine, abs(q[3])) / sine if sine > 0.0 else 2.0
+    return scale(factor if q[3] >= 0.0 else -factor, axis)
 
 
 def from_euler(angles_rad: Any) -> Any:

@@ -61,7 +61,8 @@ class TrackingObserverBus(Bus):
 class PseudoMeasurement(NamedTuple):
     inverse_inertia: Mat3
     rows: int  # an index of ROWS
-    removed_rate_gain_per_s: float  # the PID's kd for the filtered form (3.9); zero for the unfiltered (3.8)
+    removed_rate_gains_per_s: tuple[float, float]  # each kd for the filtered form (3.9); zero for the unfiltered (3.8)
+    pitch_share: float  # (roll's kp over pitch's)²: 3.11 weights each row's effort by c/kp²
 
 
 def _acceleration(how: PseudoMeasurement, bus: ReadingBus | TrackingObserverBus, other_torque_Nm: Vec3) -> Vec3:
@@ -73,16 +74,16 @@ def _acceleration(how: PseudoMeasurement, bus: ReadingBus | TrackingObserverBus,
 def _yaw_rate(how: PseudoMeasurement, bus: ReadingBus | TrackingObserverBus, v: Vec3, yaw_rad: float) -> float:
     """NaN where there is no reading, or no coupling."""
     c, d = bus.rate_coupling_per_s, bus.angle_coupling_per_s2
-    roll_weight, pitch_weight = c[0], c[1]
+    roll_weight, pitch_weight = c[0], how.pitch_share * c[1]
     if how.rows == _ROLL or (how.rows == _LARGER and abs(c[0]) >= abs(c[1])):
         pitch_weight = 0.0
     elif how.rows == _LARGER:
         roll_weight = 0.0
-    square = roll_weight * roll_weight + pitch_weight * pitch_weight
+    square = roll_weight * c[0] + pitch_weight * c[1]
     if square == 0.0 or math.isnan(bus.errors_rad[0]):
         return math.nan
-    roll = v[0] + how.removed_rate_gain_per_s * bus.error_rates_radps[0] - d[0] * yaw_rad
-    pitch = v[1] + how.removed_rate_gain_per_s * bus.error_rates_radps[1] - d[1] * yaw_rad
+    roll = v[0] + how.removed_rate_gains_per_s[0] * bus.error_rates_radps[0] - d[0] * yaw_rad
+    pitch = v[1] + how.removed_rate_gains_per_s[1] * bus.error_rates_radps[1] - d[1] * yaw_rad
     return (roll_weight * roll + pitch_weight * pitch) / square
 
 

@@ -62,6 +62,7 @@ MAX_BANDWIDTH_TIMES_PERIOD = 0.3
 TORQUE_PER_STIFFNESS_RAD = 0.037
 BIAS_SPEED_RADPS = 120.0
 
+LARGEST_STEP_RAD = math.radians(1.0)
 ENTRY_RAD = 20.0  # of the roll loop's bandwidth: the least that the slew from another mode takes
 
 Damping = Annotated[float, Field(gt=0, le=5)]
@@ -84,6 +85,8 @@ class Settings(BiasSettings):
     reference: Reference = Field(default_factory=Reference)
     bandwidth_radps: Auto[Positive] = None
     damping: Damping = 0.85
+    pitch_bandwidth_radps: Auto[Positive] = None
+    pitch_damping: Auto[Damping] = None
     yaw_damping: Damping = 0.85
     yaw_bandwidth_ratio: Positive = 3.0
     observer_bandwidth_ratio: Positive = 4.0
@@ -100,9 +103,9 @@ class Design:
     profile: Sampler
     start: Start
     momentum_Nms: float
-    bandwidth_radps: float
+    bandwidth_radps: float  # of the quicker of those
     yaw_rate_radps: float
-    gains: design.TrackingGains
+    gains: tuple[design.TrackingGains, design.TrackingGains]  # roll, pitch
 
     @property
     def least_stiffness_per_s2(self) -> float:
@@ -111,20 +114,24 @@ class Design:
 
 def _design(model: FlightModel, settings: Settings) -> Design:
     inertia, w0 = model.inertia_kgm2, model.orbit.rate_radps
-    profile = reference_sampler(model.orbit, settings.reference)
+    profile = reference_sampler(model.orbit, model.timeline.duration_s, settings.reference)
     offsets, rates, accelerations = profile(np.zeros(1)).reshape(3, 3)
     angles = vec(offsets + settings.command_rad)
     axes, rate, _ = reference_motion(angles, vec(rates), vec(accelerations))
     momentum = bias_momentum_Nms(model, settings, axes[1], LEAST_MOMENTUM * w0 * model.largest_moment_kgm2)
     wanted_Nms = vec(-momentum * np.array(axes[1]) - inertia @ rate) if settings.bias_momentum_Nms else None
     bandwidth = settings.bandwidth_radps or design.tracking_bandwidth_radps(inertia, momentum, w0)
+    pitch_bandwidth = settings.pitch_bandwidth_radps or bandwidth
     return Design(
         profile=profile,
         start=Start(angles, rate, wanted_Nms),
         momentum_Nms=momentum,
-        bandwidth_radps=bandwidth,
+        bandwidth_radps=max(bandwidth, pitch_bandwidth),
         yaw_rate_radps=design.yaw_rate_radps(inertia, momentum, w0),
-        gains=design.tracking_gains(bandwidth, settings.damping),
+        gains=(
+            design.tracking_gains(bandwidth, settings.damping),
+            design.tracking_gains(pitch_bandwidth, settings.pitch_damping or settings.damping),
+        ),
     )
 
 
@@ -151,7 +158,7 @@ def needs(model: FlightModel, settings: Settings) -> Needs:
 
 def build(model: FlightModel, settings: Settings) -> Program:
     plan, wheels = _design(model, settings), model.wheels
-    loop = f"a {plan.bandwidth_radps:.3g} rad/s roll loop"
+    loop = f"a {plan.bandwidth_radps:.3g} rad/s loop"
     period = control_period(model, settings, MAX_BANDWIDTH_TIMES_PERIOD / plan.bandwidth_radps, loop)
     acceleration = min(0.1 * wheels.max_torque_Nm / model.largest_moment_kgm2, 0.5 * plan.yaw_rate_radps**2)
     whecon = settings.yaw_law == "whecon"
@@ -221,7 +228,7 @@ def _guidance(model: FlightModel, settings: Settings, plan: Design, period: Peri
     samples = model.timeline.feed(plan.profile, 9, period.seconds)
     profile = ReferenceProfile(samples=samples.table)
     yield Task("guidance/profile", profile, every=period.ticks, feeds=[samples], idle=Idle.RUNS)
-    yield from set_point(settings, period, limits)
+    yield from set_point(settings, period, limits, LARGEST_STEP_RAD, found_by=[ROLL_MEASURED, PITCH_MEASURED])
     columns = [f"{axis}{kind}_deg" for axis in AXES for kind in ("", "_command")]
     yield Panel(12, "Attitude and its command", "deg", columns)
 
@@ -235,9 +242,9 @@ def _tracking(model: FlightModel, settings: Settings, plan: Design, period: Peri
             period_s=period.seconds,
             axis=axis,
             inertia_kgm2=mat(model.inertia_kgm2),
-            kp_per_s2=plan.gains.kp_per_s2,
-            kd_per_s=plan.gains.kd_per_s,
-            ki_per_s3=plan.gains.ki_per_s3,
+            kp_per_s2=plan.gains[axis].kp_per_s2,
+            kd_per_s=plan.gains[axis].kd_per_s,
+            ki_per_s3=plan.gains[axis].ki_per_s3,
         )
         wires = [TrackingPidBus.torque_Nm.to(AXIS_TORQUES[axis])]
         yield Task(f"{name}_controller/pid", pid, every=period.ticks, wires=wires)
@@ -253,7 +260,7 @@ def _feedforward(model: FlightModel, settings: Settings, plan: Design, period: P
         period_s=period.seconds,
         inertia_kgm2=mat(model.inertia_kgm2),
         inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),
-        lag_fraction=lag_fraction(period.seconds, plan.gains.derivative_lag_s),
+        lag_fraction=lag_fraction(period.seconds, min(gains.derivative_lag_s for gains in plan.gains)),
         as_printed=settings.form == "printed",
         gravity_gradient=settings.cancel_gravity_gradient and model.gravity_gradient,
     )
@@ -285,10 +292,12 @@ def _momentum_control(model: FlightModel, given: MomentumControl, period: Period
 def _yaw_loop(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
     """The observer works from this law's own effort, so unlike other estimators it cannot run in another mode."""
     given, observed = settings.pseudo_measurement, settings.yaw_law == "observer"
+    roll, pitch = plan.gains
     how = PseudoMeasurement(
         inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),
         rows=ROWS.index(given.rows),
-        removed_rate_gain_per_s=plan.gains.kd_per_s if given.filtered else 0.0,
+        removed_rate_gains_per_s=(roll.kd_per_s, pitch.kd_per_s) if given.filtered else (0.0, 0.0),
+        pitch_share=(roll.kp_per_s2 / pitch.kp_per_s2) ** 2,
     )
     if observed:
         observer = TrackingObserver(
@@ -322,12 +331,12 @@ def _whecon(model: FlightModel, settings: Settings, plan: Design, period: Period
             period_s=period.seconds,
             axis=axis,
             direction=direction,
-            kp_Nmprad=moment * plan.gains.kp_per_s2,
-            kd_Nmsprad=moment * plan.gains.kd_per_s,
-            ki_Nmpradps=moment * plan.gains.ki_per_s3 if axis else 0.0,
+            kp_Nmprad=moment * plan.gains[axis].kp_per_s2,
+            kd_Nmsprad=moment * plan.gains[axis].kd_per_s,
+            ki_Nmpradps=moment * plan.gains[axis].ki_per_s3 if axis else 0.0,
             error_limit_rad=math.pi,
-            torque_limit_Nm=moment * plan.gains.kp_per_s2 * math.pi,
-            lag_fraction=lag_fraction(period.seconds, plan.gains.derivative_lag_s),
+            torque_limit_Nm=moment * plan.gains[axis].kp_per_s2 * math.pi,
+            lag_fraction=lag_fraction(period.seconds, plan.gains[axis].derivative_lag_s),
             differentiate=True,
         )
         wires = [PidBus.angle_rad.to(angle), PidBus.torque_Nm.to(AXIS_TORQUES[axis])]

@@ -30,7 +30,7 @@ from attitude_control.law import (
     Request,
     WheelNeed,
 )
-from attitude_control.laws.common.guidance import control_period, set_point
+from attitude_control.laws.common.guidance import control_period, turning_set_point
 from attitude_control.model import FlightModel
 from attitude_control.sensors import attitude
 from attitude_control.sensors.attitude import ATTITUDE_MEASURED
@@ -97,7 +97,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
     hertz = [resonance / math.tau for resonance in resonances]
     return Program(
         parts=[
-            *set_point(settings, period, limits, start_from=ATTITUDE_MEASURED),
+            *turning_set_point(settings, period, limits, found_by=ATTITUDE_MEASURED),
             Panel(12, "Commanded attitude", "deg", [f"{axis}_command_deg" for axis in AXES]),
             *(_axis(settings, period, axis, designs[axis], max_torque_Nm) for axis in range(3)),
             *([slow] if period.seconds > advised_s else []),

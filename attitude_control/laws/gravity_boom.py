@@ -31,7 +31,7 @@ from attitude_control.law import (
     Start,
     WheelNeed,
 )
-from attitude_control.laws.common.guidance import control_period, set_point
+from attitude_control.laws.common.guidance import STEP, control_period, set_point
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
@@ -45,6 +45,7 @@ TOP_SPEED_RADPS = 250.0
 WHEEL_TORQUE_SHARE = 0.2016
 GIMBAL_ERROR_RAD = 0.3388
 ENTRY_RAD = 20.0  # of the gimbal loop's bandwidth: the least that the slew from another mode takes
+LARGEST_STEP_RAD = math.radians(13.0)  # the Earth's limb on both axes, from a synchronous orbit
 
 ANGLES = (ROLL_MEASURED, PITCH_MEASURED, YAW_MEASURED)
 
@@ -58,6 +59,7 @@ class Settings(PointingSettings):
     bandwidth_radps: Auto[Positive] = None
     damping_Nmsprad: Auto[Number] = None
     max_wheel_momentum_Nms: Auto[Positive] = None
+    boom_tilt_from: Literal["command", "attitude"] = "command"
     yaw_integral: bool = True
     star_catalogue: bool = True
     trim: Trim | None = None
@@ -107,9 +109,10 @@ def build(model: FlightModel, settings: Settings) -> Program:
     slow = active and plan.bandwidth_radps < design.LEAST_BANDWIDTH_IN_ORBIT_RATES * model.orbit.rate_radps
     swings = Caution("The gimbal loop is under 30 orbit rates, so the boom's swing will show in the pointing.")
     undamped = "Nothing damps the boom or unloads the wheels in this mode; use control.mode: gimbal."
+    gentle = SlewLimits(least_s=ENTRY_RAD / plan.bandwidth_radps)
     return Program(
         parts=[
-            *set_point(settings, period),
+            *set_point(settings, period, STEP, LARGEST_STEP_RAD, gentle, ANGLES),
             Panel(9, "Pointing error", "deg", ["pointing_error_deg"]),
             _gimbal_loop(model, settings, plan, period),
             *_wheel_loops(model, settings, plan, period),
@@ -123,7 +126,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
             gimbal_loops=["roll gimbal", "pitch gimbal"] if active else [],
         ),
         entry=Entry(
-            limits=SlewLimits(least_s=ENTRY_RAD / plan.bandwidth_radps),
+            limits=gentle,
             sees=[angle.item() for angle in ANGLES],
             noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
         ),
@@ -153,6 +156,7 @@ def _gimbal_loop(model: FlightModel, settings: Settings, plan: Design, period: P
         kd_Nmsprad=_pair(active * plan.gains.gimbal_kd_Nmsprad),
         trim_load=_pair(np.clip(load, -1, 1)),
         trim_asymmetry=_pair(asymmetry),
+        tilt_from_attitude=settings.boom_tilt_from == "attitude",
     )
     return Task("gimbal_boom/loop", loop, every=period.ticks)
 

@@ -19,7 +19,7 @@ from attitude_control.estimators.nutation_observer import Gyrostat, NutationObse
 from attitude_control.law import Demands, Entry, Law, Needs, Notes, Program, Start, WheelNeed
 from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
 from attitude_control.laws.common.estimates import OBSERVER
-from attitude_control.laws.common.guidance import control_period, onboard_orbit, set_point
+from attitude_control.laws.common.guidance import STEP, control_period, onboard_orbit, set_point
 from attitude_control.model import FlightModel, WheelSet
 from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
@@ -32,6 +32,7 @@ LEAST_YAW_SHARE = 0.2
 # Wheels left as auto are in the reference craft's proportions.
 TORQUE_PER_STIFFNESS_RAD = 0.025
 BIAS_SPEED_RADPS = 400.0
+LARGEST_STEP_RAD = math.radians(5.0)
 ENTRY_TORQUE_SHARE = 0.1
 ENTRY_RAD = 30.0  # of nutation: the least that the slew from another mode takes
 
@@ -106,9 +107,10 @@ def build(model: FlightModel, settings: Settings) -> Program:
         max_rate_radps=ENTRY_TORQUE_SHARE * model.wheels.max_torque_Nm / momentum,
         max_acceleration_radps2=ENTRY_TORQUE_SHARE * model.wheels.max_torque_Nm / model.largest_moment_kgm2,
     )
+    largest_step_rad = min(LARGEST_STEP_RAD, 2.0 * model.wheels.max_torque_Nm / (momentum * wn))  # at half the torque
     return Program(
         parts=[
-            *set_point(settings, period),
+            *set_point(settings, period, STEP, largest_step_rad, entry_limits, [ROLL_MEASURED, PITCH_MEASURED]),
             Panel(9, "Roll and its command", "deg", ["roll_deg", "roll_command_deg"]),
             *(_observer_loop if settings.roll_law == "observer" else _prior_art)(model, settings, period, direction),
             _pitch_loop(model, settings.pitch_bandwidth_ratio * wn, period),

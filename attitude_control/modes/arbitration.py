@@ -34,6 +34,7 @@ from attitude_control.signals import (
     REFERENCE,
     REFERENCE_RATE,
     REFERENCES,
+    TARGET,
     TOPICS,
     TORQUES,
 )
@@ -99,10 +100,11 @@ def _demands(scopes: Sequence[Scope], unloads: bool, told: bool) -> dict[str, li
 
 
 def _handover(scopes: Sequence[Scope]) -> dict[str, list[list[Offer]]]:
-    """Errors are judged from the set point, so that is the reference that is passed on, and not the eased one."""
-
     def set_point(scope: Scope, signal: Signal[Array]) -> list[Offer]:
         return _whole(scope.set_point_names[signal.name]) if signal.name in scope.writers else [Offer()] * 3
+
+    def target(scope: Scope) -> list[Offer]:
+        return _sum(scope, [TARGET]) if TARGET.name in scope.writers else set_point(scope, REFERENCE)
 
     def angles(scope: Scope) -> list[Offer]:
         if (entry := scope.program.entry) is None or not scope.frame_rate_radps:
@@ -121,6 +123,7 @@ def _handover(scopes: Sequence[Scope]) -> dict[str, list[list[Offer]]]:
         return [Offer(own.items, turn) for own, turn in zip(_sum(scope, [REFERENCE_RATE]), frame, strict=True)]
 
     return {signal.name: [set_point(scope, signal) for scope in scopes] for signal in REFERENCES} | {
+        TARGET.name: [target(scope) for scope in scopes],
         HANDED_ANGLES.name: [angles(scope) for scope in scopes],
         HANDED_REFERENCE.name: [reference(scope) for scope in scopes],
         HANDED_RATES.name: [rates(scope) for scope in scopes],

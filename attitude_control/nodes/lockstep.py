@@ -82,9 +82,11 @@ class Lockstep:
 
     def _routes_heard_by(self, name: str) -> list[Route]:
         if name != RECORDER:
-            return self.graph.routes_into(name)
+            return self.graph.routes_into(name, self.membership.outsiders)
         # An outsider need publish only what other nodes use.
-        used = [route for other in self.graph.nodes for route in self.graph.routes_into(other)]
+        used = [
+            route for other in self.graph.nodes for route in self.graph.routes_into(other, self.membership.outsiders)
+        ]
         return [route for route in self.graph.routes if route.node not in self.membership.outsiders or route in used]
 
     def _inlet(self, route: Route, depth: int) -> Inlet:

@@ -36,7 +36,13 @@ def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal
     if wheels.spare:
         yield from _watch(model, spared)
     commands = allocated_commands(shared)
-    allocation = WheelAllocation(inverse_axes=inverses, max_torque_Nm=wheels.max_torque_Nm)
+    allocation = WheelAllocation(
+        inverse_axes=inverses,
+        axes=wheels.axes,
+        max_torque_Nm=wheels.max_torque_Nm,
+        max_speed_radps=wheels.max_speed_radps,
+        torque_per_speed_Nms=wheels.rotor_inertia_kgm2 / wheels.period.seconds,
+    )
     wires = [AllocationBus.demands_Nm.to_all(items_of(demands)), AllocationBus.motor_commands_Nm.to(commands)]
     yield Task("reaction_wheels/allocation", allocation, every=every, wires=wires)
     if shared.speed_loop_radps is not None:
@@ -80,7 +86,10 @@ def _watch(model: FlightModel, spared: Array) -> Parts:
         period_s=wheels.period.seconds,
         spared=tuple(spared),
         rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
+        axes=wheels.axes,
+        max_torque_Nm=wheels.max_torque_Nm,
         max_speed_radps=wheels.max_speed_radps,
+        friction_Nm=wheels.friction_Nm,
         noise_Nm=max(noise_Nm, _LEAST_NOISE_SHARE * wheels.max_torque_Nm),
         enabled=wheels.detect_failure and fresh,
     )

@@ -11,7 +11,8 @@ from scipy.spatial.transform import Rotation
 
 from attitude_control.controllers import profiles
 from attitude_control.controllers.decoupling import reference_motion
-from attitude_control.controllers.set_point import SetPoint
+from attitude_control.controllers.set_point import SetPoint, SetPointBus
+from attitude_control.controllers.slew import SlewLimits
 from attitude_control.core.graph import Change, Graph
 from attitude_control.core.machine import Machine
 from attitude_control.core.task import Task
@@ -56,7 +57,8 @@ def test_the_reference_frames_motion_matches_scipy(angles, rates, accelerations)
 
 
 def slew(changes):
-    graph = Graph([Task("guidance/set_point", SetPoint((0.0, 0.0, 0.0), 0.0, 0.02, 0.001))], Timeline(0.01, 200))
+    block = SetPoint((0.0, 0.0, 0.0), 0.0, 0.02, 0.001, np.inf, SlewLimits())
+    graph = Graph([Task("guidance/set_point", block, wires=[SetPointBus.found_rad.to_all([])])], Timeline(0.01, 200))
     graph.changes = [Change(tick, "guidance/set_point", "attitude_rad", (goal, 0.0, 0.0)) for tick, goal in changes]
     machine, rows = Machine(graph), []
     for tick in range(graph.last_tick):

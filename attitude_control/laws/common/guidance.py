@@ -1,15 +1,17 @@
 """The ``guidance`` node, and the period of a law's loops."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from attitude_control.controllers.set_point import SetPoint, SetPointBus
 from attitude_control.controllers.slew import SlewLimits
+from attitude_control.controllers.turn import TurnBus, TurningSetPoint
 from attitude_control.core.fields import Degrees, Section, Triple
 from attitude_control.core.parts import DEGREES, Action, Edit, Parts, record
 from attitude_control.core.problems import KeyProblem
-from attitude_control.core.signals import Signal
+from attitude_control.core.signals import Signal, items_of
 from attitude_control.core.task import Idle, Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
@@ -47,27 +49,60 @@ def control_period(
     return period
 
 
-def set_point(
-    settings: PointingSettings, period: Period, limits: SlewLimits = STEP, start_from: Signal[Array] | None = None
-) -> Parts:
-    """The limits are the law's choice for what is left as auto. It starts at the command, or slews from a signal."""
+def _limits(settings: PointingSettings, usual: SlewLimits) -> SlewLimits:
+    """The law's usual limits stand for what is left as auto."""
     given = settings.slew
     rate_degps, acceleration_degps2 = given.max_rate_degps, given.max_acceleration_degps2
-    block = SetPoint(
-        attitude_rad=settings.command_rad,
-        least_slew_s=limits.least_s if given.least_s is None else given.least_s,
-        max_rate_radps=limits.max_rate_radps if rate_degps is None else math.radians(rate_degps),
-        max_acceleration_radps2=(
-            limits.max_acceleration_radps2 if acceleration_degps2 is None else math.radians(acceleration_degps2)
-        ),
-        starts_where_found=start_from is not None,
+    return SlewLimits(
+        usual.least_s if given.least_s is None else given.least_s,
+        usual.max_rate_radps if rate_degps is None else math.radians(rate_degps),
+        usual.max_acceleration_radps2 if acceleration_degps2 is None else math.radians(acceleration_degps2),
     )
-    wires, initial = [SetPointBus.start_rad.to(start_from)], {"goal_rad": settings.command_rad}
-    yield Task(SET_POINT, block, every=period.ticks, wires=wires, initial=initial, idle=Idle.RUNS)
+
+
+def _commanded() -> Parts:
     yield from record([f"{axis}_command_deg" for axis in AXES], REFERENCE, DEGREES)
     yield Action(
         "command", Command, lambda event, _: [Edit(SET_POINT, "attitude_rad", np.radians(event.attitude_deg).tolist())]
     )
+
+
+def set_point(
+    settings: PointingSettings,
+    period: Period,
+    usual: SlewLimits = STEP,
+    largest_step_rad: float = math.inf,
+    gentle: SlewLimits = STEP,
+    found_by: Sequence[Signal[float]] = (),
+) -> Parts:
+    """For a law that points at the Earth. ``found_by`` measure its angles, from roll on."""
+    limits = _limits(settings, usual)
+    block = SetPoint(
+        attitude_rad=settings.command_rad,
+        least_slew_s=limits.least_s,
+        max_rate_radps=limits.max_rate_radps,
+        max_acceleration_radps2=limits.max_acceleration_radps2,
+        largest_step_rad=largest_step_rad,
+        gentle=SlewLimits(*map(float, _limits(settings, gentle))),
+    )
+    wires, initial = [SetPointBus.found_rad.to_all(items_of(found_by))], {"goal_rad": settings.command_rad}
+    yield Task(SET_POINT, block, every=period.ticks, wires=wires, initial=initial, idle=Idle.RUNS)
+    yield from _commanded()
+
+
+def turning_set_point(settings: PointingSettings, period: Period, usual: SlewLimits, found_by: Signal[Array]) -> Parts:
+    """For a law that holds any attitude."""
+    limits = _limits(settings, usual)
+    block = TurningSetPoint(
+        period_s=period.seconds,
+        attitude_rad=settings.command_rad,
+        least_slew_s=limits.least_s,
+        max_rate_radps=limits.max_rate_radps,
+        max_acceleration_radps2=limits.max_acceleration_radps2,
+    )
+    wires, initial = [TurnBus.start_rad.to(found_by)], {"planned_rad": settings.command_rad}
+    yield Task(SET_POINT, block, every=period.ticks, wires=wires, initial=initial, idle=Idle.RUNS)
+    yield from _commanded()
 
 
 def onboard_orbit(model: FlightModel) -> Task:

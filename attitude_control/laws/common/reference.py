@@ -11,8 +11,9 @@ from attitude_control.core import earth
 from attitude_control.core.ephemeris import Ephemeris
 from attitude_control.core.fields import Auto, Degrees, NonNegative, Positive, Section, Triple, Turn
 from attitude_control.core.problems import KeyProblem
+from attitude_control.core.sun import sun_direction
 from attitude_control.core.table import Sampler
-from attitude_control.core.vectors import scale, vec
+from attitude_control.core.vectors import Array, components, scale, vec
 
 KEY = "control.reference"
 LEAST_SUN_ELEVATION_DEG = 1.0
@@ -30,7 +31,7 @@ class Waypoint(Section):
 
 
 class YawSteering(Section):
-    sun_elevation_deg: Annotated[float, Field(gt=-90, lt=90)]
+    sun_elevation_deg: Auto[Annotated[float, Field(gt=-90, lt=90)]] = None
     phase_deg: Turn = 0.0
 
 
@@ -56,13 +57,30 @@ def _waypoints(points: list[Waypoint]) -> profiles.Profile:
     return profiles.waypoints(np.array([p.at_s for p in points]), np.radians([p.attitude_deg for p in points]))
 
 
-def _yaw_steering(given: YawSteering, orbit_rate_radps: float) -> profiles.Profile:
+def _sun_steering(orbit: Ephemeris, duration_s: float) -> profiles.Profile:
+    def sun(times_s: Array) -> Array:
+        return sun_direction(earth.days_since_j2000(orbit.epoch) + times_s / earth.DAY_S)[0]
+
+    times_s = np.linspace(0.0, duration_s, 2 + int(duration_s / earth.DAY_S))
+    sines = -orbit.in_orbit_axes(times_s, components(sun(times_s)))[:, 1]
+    if len(low := np.flatnonzero(sines * np.sign(sines[0]) < math.sin(math.radians(LEAST_SUN_ELEVATION_DEG)))):
+        raise KeyProblem(
+            f"{KEY}.yaw_steering",
+            f"by {times_s[low[0]]:.0f} s the Sun is within {LEAST_SUN_ELEVATION_DEG:g} deg of the orbit's plane, "
+            "where yaw would have to flip in no time. Change the epoch or the orbit",
+        )
+    return profiles.sun_steering(orbit.states, earth.MU_M3PS2, sun)
+
+
+def _yaw_steering(given: YawSteering, orbit: Ephemeris, duration_s: float) -> profiles.Profile:
+    if given.sun_elevation_deg is None:
+        return _sun_steering(orbit, duration_s)
     if abs(given.sun_elevation_deg) < LEAST_SUN_ELEVATION_DEG:
         raise KeyProblem(
             f"{KEY}.yaw_steering.sun_elevation_deg",
             f"must be at least {LEAST_SUN_ELEVATION_DEG:g} deg from zero, where yaw would have to flip in no time",
         )
-    return profiles.yaw_steering(math.radians(given.sun_elevation_deg), orbit_rate_radps, math.radians(given.phase_deg))
+    return profiles.yaw_steering(math.radians(given.sun_elevation_deg), orbit.rate_radps, math.radians(given.phase_deg))
 
 
 def _ground_site(orbit: Ephemeris, given: GroundSite) -> profiles.Profile:
@@ -76,7 +94,7 @@ def _ground_site(orbit: Ephemeris, given: GroundSite) -> profiles.Profile:
     return profiles.ground_site(orbit.states, earth.MU_M3PS2, scale(earth.RADIUS_M, up), earth.ROTATION_RADPS)
 
 
-def reference_sampler(orbit: Ephemeris, given: Reference) -> Sampler:
+def reference_sampler(orbit: Ephemeris, duration_s: float, given: Reference) -> Sampler:
     parts, w0 = [], orbit.rate_radps
     if wave := given.sinusoid:
         rate_radps = math.tau / wave.period_s if wave.period_s else w0
@@ -86,7 +104,7 @@ def reference_sampler(orbit: Ephemeris, given: Reference) -> Sampler:
     if given.waypoints:
         parts.append(_waypoints(given.waypoints))
     if given.yaw_steering:
-        parts.append(_yaw_steering(given.yaw_steering, w0))
+        parts.append(_yaw_steering(given.yaw_steering, orbit, duration_s))
     if given.ground_site:
         parts.append(_ground_site(orbit, given.ground_site))
     return profiles.summed(parts)
