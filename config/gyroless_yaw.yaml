@@ -22,11 +22,12 @@ control:
   law: gyroless_yaw                   # so do the gains
 
 requirements:                         # a steady yaw torque leaves an offset that no gain removes
-  - {signal: yaw_error_deg, settles: {within: 0.5, about: -1.5, by_s: 1200}}
-  - {signal: yaw_error_deg, from_s: 2400, mean: [-1.6, -1.4]}
+  - {signal: yaw_error_deg, nominal: true, settles: {within: 0.5, about: -1.5, by_s: 1200}}
+  - {signal: yaw_error_deg, nominal: true, from_s: 2400, mean: [-1.6, -1.4]}
   - {signal: yaw_error_deg, from_s: 2400, std: 0.04}
   - {signal: roll_error_deg, max_abs: 0.02}
   - {signal: pitch_error_deg, max_abs: 0.02}
+  - {signal: yaw_error_deg, from_s: 1200, max_abs: 3}    # what the patent reports from orbit
 
 dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
   - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}

@@ -18,10 +18,12 @@ control:
   command_deg: [1, 0, 0]
 
 requirements:
-  - {signal: roll_error_deg, settles: {within: 0.02, by_s: 9.5}}
-  - {signal: roll_deg, range: [-0.005, 1.01]}                   # undershoot and overshoot
+  - {signal: roll_error_deg, nominal: true, settles: {within: 0.02, by_s: 9.5}}
+  - {signal: roll_deg, nominal: true, range: [-0.005, 1.01]}    # undershoot and overshoot
   - {signal: roll_error_deg, from_s: 59, max_abs: 0.005}
   - {signal: pitch_error_deg, max_abs: 0.02}
+  - {signal: roll_error_deg, settles: {within: 0.02, by_s: 16.6}}    # no slower than the prior art
+  - {signal: roll_deg, range: [-0.005, 1.1]}                    # never the wrong way, and a servo's usual 10% over
 
 dispersions:                          # for attctl campaign; one sigma, and unknown to the flight side
   - {key: spacecraft.inertia_kgm2, normal: 0.01, relative: true}

@@ -69,8 +69,10 @@ class Plan:
             raise InputError("--sweep: the cells disperse different numbers of values, so they cannot share one table")
 
     def _drop_nominal_requirements(self) -> None:
-        stated = setup_from(self.layers).scenario.requirements
-        if any(requirement.nominal for requirement in stated):
+        """Where only the noise varies, every run is of the nominal craft."""
+        scenario = setup_from(self.layers).scenario
+        stated = scenario.requirements
+        if (scenario.dispersions or self.sweeps) and any(requirement.nominal for requirement in stated):
             self.layers.set("requirements", [scenario_data(r) for r in stated if not r.nominal], "the campaign")
 
     def _fix_hardware(self) -> None:

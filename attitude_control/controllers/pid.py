@@ -30,10 +30,9 @@ class PidBus(Bus):
 class AxisPid(NamedTuple):
     """PID on one axis; PD when ki is zero.
 
-    The integrator stands still while the error or the output is at its limit, or the wheels are at theirs.
-    With no reading, the
-    output is the integrator's alone, and the derivative starts afresh when readings return. It takes over from
-    another mode with that one's steady torque, and takes the craft to be turning with its reference.
+    The integrator stands still while the error or the output is at its limit, or the wheels are at theirs. With no
+    reading, the output is the integrator's alone, and the derivative starts afresh when readings return. It takes
+    over from another mode with that one's steady torque, and takes the craft to be turning with its reference.
     """
 
     period_s: PeriodSetting

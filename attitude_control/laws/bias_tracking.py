@@ -29,6 +29,7 @@ from attitude_control.law import (
     BODY_AXES,
     Demands,
     Entry,
+    Envelope,
     Law,
     Needs,
     Notes,
@@ -103,7 +104,7 @@ class Design:
     profile: Sampler
     start: Start
     momentum_Nms: float
-    bandwidth_radps: float  # of the quicker of those
+    bandwidth_radps: float  # of the quicker of roll and pitch
     yaw_rate_radps: float
     gains: tuple[design.TrackingGains, design.TrackingGains]  # roll, pitch
 
@@ -179,6 +180,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
             noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
             yaw_estimate=ATTITUDE_ESTIMATE.item(2),
         ),
+        envelope=Envelope(pointing_deg=45.0, yaw_deg=60.0),
         requests=[] if whecon else [speed_loop],
         notes=_notes(model, settings, plan),
     )

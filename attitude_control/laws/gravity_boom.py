@@ -22,6 +22,7 @@ from attitude_control.law import (
     BODY_AXES,
     Demands,
     Entry,
+    Envelope,
     Law,
     Needs,
     Notes,
@@ -130,6 +131,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
             sees=[angle.item() for angle in ANGLES],
             noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
         ),
+        envelope=Envelope(off_nadir_deg=45.0),
         requests=[Request("star_catalogue", settings.star_catalogue, not settings.star_catalogue)],
         notes=Notes(
             concerns=[] if active else [undamped],

@@ -25,6 +25,7 @@ from attitude_control.law import (
     BODY_AXES,
     Demands,
     Entry,
+    Envelope,
     Law,
     Needs,
     Notes,
@@ -112,6 +113,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
             sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), YAW_FEEDBACK.item()],
             noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
         ),
+        envelope=Envelope(off_nadir_deg=15.0, yaw_deg=45.0),
         requests=[Request("unloading", settings.unloading)] if settings.unloading else [],
         notes=Notes(
             slow_remedy="Check the estimator's gains and control.model, or lower control.estimator.speed_ratio.",

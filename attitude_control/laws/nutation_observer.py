@@ -16,7 +16,7 @@ from attitude_control.core.timeline import Period
 from attitude_control.core.vectors import ZERO, Vec3
 from attitude_control.design import bias_momentum as design
 from attitude_control.estimators.nutation_observer import Gyrostat, NutationObserver
-from attitude_control.law import Demands, Entry, Law, Needs, Notes, Program, Start, WheelNeed
+from attitude_control.law import Demands, Entry, Envelope, Law, Needs, Notes, Program, Start, WheelNeed
 from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
 from attitude_control.laws.common.estimates import OBSERVER
 from attitude_control.laws.common.guidance import STEP, control_period, onboard_orbit, set_point
@@ -129,6 +129,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
             sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), None],
             noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
         ),
+        envelope=Envelope(off_nadir_deg=30.0),
         notes=Notes(
             facts={
                 "nutation_rate_radps": (wn, "Nutation rate, rad/s"),

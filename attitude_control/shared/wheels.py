@@ -50,6 +50,7 @@ def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal
         loop = SpeedLoop(
             period_s=wheels.period.seconds,
             powered=tuple(wheels.powered),
+            cover=np.einsum("ijk,ik->ij", inverses[1:], wheels.axes),
             rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
             max_torque_Nm=wheels.max_torque_Nm,
             bandwidth_radps=shared.speed_loop_radps,

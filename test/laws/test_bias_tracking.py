@@ -153,7 +153,8 @@ def test_slews_and_waypoints_are_followed():
     result = attctl.run("bias_tracking", overrides)
     commands = np.column_stack([result[f"{axis}_command_deg"] for axis in ("roll", "pitch", "yaw")])
     assert_allclose(commands[[750, 1250, 2000, -1]], [[10, -5, 20], [-5, 10, 0], [0, 0, -10], [15, 0, 20]], atol=1e-9)
-    assert (errors(result, 0) < [0.15, 0.25, 0.5]).all()
+    tracking = [peak(result, f"{axis}_tracking_error_deg") for axis in ("roll", "pitch", "yaw")]
+    assert (np.array(tracking) < [0.15, 0.25, 0.5]).all()
     assert Rotation.from_euler("ZYX", np.diff(commands, axis=0), degrees=True).magnitude().max() < 0.01
 
 
@@ -186,3 +187,18 @@ def test_derived_gains_settle_craft_of_any_size(seed):
         "duration_s": step_s * round(6 / wy / step_s),
     }
     assert 1.5 < settling_s(attctl.run("bias_tracking_geo", CLEAN | overrides), "yaw_error_deg", 0.5) * wy < 2
+
+
+def test_each_axis_has_its_own_gains():
+    """A steady torque's peak error falls with the square of that axis's bandwidth."""
+    pushed = CLEAN | {"initial.error_deg": [0, 0, 0], "environment.body_torque_Nm": [0, 1e-4, 0], "duration_s": 1200}
+    slow, quick = (
+        attctl.run("bias_tracking_geo", pushed | {"control.bandwidth_radps": 0.05, "control.pitch_bandwidth_radps": w})
+        for w in (0.02, 0.04)
+    )
+    assert peak(slow, "pitch_error_deg") / peak(quick, "pitch_error_deg") == pytest.approx(4, rel=0.05)
+
+
+def test_the_weighted_rows_hold_yaw_steering_with_unlike_gains():
+    unlike = {"control.pseudo_measurement.rows": "weighted", "control.pitch_bandwidth_radps": 0.035}
+    assert errors(attctl.run("bias_tracking_yaw_steering", unlike), 3600)[2] < 0.5

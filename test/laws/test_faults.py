@@ -42,6 +42,7 @@ def test_a_failed_wheel_is_found_and_its_torque_reallocated(fault, wheel):
     assert set(window(result, "failed_wheel", 3120)) == {wheel}
     assert peak(result, f"wheel_{wheel}_torque_Nm", 3120) == 0
     torques = np.column_stack([window(result, f"wheel_{n}_torque_Nm", 3120) for n in range(1, 5)])
+    torques[:, wheel - 1] = 0.04 * np.diff(window(result, f"wheel_{wheel}_speed_radps", 3119.5)) / 0.5  # as it coasts
     made = -torques @ np.array([[1, 1, 1], [-1, 1, 1], [-1, 1, -1], [1, 1, -1]]) / np.sqrt(3)
     assert_allclose(made[:, 0], window(result, "control_torque_x_Nm", 3120), atol=1e-12)
     assert peak(result, "pointing_error_deg") < 0.03

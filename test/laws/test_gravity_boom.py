@@ -177,3 +177,13 @@ def test_derived_gains_hold_craft_of_any_size(seed):
     result = attctl.run("gravity_boom", QUIET | overrides)
     assert peak(result, "pointing_error_deg", 1.8 * period_s) < 0.01
     assert max(peak(result, f"boom_{axis}_deg", 1.8 * period_s) for axis in ("roll", "pitch")) < 0.05
+
+
+def test_wheels_that_take_the_measured_attitude_see_the_booms_true_tilt():
+    """Claims 2 and 9. With the boom upright and the capsule 3 deg off, only the commanded attitude shows a tilt."""
+    start = QUIET | {"initial.attitude_deg": [0, 3, 0], "duration_s": 1, "record_period_s": 0.5}
+    by_command, by_attitude = (
+        attctl.run("gravity_boom", start | {"control.boom_tilt_from": source}) for source in ("command", "attitude")
+    )
+    assert peak(by_attitude, "wheel_2_torque_Nm") < 0.01 * peak(by_command, "wheel_2_torque_Nm")
+    assert attctl.run("gravity_boom", {"control.boom_tilt_from": "attitude", "duration_s": DAY}).passed

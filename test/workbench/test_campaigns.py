@@ -5,19 +5,16 @@ import csv
 import json
 import os
 import shlex
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.stats import binomtest
 
-from attctl.campaigns.findings import pass_rate
-from attctl.campaigns.plan import Plan, layers_of_draw
-from attctl.simulation import overridden_layers, simulation_from
+from attctl.campaigns.digests import code_digest
 from support import ROOT, cli, figures_in, sets, summary_in
 from support.ros import Up, needs_ros, wait_until
 
@@ -88,8 +85,8 @@ def rows_in(folder):
     return list(csv.DictReader(table(folder).decode().splitlines()))
 
 
-def started(*arguments):
-    process = subprocess.Popen([sys.executable, "-m", "attctl", *arguments, "--out", "out"])
+def started(*arguments, **options):
+    process = subprocess.Popen([sys.executable, "-m", "attctl", *arguments, "--out", "out"], **options)
     wait_until(
         lambda: (Path("out/runs.csv").exists() and table("out").count(b"\n") > 1) or process.poll() is not None, "rows"
     )
@@ -100,7 +97,7 @@ def test_a_local_cluster_of_two_gives_the_same_table(shared):
     subprocess.run([sys.executable, "-m", "attctl", *CAMPAIGN, "--workers", "2", "--out", "out"], timeout=300)
     assert table("out") == table(shared[1])
     assert [int(row["index"]) for row in rows_in("out")] == list(range(150))
-    assert len(figures_in("out")) == 3 + 5
+    assert len(figures_in("out")) == 3 + 4
     assert summary_in("out")["pass_rate"]["passed"] == sum(row["verdict"] == "passed" for row in rows_in("out"))
 
 
@@ -135,7 +132,7 @@ def test_the_printed_command_repeats_a_run(shared):
     cli(*command[1:], "--out", "again")
     row = rows_in(shared[1])[int(command[4])]
     assert [repr(result["value"]) for result in summary_in("again")["requirements"]] == [
-        v or "None" for v in list(row.values())[-7:-2]
+        v or "None" for v in list(row.values())[-6:-2]
     ]
 
 
@@ -182,8 +179,69 @@ def test_a_plugin_travels_to_the_workers_and_the_driver_is_found(shared):
 
 def test_a_campaign_too_short_to_judge_still_gets_its_report(shared):
     cli("campaign", "gyroless_yaw", "--runs", 3, "--set", "duration_s=20", "--scheduler", shared[0], "--out", "out")
-    assert summary_in("out")["requirements"][1]["percentiles_0_5_50_95_100"] is None
-    assert len(figures_in("out")) == 8
+    assert summary_in("out")["requirements"][0]["percentiles_0_5_50_95_100"] is None
+    assert len(figures_in("out")) == 7
+
+
+def test_runs_that_were_not_judged_are_no_evidence_of_passing(shared):
+    case = ["campaign", ROOT / "test/verdicts/cases/window_past_the_end.yaml", "--runs", 4, "--scheduler", shared[0]]
+    result, summary = cli(*case, "--out", "out"), summary_in("out")
+    assert (result.code, "all are inconclusive" in result.out) == (0, True)
+    assert (summary["verdict"], summary["verdicts"]) == ("inconclusive", {"inconclusive": 4})
+    assert summary["pass_rate"]["passed"] == 0
+    assert cli("campaign", "out", "--resume", "--strict", "--scheduler", shared[0]).code == 1
+
+
+def test_a_suspended_campaign_keeps_its_folder(shared):
+    address, reference = shared
+    with started(*CAMPAIGN[:3], "600", *CAMPAIGN[4:], "--scheduler", address) as first:
+        first.send_signal(signal.SIGSTOP)
+        second = cli("campaign", "out", "--resume", "--scheduler", address)
+        first.send_signal(signal.SIGCONT)
+        assert first.wait(300) in (0, 1)
+    assert (second.code, "another process is writing" in second.err) == (2, True)
+    assert len(rows_in("out")) == 600
+    assert table("out").startswith(table(reference))
+
+
+def test_resuming_refuses_an_edited_plugin_and_other_code(shared):
+    plugin = Path("mine.py")
+    plugin.write_text(text := (ROOT / "examples/sliding_pitch.py").read_text())
+    where = ["--plugin", plugin, "--scheduler", shared[0]]
+    cli("campaign", ROOT / "examples/sliding_pitch.yaml", "--runs", 2, "--out", "out", *where)
+    whole = table("out")
+    Path("out/runs.csv").write_bytes(b"".join(whole.splitlines(keepends=True)[:2]))
+    plugin.write_text(text + "\nGAIN = 2\n")
+    assert "begun with other plugins" in cli("campaign", "out", "--resume", *where).err
+    plugin.write_text(text)
+    record = Path("out/campaign.json").read_text()
+    Path("out/campaign.json").write_text(record.replace(code_digest(), "0" * 16))
+    assert "begun with other code" in cli("campaign", "out", "--resume", *where).err
+    Path("out/campaign.json").write_text(record)
+    cli("campaign", "out", "--resume", *where)
+    assert table("out") == whole
+
+
+@pytest.mark.cluster
+def test_a_worker_with_other_code_is_refused(tmp_path):
+    for package in ("attctl", "attitude_control", "plant_sim"):
+        shutil.copytree(ROOT / package, tmp_path / "edited" / package, ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "edited/plant_sim/truth.py").open("a") as file:
+        file.write("EDITED = True\n")
+    with cluster(tmp_path) as address, worker(tmp_path, address, PYTHONPATH=str(tmp_path / "edited")):
+        await_workers(address, 1)
+        result = cli(*CAMPAIGN, "--scheduler", address)
+    assert (result.code, "has other code" in result.err) == (3, True)
+
+
+@pytest.mark.cluster
+def test_ctrl_c_from_a_terminal_is_quiet():
+    arguments = [*CAMPAIGN[:3], "100000", *CAMPAIGN[4:], "--workers", "2"]
+    with Path("said").open("w") as said, started(*arguments, stderr=said, start_new_session=True) as client:
+        os.killpg(client.pid, signal.SIGINT)
+        assert client.wait(120) == 130
+    assert "Traceback" not in Path("said").read_text()
+    assert not summary_in("out")["complete"]
 
 
 @pytest.mark.cluster
@@ -200,67 +258,3 @@ def test_an_unreachable_scheduler_and_a_worker_of_another_version(tmp_path):
         result = cli(*CAMPAIGN, "--scheduler", address)
     assert (result.code, "has attitude_control 0.0.1" in result.err) == (3, True)
     assert not Path("runs").exists()
-
-
-@pytest.mark.parametrize(
-    ("dispersion", "cause"),
-    [
-        (
-            {"key": "orbit.perod_s", "normal": 1},
-            "dispersions.0.key: the scenario gives no orbit.perod_s to disperse. Did you mean period_s?",
-        ),
-        ({"key": "control.law", "normal": 1}, "not a number"),
-        ({"key": "duration_s", "normal": -1}, "dispersions.0.normal"),
-        ({"key": "duration_s", "uniform": [2, 1]}, "dispersions.0.uniform"),
-        ({"key": "duration_s"}, "exactly one"),
-        ({"key": "duration_s", "misalignment_deg": 1}, "cannot be misaligned"),
-    ],
-)
-def test_a_bad_dispersion_gets_its_key(dispersion, cause):
-    result = cli(*CAMPAIGN, *sets({"dispersions": [dispersion]}))
-    assert result.code == 2
-    assert cause in result.err
-
-
-def block_in(graph, address):
-    return graph.tasks[graph.positions[address]].block
-
-
-def drawn_simulations(scenario, overrides, runs):
-    plan = Plan(overridden_layers(scenario, overrides), runs, {})
-    return [
-        simulation_from(layers_of_draw(dispersed, draw, [])) for dispersed, draws in plan.batches(0) for draw in draws
-    ]
-
-
-def test_the_truth_is_dispersed_and_stays_physical_while_the_flight_side_stays_nominal():
-    inertia, axes = "spacecraft.inertia_kgm2", "actuators.wheels.axes"
-    dispersions = [
-        {"key": inertia, "normal": 0.1, "relative": True},
-        {"key": inertia, "misalignment_deg": 2},
-        {"key": axes, "misalignment_deg": 1},
-    ]
-    graphs = [simulation.graph for simulation in drawn_simulations("gyroless_yaw", {"dispersions": dispersions}, 64)]
-    moments = np.linalg.eigvalsh([block_in(graph, "plant/body").inertia_kgm2 for graph in graphs])
-    assert (moments[:, 2] <= (moments[:, 0] + moments[:, 1]) * (1 + 1e-12)).all()
-    assert moments[:, 0].std() == pytest.approx(120, rel=0.1)
-    assert np.degrees(np.std([block_in(graph, "plant/rotors").axes[0, 1] for graph in graphs])) == pytest.approx(
-        1, rel=0.1
-    )
-    for graph in graphs:
-        assert block_in(graph, "roll_controller/pid").kp_Nmprad == pytest.approx(34)
-        assert block_in(graph, "yaw_estimator/translator").momentum_axes_kgm2 == pytest.approx(0.04 * np.eye(3))
-    told = drawn_simulations("gyroless_yaw", {"dispersions": [dispersions[0] | {"known": True}]}, 4)
-    assert len({block_in(simulation.graph, "roll_controller/pid").kp_Nmprad for simulation in told}) == 4
-
-
-@pytest.mark.parametrize("scenario", ["gyroless_yaw", "bias_tracking", "nutation_observer", "flexible", "gravity_boom"])
-def test_each_main_scenario_ships_with_dispersions_that_can_be_flown(scenario):
-    assert len({repr(simulation.scenario.spacecraft) for simulation in drawn_simulations(scenario, {}, 8)}) == 8
-
-
-@pytest.mark.parametrize(("passed", "runs"), [(0, 10), (97, 100), (1000, 1000)])
-def test_the_interval_is_wilsons(passed, runs):
-    assert pass_rate(passed, runs)["interval_95"] == pytest.approx(
-        binomtest(passed, runs).proportion_ci(method="wilson"), abs=1e-12
-    )

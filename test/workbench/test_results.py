@@ -103,6 +103,8 @@ def verdict(values, complete=True, **requirement):
 def test_criteria_on_hand_worked_rows():
     rows = [9, -3, 4, np.nan, -1]
     assert verdict(rows, from_s=1, max_abs=4) == (4, "met")
+    assert verdict([1, -5, 2], max_abs=4) == (5, "failed")
+    assert verdict([1, -5, 2], peak=[4, 6]) == (5, "met")
     assert verdict(rows, from_s=1, to_s=2, rms=3) == (pytest.approx(12.5**0.5), "failed")
     assert verdict(rows, except_s=[0.5, 2.5], mean=[0, 5]) == (4, "met")
     assert verdict(rows, from_s=1, range=[-3.5, 9]) == (-3, "met")
