@@ -45,11 +45,13 @@ MOTOR_TORQUES = Truth("motor_torques_Nm", LIST, "Each motor's, on its rotor.")
 WHEEL_MOMENTUM_STAGES = Truth("wheel_momentum_stages_Nms", array(4, 3), "In body axes, at a step's four stages.")
 WHEEL_TORQUE_STAGES = Truth("wheel_torque_stages_Nm", array(4, 3), "Its rate, likewise.")
 WHEELS_SATURATED = Truth("wheels_saturated_s", SCALAR, "Time so far with a wheel at a limit.")
+WHEELS_OVERSPEED = Truth("wheels_overspeed_s", SCALAR, "Time so far with a wheel faster than real ones run.")
 
 # The surroundings
 FIELD = Truth("field_T", VECTOR, "The magnetic field, in body axes.")
 SUN = Truth("sun", VECTOR, "The Sun's direction, in body axes.")
 IN_ECLIPSE = Truth("in_eclipse", SCALAR, "1 in the Earth's shadow.")
+PLATE_PRESSURE = Truth("plate_pressure_Pa", SCALAR, "The air's dynamic pressure, plus the light's.")
 
 # Torques for the coming step, in body axes unless it says otherwise
 BODY_TORQUE = Truth("body_torque_Nm", VECTOR, "Stated, and fixed in the body.")
@@ -63,6 +65,7 @@ THRUSTER_TORQUE = Truth("thruster_torque_Nm", VECTOR, "From the thrusters.")
 THRUSTER_IMPULSE = Truth("thruster_impulse_Nms", VECTOR, "Spent so far, with firings of both signs added.")
 GIMBAL_TORQUE = Truth("gimbal_torque_Nm", PAIR, "On the boom, in roll and pitch.")
 HELD_TORQUE = Truth("held_torque_Nm", VECTOR, "The sum of all that stay fixed in the body over a step.")
+TORQUES_COARSE = Truth("torques_coarse_s", SCALAR, "Time so far with a step too long for the surroundings' torques.")
 
 TOPICS = (
     Topic(

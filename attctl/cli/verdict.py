@@ -45,9 +45,11 @@ def _print_modes(stays: list[dict[str, Any]]) -> None:
 def run_with_progress(simulation: Simulation, folder: Path, report: bool, bag: bool = False) -> dict[str, Any]:
     print_warnings(simulation.warnings)
     with progress_bar(simulation.scenario.name, simulation.graph.last_tick) as advance:
-        return run_compiled(
+        summary = run_compiled(
             simulation, Recording(simulation, folder, report=report, bag_namespace="/" if bag else None), advance
         )
+    print_warnings(summary["warnings"][len(simulation.warnings) :])
+    return summary
 
 
 def print_table(rows: list[list[str]]) -> None:

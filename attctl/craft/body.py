@@ -16,17 +16,16 @@ from attitude_control.core.rotations import from_euler, nadir_from_angles, quat,
 from attitude_control.core.structures import BoomMasses, Modes, boom_masses, free_flying
 from attitude_control.core.task import Task
 from attitude_control.core.vectors import Array, Vec3, mat, scale, unit, vec
-from plant_sim.dynamics.boom_body import BoomBody
+from plant_sim.dynamics.boom_body import MAX_RINGING_PHASE_RAD, BoomBody
 from plant_sim.dynamics.boom_equations import Structure
 from plant_sim.dynamics.flexible_body import MAX_SUBSTEP_PHASE_RAD, FlexibleBody
-from plant_sim.dynamics.rigid_body import RigidBody
+from plant_sim.dynamics.rigid_body import RigidBody, pace_of
+from plant_sim.dynamics.substeps import MAX_SUBSTEPS, mode_phase_rad
 from plant_sim.environment.orbit import Orbit
 from plant_sim.truth import ATTITUDE, BOOM_COORDINATES, BOOM_RATES, GIMBAL_AT_STOP, MODE_AMPLITUDES, RATE
 
 BODY = "plant/body"
-MAX_SUBSTEPS = 2000
 LEAST_HUB_SHARE = 1e-3
-MAX_BENDING_PHASE_RAD = 1.0
 
 
 def modes_of(given: list[schema.Mode], inertia_kgm2: Array, key: str) -> Modes:
@@ -49,7 +48,20 @@ def masses_of(boom: schema.Boom, key: str = "spacecraft.boom") -> BoomMasses:
         raise KeyProblem(
             f"{key}.mass_kg", "a bending boom needs a mass of its own; for a rigid one, remove bending_radps"
         )
-    return boom_masses(boom.capsule_mass_kg, boom.length_m, boom.mass_kg, boom.tip_mass_kg)
+    transverse_kgm2, axial_kgm2 = boom.own_inertia_kgm2
+    if axial_kgm2 > 2.0 * transverse_kgm2:
+        raise KeyProblem(
+            f"{key}.own_inertia_kgm2",
+            "no body has an axial inertia of over twice its transverse one, which comes first",
+        )
+    masses = boom_masses(boom.capsule_mass_kg, boom.length_m, boom.mass_kg, boom.tip_mass_kg, boom.own_inertia_kgm2)
+    if axial_kgm2 > 0.0 and masses.gravity_inertia_kgm2 <= 0.0:
+        raise KeyProblem(
+            [f"{key}.own_inertia_kgm2", f"{key}.length_m"],
+            f"gravity cannot hold this body upright: its inertia about the pivot, {masses.inertia_kgm2:.4g} kg m², "
+            "must exceed its axial one",
+        )
+    return masses
 
 
 def body_parts(scenario: Scenario, orbit: Orbit, first: FirstState) -> Parts:
@@ -67,10 +79,19 @@ def body_parts(scenario: Scenario, orbit: Orbit, first: FirstState) -> Parts:
     elif craft.boom:
         yield from _with_boom(scenario, orbit, inertia, craft.boom, motion)
     else:
-        body = RigidBody(
-            period_s=scenario.step_s, inertia_kgm2=mat(inertia), inverse_inertia=mat(np.linalg.inv(inertia))
+        yield Task(BODY, RigidBody(period_s=scenario.step_s, pace=pace_of(inertia)), initial=motion)
+
+
+def _substeps(step_s: float, rate_radps: float, phase_rad: float, key: str) -> int:
+    """For a motion of the structure that may advance by this phase in each."""
+    substeps = math.ceil(step_s * rate_radps / phase_rad)
+    if substeps > MAX_SUBSTEPS:
+        raise KeyProblem(
+            [key, "step_s"],
+            f"a mode at {rate_radps / math.tau:.4g} Hz needs {substeps:,} sub-steps, and the limit is "
+            f"{MAX_SUBSTEPS:,}. Leave the mode out, or keep step_s under {MAX_SUBSTEPS * phase_rad / rate_radps:.2g} s",
         )
-        yield Task(BODY, body, initial=motion)
+    return max(1, substeps)
 
 
 def _flexible(scenario: Scenario, inertia: Array, modes: Modes, motion: Mapping[str, Array]) -> Parts:
@@ -78,20 +99,17 @@ def _flexible(scenario: Scenario, inertia: Array, modes: Modes, motion: Mapping[
     resonances = free_flying(inertia, modes)[0]
     hub_share = (modes.frequencies_radps.min() / resonances[0]) ** 2
     damping = 2.0 * modes.damping_ratios * modes.frequencies_radps
-    fastest = max(resonances[-1], damping.max() / hub_share)
-    substeps = math.ceil(step_s * fastest / MAX_SUBSTEP_PHASE_RAD)
-    if substeps > MAX_SUBSTEPS:
-        raise KeyProblem(
-            ["spacecraft.modes", "step_s"],
-            f"a mode at {fastest / math.tau:.4g} Hz needs {substeps:,} sub-steps, and the limit is {MAX_SUBSTEPS:,}. "
-            f"Leave the mode out, or keep step_s under {MAX_SUBSTEPS * MAX_SUBSTEP_PHASE_RAD / fastest:.2g} s",
-        )
-    inverse_hub = mat(np.linalg.inv(inertia - modes.couplings.T @ modes.couplings))
+    ratios = modes.damping_ratios[np.argsort(modes.frequencies_radps)]
+    motions = [
+        (rate, mode_phase_rad(ratio, MAX_SUBSTEP_PHASE_RAD)) for rate, ratio in zip(resonances, ratios, strict=True)
+    ]
+    motions.append((damping.max() / hub_share, MAX_SUBSTEP_PHASE_RAD))
+    fastest, phase_rad = max(motions, key=lambda motion: motion[0] / motion[1])
     body = FlexibleBody(
         period_s=step_s,
-        substeps=substeps,
+        substeps=_substeps(step_s, fastest, phase_rad, "spacecraft.modes"),
         inertia_kgm2=mat(inertia),
-        inverse_hub_inertia=inverse_hub,
+        hub=pace_of(inertia - modes.couplings.T @ modes.couplings),
         couplings=modes.couplings,
         stiffness_per_s2=modes.frequencies_radps**2,
         damping_per_s=damping,
@@ -123,12 +141,9 @@ def _with_boom(
     initial, step_s, masses = scenario.initial, scenario.step_s, masses_of(boom)
     bending = boom.bending_radps or 0.0
     ringing = masses.ringing_radps(bending)
-    if ringing * step_s > MAX_BENDING_PHASE_RAD:
-        raise KeyProblem(
-            ["step_s", "spacecraft.boom.bending_radps"],
-            f"the step is too long for the boom, which rings at {ringing:.3g} rad/s on a free gimbal. "
-            f"A step_s of {0.35 / ringing:.1g} s would do",
-        )
+    # Damping goes with stiffness, so its ratio rises with the frequency.
+    ratio = boom.damping_ratio * ringing / bending if bending else 0.0
+    fastest, phase_rad = ringing * max(1.0, 2.0 * ratio), mode_phase_rad(ratio, MAX_RINGING_PHASE_RAD)
     nadir = to_body(quat(motion["attitude_xyzw"]), scale(-1.0, unit(vec(orbit.start))))
     gimbal = _gimbal_for(nadir, initial.boom_deg or [0.0, 0.0])
     if max(map(abs, gimbal)) >= math.radians(boom.stop_deg):
@@ -136,10 +151,17 @@ def _with_boom(
         raise KeyProblem(keys, f"this attitude and boom tilt put the gimbal past its stop at {boom.stop_deg:g} deg")
     damping = 2.0 * boom.damping_ratio * bending * masses.modal_mass_kg
     structure = Structure(
-        mat(inertia), mat(masses.matrix), vec(boom.pivot_m), masses.modal_mass_kg * bending**2, damping
+        inertia_kgm2=mat(inertia),
+        masses=mat(masses.matrix),
+        axial_kgm2=masses.axial_kgm2,
+        pivot_m=vec(boom.pivot_m),
+        stiffness_Npm=masses.modal_mass_kg * bending**2,
+        damping_Nspm=damping,
     )
     body = BoomBody(
         period_s=step_s,
+        substeps=_substeps(step_s, fastest, phase_rad, "spacecraft.boom.bending_radps"),
+        capsule=pace_of(inertia),
         structure=structure,
         bends=bending > 0.0,
         stop_rad=math.radians(boom.stop_deg),

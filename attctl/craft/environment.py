@@ -7,15 +7,20 @@ import numpy as np
 from attctl.scenario.schema import Scenario
 from attitude_control.core import earth
 from attitude_control.core.geomagnetism import field_along
-from attitude_control.core.parts import Caution, Disturbance, Panel, Parts, record, xyz
+from attitude_control.core.parts import Caution, Disturbance, Panel, Parts, count_time, record, xyz
+from attitude_control.core.sun import sun_direction
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import ZERO, Array, vec
 from plant_sim import truth
 from plant_sim.environment import plates, surroundings
+from plant_sim.environment.hold_watch import MAX_HELD_PHASE_RAD, HoldWatch
 from plant_sim.environment.magnetic_field import MagneticField
 from plant_sim.environment.orbit import Orbit
 from plant_sim.environment.torques import Disturbances
+
+# The cyclic torque is taken at the middle of each step, which overstates it by θ²/24: here, 1%.
+MAX_CYCLIC_PHASE_RAD = 0.5
 
 
 def disturbance(source: str, pattern: str) -> Parts:
@@ -43,6 +48,9 @@ def _stated_torques(scenario: Scenario, orbit: Orbit) -> Parts:
         ramp_end_s=(ramp and ramp.until_s) or math.inf,
     )
     yield Task("plant/disturbances", torques)
+    if torques.cyclic_rate_radps * scenario.step_s > MAX_CYCLIC_PHASE_RAD:
+        longest_s = MAX_CYCLIC_PHASE_RAD / torques.cyclic_rate_radps
+        yield Caution(f"The plant cannot follow environment.cyclic_torque; keep step_s under {longest_s:.2g} s.")
     yield from _torque("Stated disturbance", "disturbance_torque_{}_Nm", truth.DISTURBANCE_TORQUE)
 
 
@@ -67,7 +75,7 @@ def _plates(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
 
     def sample(times_s: Array) -> Array:
         states = orbit.states(times_s)
-        sun, distance_au = surroundings.sun_direction(earth.days_since_j2000(orbit.epoch) + times_s / earth.DAY_S)
+        sun, distance_au = sun_direction(earth.days_since_j2000(orbit.epoch) + times_s / earth.DAY_S)
         density = environment.density_scale * environment.aerodynamic * surroundings.density_kgpm3(states[:, :3])
         pressure = environment.solar_pressure * surroundings.SOLAR_PRESSURE_PA / distance_au**2
         wind = np.sqrt(0.5 * density)[:, None] * surroundings.airspeed_mps(states)
@@ -97,8 +105,28 @@ def _plates(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
         yield from _torque("Solar", "solar_torque_{}_Nm", truth.SOLAR_TORQUE)
 
 
+def _hold_watch(scenario: Scenario) -> Parts:
+    craft = scenario.spacecraft
+    dipole_Am2 = math.hypot(*craft.residual_dipole_Am2 or ZERO) * (scenario.environment.magnetic_field != "none")
+    moment_m3 = sum(plate.drag_coefficient * plate.area_m2 * math.hypot(*plate.centre_m) for plate in craft.plates)
+    if not dipole_Am2 and not craft.plates:
+        return
+    least_kgm2 = float(np.linalg.eigvalsh(craft.inertia_kgm2)[0])
+    watch = HoldWatch(
+        period_s=scenario.step_s, swing_per_Ts2=dipole_Am2 / least_kgm2, swing_per_Pas2=moment_m3 / least_kgm2
+    )
+    yield Task("plant/hold_watch", watch)
+    yield from count_time(
+        truth.TORQUES_COARSE,
+        "The step was too long for the torques of the field, the air and the Sun",
+        f"The body spun or swung by more than {MAX_HELD_PHASE_RAD:g} rad in a step, so the plant could not follow the "
+        "torques of the field, the air and the Sun. Shorten step_s before you trust this run.",
+    )
+
+
 def environment_parts(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
     yield from _stated_torques(scenario, orbit)
     yield from _field(scenario, orbit, timeline)
     if scenario.spacecraft.plates or scenario.epoch or scenario.orbit.tle:
         yield from _plates(scenario, orbit, timeline)
+    yield from _hold_watch(scenario)

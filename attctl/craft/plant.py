@@ -1,5 +1,7 @@
 """The craft and its surroundings, but for the sensors."""
 
+import math
+
 import numpy as np
 
 from attctl.craft.actuators import true_gimbal, true_thrusters, true_torquers
@@ -11,12 +13,26 @@ from attctl.craft.wheels import true_wheels
 from attctl.scenario import hardware
 from attctl.scenario.schema import Scenario
 from attitude_control.core.earth import MU_M3PS2
-from attitude_control.core.parts import Parts
+from attitude_control.core.parts import Caution, Parts
+from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Timeline
 from plant_sim.environment.orbit import Orbit, OrbitMotion
 from plant_sim.environment.torques import HeldTorque
 from plant_sim.truth import TOPICS
+
+_NOTABLE_YAW_DEG = 0.1
+
+
+def _gyro_start(scenario: Scenario, orbit: Orbit, first: FirstState) -> Parts:
+    gyro = getattr(scenario.sensors, "gyro", None)
+    x, y, _ = (to_body(quat(first.attitude_xyzw), axis) for axis in orbit.first_axes)
+    yaw_deg = math.degrees(math.atan2(y[0], x[0]))
+    if gyro and gyro.alignment_error_deg is None and abs(yaw_deg) > _NOTABLE_YAW_DEG:
+        yield Caution(
+            f"The gyro's angle starts at zero, and the craft at a yaw of {yaw_deg:.3g} deg. "
+            "If the gyro was aligned, give sensors.gyro.alignment_error_deg."
+        )
 
 
 def plant_parts(scenario: Scenario, actuators: hardware.Actuators, orbit: Orbit, first: FirstState) -> Parts:
@@ -25,11 +41,13 @@ def plant_parts(scenario: Scenario, actuators: hardware.Actuators, orbit: Orbit,
     states = timeline.feed(orbit.states, 6, orbit.spacing_s)
     motion = OrbitMotion(period_s=scenario.step_s, states=states.table, gradient_mu_m3ps2=gradient_mu)
     yield Task("plant/orbit", motion, feeds=[states])
-    yield Task("plant/held_torque", HeldTorque())
+    passive = bool(scenario.spacecraft.plates or scenario.spacecraft.residual_dipole_Am2)
+    yield Task("plant/held_torque", HeldTorque(period_s=scenario.step_s, follows_attitude=passive))
     yield from TOPICS
     yield from motion_columns(np.array(scenario.spacecraft.inertia_kgm2), gradient_mu)
     yield from body_parts(scenario, orbit, first)
     yield from environment_parts(scenario, orbit, timeline)
+    yield from _gyro_start(scenario, orbit, first)
     if actuators.wheels:
         yield from true_wheels(actuators.wheels, timeline, first.wheel_momenta_Nms)
     if actuators.torquers:

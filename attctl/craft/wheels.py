@@ -14,12 +14,15 @@ from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import Array, add_scaled
 from attitude_control.model import WheelSet
 from plant_sim.actuators.wheel_drives import WheelDrives
-from plant_sim.dynamics.wheels import WheelRotors
-from plant_sim.truth import MOTOR_TORQUES, TRUE_WHEEL_SPEEDS, WHEELS_SATURATED
+from plant_sim.dynamics.substeps import MAX_SUBSTEPS
+from plant_sim.dynamics.wheels import MAX_WIDTH_SHARE, WheelRotors
+from plant_sim.truth import MOTOR_TORQUES, TRUE_WHEEL_SPEEDS, WHEELS_OVERSPEED, WHEELS_SATURATED
 from plant_sim.wheel_faults import OneWheel, wheel_fault, wheel_index
 
 KEY = "actuators.wheels"
 ROTORS, DRIVES = "plant/rotors", "reaction_wheels/drives"
+# Reaction wheels are commonly rated to 6,000 rpm, and the smallest to about this.
+FASTEST_REAL_WHEEL_RPM = 10_000
 
 
 class Drag(OneWheel):
@@ -62,12 +65,12 @@ def _rotors(given: hardware.Wheels, wheels: WheelSet, step_s: float, momenta_Nms
         )
     if given.drag_time_s and given.drag_time_s < step_s:
         raise KeyProblem([f"{KEY}.drag_time_s", "step_s"], "the drag time must be at least one step to be integrated")
-    # Friction turns over within what the motor can add in a step, so the step resolves any that it can overcome.
-    width = given.friction_width_Nms or max(wheels.max_torque_Nm, given.friction_Nm) * step_s
-    if given.friction_Nm * step_s > width:
+    width = given.friction_width_Nms or 0.0
+    if 0.0 < width < (least := given.friction_Nm * step_s / (MAX_WIDTH_SHARE * MAX_SUBSTEPS)):
         raise KeyProblem(
             [f"{KEY}.friction_width_Nms", f"{KEY}.friction_Nm", "step_s"],
-            f"friction turns over within one step; friction_width_Nms must be at least {given.friction_Nm * step_s:g}",
+            f"friction turns over too quickly for {MAX_SUBSTEPS:,} sub-steps; friction_width_Nms must be at least "
+            f"{least:g}, or auto for friction that sticks",
         )
     rotors = WheelRotors(
         period_s=step_s,
@@ -104,6 +107,7 @@ def _drives(given: hardware.Wheels, wheels: WheelSet) -> Parts:
         rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
         max_torque_Nm=wheels.max_torque_Nm,
         max_speed_radps=wheels.max_speed_radps,
+        overspeed_radps=FASTEST_REAL_WHEEL_RPM * math.tau / 60.0,
         powered=tuple(wheels.powered),
         strength=tuple(np.broadcast_to(given.strength, count)),
         failed=(0.0,) * count,
@@ -111,5 +115,11 @@ def _drives(given: hardware.Wheels, wheels: WheelSet) -> Parts:
     yield Task(DRIVES, drives, every=wheels.period.ticks)
     yield from record(numbered("wheel_{}_torque_Nm", count), MOTOR_TORQUES)
     yield from count_time(WHEELS_SATURATED, "Wheels saturated")
+    yield from count_time(
+        WHEELS_OVERSPEED,
+        f"A wheel ran at over {FASTEST_REAL_WHEEL_RPM:,} rpm",
+        f"A wheel ran faster than real reaction wheels do, at over {FASTEST_REAL_WHEEL_RPM:,} rpm. "
+        f"Give {KEY}.max_speed_radps and rotor_inertia_kgm2 from a data sheet.",
+    )
     yield Panel(51, "Wheel motor torque", "N m", numbered("wheel_{}_torque_Nm", count))
     yield from wheel_fault("wheel_{}failure", DRIVES, "failed", count)

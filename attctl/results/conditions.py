@@ -15,6 +15,7 @@ class ConditionLog:
 
     def __init__(self, condition: Condition) -> None:
         self.column, self._label, self._is_flag = condition.column, condition.label, condition.is_flag
+        self._warning = condition.warning
         self._last_s = self._total_s = 0.0
         self._spans: list[list[float]] = []
 
@@ -31,6 +32,9 @@ class ConditionLog:
             else:
                 self._spans.append([start_s, end_s])
         self._last_s, self._total_s = float(times_s[-1]), float(counted_s[-1])
+
+    def warnings(self) -> list[str]:
+        return [self._warning] if self._warning and self._spans else []
 
     def result(self) -> dict[str, Any]:
         return {"label": self._label, "signal": self.column, "total_s": self._total_s, "spans_s": self._spans}

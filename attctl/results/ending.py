@@ -6,8 +6,9 @@ from typing import Literal
 from attitude_control.core.graph import Graph
 
 _RUNAWAY = (
-    "the body's rate or an estimate grew past what a step can follow. Look for unstable gains, "
-    "too large a torque, or too long a step_s"
+    "the body's spin or nutation, a wheel's friction or an estimate went past what the plant can follow at this "
+    "step_s. Look for lost attitude, wheels that ran away, unstable gains or too large a torque; "
+    "if the motion is meant, shorten step_s"
 )
 
 

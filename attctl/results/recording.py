@@ -157,6 +157,7 @@ class Recording:
     def summary(self, ending: Ending, runner: str, timing: dict[str, float]) -> dict[str, Any]:
         complete = ending.outcome == "complete"
         results = self.verdicts(complete)
+        met = [warning for log in self._conditions for warning in log.warnings()]
         return {
             "format_version": FORMAT_VERSION,
             "name": self.simulation.scenario.name,
@@ -171,7 +172,7 @@ class Recording:
             "torque_budget": [result for tally in self._budget if (result := tally.result())["peak_Nm"]],
             "modes": self._modes.stays(self._end_s, complete),
             "assumed": self.simulation.setup.outfit.assumed,
-            "warnings": [*self.simulation.warnings, *self._modes.warnings()],
+            "warnings": [*self.simulation.warnings, *self._modes.warnings(), *met],
             "seed": self.simulation.scenario.seed,
             "steps": ending.steps,
             "rows": self._rows,

@@ -56,6 +56,7 @@ class Boom(Section):
     mass_kg: NonNegative = 0.0
     tip_mass_kg: NonNegative = 0.0
     capsule_mass_kg: Positive
+    own_inertia_kgm2: Pair[NonNegative] = [0.0, 0.0]  # transverse, axial
     bending_radps: Positive | None = None
     damping_ratio: Annotated[float, Field(ge=0, le=0.1)] = 0.005
     pivot_m: Triple[Number] = [0.0, 0.0, 0.0]

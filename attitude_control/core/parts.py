@@ -47,6 +47,7 @@ class Condition:
     column: str
     label: str
     is_flag: bool = False  # the column is 1 in that state instead, so it shows only what the rows do
+    warning: str = ""  # for a run that was ever in that state
 
 
 @dataclass(frozen=True)
@@ -131,9 +132,9 @@ def record(names: Sequence[str], signal: Quantity[Any], factor: float = 1.0) -> 
     return (Column(name, signal.item(place), factor) for place, name in enumerate(names))
 
 
-def count_time(signal: Quantity[float], label: str) -> Parts:
+def count_time(signal: Quantity[float], label: str, warning: str = "") -> Parts:
     yield Column(signal.name, signal.item())
-    yield Condition(signal.name, label)
+    yield Condition(signal.name, label, warning=warning)
 
 
 def switch(action: str, address: str, setting: str, value: bool = True) -> Action:

@@ -31,7 +31,8 @@ def default_bandwidth_radps(
 def boom_gains(
     inertia_kgm2: Array, masses: BoomMasses, bending_radps: float | None, bandwidth_radps: float, damping_Nmsprad: float
 ) -> BoomGains:
-    moments, boom = np.diag(inertia_kgm2), masses.inertia_kgm2
+    # The gimbal has no yaw axis, so the boom turns with the capsule in yaw.
+    moments, boom = np.diag(inertia_kgm2) + np.array([0.0, 0.0, masses.axial_kgm2]), masses.inertia_kgm2
     kd = 1.8 * bandwidth_radps * moments[:2] * boom / (moments[:2] + boom)
     lag_s = 0.25 / bandwidth_radps
     root = masses.root_inertia_kgm2 if bending_radps else boom
@@ -44,7 +45,7 @@ def boom_gains(
 
 def capacity_Nm(masses: BoomMasses, orbit_rate_radps: float) -> tuple[float, float]:
     """The steady roll and pitch torques that the boom can balance, which it does at a tilt of 45 deg."""
-    stiffness = orbit_rate_radps**2 * masses.inertia_kgm2
+    stiffness = orbit_rate_radps**2 * masses.gravity_inertia_kgm2
     return 2.0 * stiffness, 1.5 * stiffness
 
 

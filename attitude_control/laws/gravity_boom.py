@@ -151,7 +151,7 @@ def _gimbal_loop(model: FlightModel, settings: Settings, plan: Design, period: P
     if settings.trim:
         torque_Nm = settings.trim.steady_torque_Nm + design.product_torques_Nm(inertia, n)
         load = torque_Nm / design.capacity_Nm(plan.masses, n)
-        asymmetry = design.asymmetry_kgm2(inertia) / plan.masses.inertia_kgm2
+        asymmetry = design.asymmetry_kgm2(inertia) / plan.masses.gravity_inertia_kgm2
     loop = GimbalLoop(
         period_s=period.seconds,
         kp_Nmprad=_pair(active * plan.gains.gimbal_kp_Nmprad),

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.fields import AngleDevice, Degrees, Pair
 from attitude_control.core.parts import DEGREES, Column, Parts, count_time
 from attitude_control.core.settings import PeriodSetting
@@ -34,14 +34,16 @@ class Keys(Sheet):
 class WatchBus(Bus):
     roll_measured_rad = reads(ROLL_MEASURED)
     earth_sensor_lost_s = writes(EARTH_LOST)
+    lost_periods = state(SCALAR)
 
 
 class EarthSensorWatch(NamedTuple):
     period_s: PeriodSetting
 
     def step(self, bus: WatchBus) -> None:
+        bus.earth_sensor_lost_s = bus.lost_periods * self.period_s  # a period counts once it has passed
         if math.isnan(bus.roll_measured_rad):
-            bus.earth_sensor_lost_s += self.period_s
+            bus.lost_periods += 1.0
 
 
 def parts(_: FlightModel, period: Period) -> Parts:

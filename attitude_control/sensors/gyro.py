@@ -1,6 +1,6 @@
 """The yaw gyro."""
 
-from attitude_control.core.fields import Device, NonNegative, Number
+from attitude_control.core.fields import Degrees, Device, NonNegative, Number
 from attitude_control.core.parts import DEGREES, Column, Parts
 from attitude_control.core.signals import SCALAR, Signal
 from attitude_control.core.timeline import Period
@@ -8,7 +8,7 @@ from attitude_control.model import FlightModel
 
 NODE = "yaw_gyro"
 
-GYRO_YAW = Signal("gyro_yaw_rad", SCALAR, "Yaw from the orbit frame.")
+GYRO_YAW = Signal("gyro_yaw_rad", SCALAR, "Yaw from the orbit frame, as the integral of its rate.")
 GYRO_YAW_RATE = Signal("gyro_yaw_rate_radps", SCALAR, "The z rate, from the orbit frame.")
 
 
@@ -19,6 +19,7 @@ class Sheet(Device):
 
 class Keys(Sheet):
     drift_radps: Number = 0.0
+    alignment_error_deg: Degrees | None = None  # if given, it starts this far from the true yaw; if not, at zero
 
 
 def parts(_: FlightModel, __: Period) -> Parts:

@@ -2,11 +2,20 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import per, reads
+from attitude_control.core.block import per, reads, state
 from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import SCALAR
 from attitude_control.core.vectors import clip
 from attitude_control.signals import MOTOR_COMMANDS
-from plant_sim.truth import MOTOR_TORQUES, TRUE_WHEEL_SPEEDS, WHEELS_SATURATED, PlantBus, drives, senses
+from plant_sim.truth import (
+    MOTOR_TORQUES,
+    TRUE_WHEEL_SPEEDS,
+    WHEELS_OVERSPEED,
+    WHEELS_SATURATED,
+    PlantBus,
+    drives,
+    senses,
+)
 
 # A command that allocation scaled to the limit may round to just under it.
 _AT_LIMIT = 1.0 - 1e-9
@@ -17,6 +26,9 @@ class DrivesBus(PlantBus):
     true_wheel_speeds_radps = senses(TRUE_WHEEL_SPEEDS)
     motor_torques_Nm = drives(MOTOR_TORQUES, per("powered"))
     wheels_saturated_s = drives(WHEELS_SATURATED)
+    wheels_overspeed_s = drives(WHEELS_OVERSPEED)
+    saturated_periods = state(SCALAR)
+    overspeed_periods = state(SCALAR)
 
 
 class WheelDrives(NamedTuple):
@@ -26,12 +38,16 @@ class WheelDrives(NamedTuple):
     rotor_inertia_kgm2: float
     max_torque_Nm: float
     max_speed_radps: float
+    overspeed_radps: float  # reported, and not enforced
     powered: tuple[float, ...]  # 1 or 0 for each wheel
     strength: tuple[float, ...]
     failed: Annotated[tuple[float, ...], Setting("Fault: 1 for each wheel whose motor is dead.", 0.0, 1.0)]
 
     def step(self, bus: DrivesBus) -> None:
-        saturated = False
+        # A period counts once it has passed.
+        bus.wheels_saturated_s = bus.saturated_periods * self.period_s
+        bus.wheels_overspeed_s = bus.overspeed_periods * self.period_s
+        saturated = overspeed = False
         torque_per_speed = self.rotor_inertia_kgm2 / self.period_s
         for i in range(len(self.powered)):
             torque = clip(bus.motor_commands_Nm[i], self.max_torque_Nm) * self.powered[i]
@@ -40,6 +56,9 @@ class WheelDrives(NamedTuple):
             speed = bus.true_wheel_speeds_radps[i]
             headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
             saturated = saturated or abs(torque) > headroom
+            overspeed = overspeed or abs(speed) > self.overspeed_radps
             bus.motor_torques_Nm[i] = clip(torque, headroom)
         if saturated:
-            bus.wheels_saturated_s += self.period_s
+            bus.saturated_periods += 1.0
+        if overspeed:
+            bus.overspeed_periods += 1.0

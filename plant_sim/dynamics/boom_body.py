@@ -3,13 +3,28 @@
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import state
-from attitude_control.core.rotations import quat, quat_add_scaled, quat_rate
+from attitude_control.core.rotations import Quat, quat, quat_add_scaled, quat_rate
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import array
 from attitude_control.core.vectors import clip, put, vec
 from plant_sim.dynamics.boom_equations import SPEEDS, Structure, fill_forces, fill_mass_matrix, pose_of, solve
-from plant_sim.dynamics.rigid_body import RK4_REACH, RK4_WEIGHT, BodyBus, loads_at, store_motion
+from plant_sim.dynamics.rigid_body import (
+    RK4_REACH,
+    RK4_WEIGHT,
+    BodyBus,
+    Pace,
+    body_substeps,
+    loads_at,
+    loads_within,
+    store_motion,
+)
+from plant_sim.dynamics.substeps import MAX_PHASE_RAD, substeps_for
 from plant_sim.truth import BOOM_COORDINATES, BOOM_RATES, GIMBAL_AT_STOP, GIMBAL_TORQUE, drives, senses
+
+# The most that the boom's ringing may advance in a sub-step, however well it is damped.
+MAX_RINGING_PHASE_RAD = 0.5
+# A strike is found only after the sub-step in which the gimbal passed its stop.
+_SUBSTEPS_AT_A_STOP = 32
 
 
 class BoomBus(BodyBus):
@@ -32,6 +47,8 @@ class BoomBody(NamedTuple):
     """The coordinates are the two gimbal angles, then the tip's two deflections. Stops and lock are inelastic."""
 
     period_s: PeriodSetting
+    substeps: int  # what the bending needs
+    capsule: Pace
     structure: Structure
     bends: bool
     stop_rad: float
@@ -41,37 +58,58 @@ class BoomBody(NamedTuple):
         x, u, free = bus.boom_coordinates, bus.speeds, bus.free
         for i in range(SPEEDS):
             u[i] = bus.rate_radps[i] if i < 3 else bus.boom_rates[i - 3]
-            free[i] = 1.0 if i < 3 or (self.bends if i > 4 else not self.locked) else 0.0
         q = quat(bus.attitude_xyzw)
-        if bus.time_s > 0.0:
-            q = _integrate(self, bus)
+        substeps = _substeps(self, bus) if bus.time_s > 0.0 else 0
+        for substep in range(substeps):
+            for i in range(SPEEDS):
+                free[i] = 1.0 if i < 3 or (self.bends if i > 4 else not self.locked) else 0.0
+            q = _integrate(self, bus, q, substep, substeps)
             _strike(self, bus)
-        if max(abs(x[0]), abs(x[1])) >= self.stop_rad:
-            bus.gimbal_at_stop_s += self.period_s
+            if max(abs(x[0]), abs(x[1])) >= self.stop_rad:
+                bus.gimbal_at_stop_s += self.period_s / substeps
         for i in range(4):
             bus.boom_rates[i] = u[3 + i]
         store_motion(bus, q, vec(u), self.period_s)
 
 
-def _integrate(body: BoomBody, bus: BoomBus) -> tuple[float, float, float, float]:
+def _substeps(body: BoomBody, bus: BoomBus) -> int:
+    least = body.substeps
+    for axis in range(2):
+        swing_rad = abs(bus.boom_rates[axis]) * body.period_s
+        count = substeps_for(swing_rad * (1.0 / MAX_PHASE_RAD))
+        if count == 0:
+            bus.diverged = 1.0
+        # Twice the swing, as the gimbal may be gathering speed.
+        if swing_rad > 0.0 and abs(bus.boom_coordinates[axis]) + 2.0 * swing_rad > body.stop_rad:
+            count = max(count, _SUBSTEPS_AT_A_STOP)
+        least = max(least, count)
+    return body_substeps(body.capsule, bus, body.period_s, least)
+
+
+def _integrate(body: BoomBody, bus: BoomBus, q: Quat, substep: int, substeps: int) -> Quat:
+    dt = body.period_s / substeps
     x, trial_x, next_x = bus.boom_coordinates, bus.trial, bus.next
     u, trial_u, next_u, rates = bus.speeds, bus.trial_speeds, bus.next_speeds, bus.forces
-    q = trial_q = next_q = quat(bus.attitude_xyzw)
+    trial_q = next_q = q
     for i in range(4):
         trial_x[i] = next_x[i] = x[i]
     for i in range(SPEEDS):
         trial_u[i] = next_u[i] = u[i]
     stage = 0
     while stage < 4:
+        if substeps == 1:
+            loads = loads_at(bus, stage)
+        else:
+            loads = loads_within(bus, (substep + 0.5 * ((stage + 1) // 2)) / substeps, body.period_s)
         pose = pose_of(body.structure, trial_x)
         fill_mass_matrix(body.structure, pose, bus.columns, bus.mass)
-        fill_forces(body.structure, pose, trial_q, trial_x, trial_u, loads_at(bus, stage), bus.columns, rates)
+        fill_forces(body.structure, pose, trial_q, trial_x, trial_u, loads, bus.columns, rates)
         rates[3] += bus.gimbal_torque_Nm[0]
         rates[4] += bus.gimbal_torque_Nm[1]
         solve(bus.mass, rates, bus.free)
         if stage == 0 and _comes_to_rest_on_a_stop(body, bus):
             continue
-        reach, weight = body.period_s * RK4_REACH[stage], body.period_s * RK4_WEIGHT[stage]
+        reach, weight = dt * RK4_REACH[stage], dt * RK4_WEIGHT[stage]
         q_rate = quat_rate(trial_q, vec(trial_u))
         next_q, trial_q = quat_add_scaled(next_q, weight, q_rate), quat_add_scaled(q, reach, q_rate)
         for i in range(4):
@@ -89,7 +127,7 @@ def _integrate(body: BoomBody, bus: BoomBus) -> tuple[float, float, float, float
 
 
 def _comes_to_rest_on_a_stop(body: BoomBody, bus: BoomBus) -> bool:
-    """Holds, for this step, a gimbal that lies on its stop and is pressed into it."""
+    """Holds, for this sub-step, a gimbal that lies on its stop and is pressed into it."""
     for axis in range(2):
         angle = bus.boom_coordinates[axis]
         if abs(angle) >= body.stop_rad and bus.speeds[3 + axis] == 0.0 and angle * bus.forces[3 + axis] > 0.0:

@@ -4,6 +4,9 @@ The gimbal turns the boom by R = Ry(γy) Rx(γx). The boom's point at ξ = s/L l
 where p is the pivot, e = -R z points up the boom, and d is the tip's deflection. So all its mass is three
 vectors r = (p, e, d) with a constant mass matrix μ. The speeds are u = (ω, γx', γy', η1', η2'), and the
 vectors' velocities are B u. Everything is in the capsule's axes.
+
+A body on the boom, with inertias It across it and Ia along it, is a thin rod of It - Ia, which joins μ, and a sphere
+of Ia. The sphere turns at G u = ω + γx' R x + γy' y, and feels no gravity torque and no gyroscopic one.
 """
 
 import math
@@ -35,6 +38,7 @@ _X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 class Structure(NamedTuple):
     inertia_kgm2: Mat3  # the capsule's own
     masses: Mat3  # μ
+    axial_kgm2: float  # Ia
     pivot_m: Vec3
     stiffness_Npm: float
     damping_Nspm: float
@@ -68,7 +72,7 @@ def _work(a: Mat3, b: Mat3) -> float:
 
 
 def fill_mass_matrix(structure: Structure, pose: Pose, columns: Array, mass: Array) -> None:
-    """B, a column for each speed, and the lower triangle of M = diag(I, 0) + Σ μij Biᵀ Bj."""
+    """B, a column for each speed, and the lower triangle of M = diag(I, 0) + Σ μij Biᵀ Bj + Ia Gᵀ G."""
     p, e, d = pose.vectors
     put_rows(columns[0], (cross(_X, p), cross(_X, e), cross(_X, d)))
     put_rows(columns[1], (cross(_Y, p), cross(_Y, e), cross(_Y, d)))
@@ -84,6 +88,11 @@ def fill_mass_matrix(structure: Structure, pose: Pose, columns: Array, mass: Arr
     for row in range(3):
         for column in range(row + 1):
             mass[row, column] += structure.inertia_kgm2[row][column]
+    if structure.axial_kgm2 > 0.0:
+        axes = (_X, _Y, _Z, pose.across_x, _Y)
+        for row in range(5):
+            for column in range(row + 1):
+                mass[row, column] += structure.axial_kgm2 * dot(axes[row], axes[column])
 
 
 def _tidal(gravity: Vec3, r: Vec3) -> Vec3:
@@ -110,6 +119,10 @@ def fill_forces(
     capsule = net_torque(structure.inertia_kgm2, q, rate, loads)
     for axis in range(3):
         forces[axis] += capsule[axis]
+    if structure.axial_kgm2 > 0.0:
+        axes = (_X, _Y, _Z, pose.across_x, _Y)
+        for row in range(5):
+            forces[row] -= structure.axial_kgm2 * dot(axes[row], spin_up)
     for axis in range(2):
         forces[5 + axis] -= structure.stiffness_Npm * coordinates[2 + axis] + structure.damping_Nspm * u[5 + axis]
 

@@ -12,12 +12,14 @@ from attitude_control.core.block import per, state
 from attitude_control.core.rotations import quat, quat_add_scaled, quat_rate
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.signals import LIST
-from attitude_control.core.vectors import ZERO, Array, Mat3, add_scaled, cross, dot, mat, matvec, sub, vec, weigh_rows
+from attitude_control.core.vectors import ZERO, Array, Mat3, add_scaled, cross, dot, matvec, sub, vec
 from plant_sim.dynamics.rigid_body import (
     RK4_REACH,
     RK4_WEIGHT,
     BodyBus,
-    Loads,
+    Pace,
+    body_substeps,
+    loads_within,
     net_torque,
     store_motion,
 )
@@ -40,9 +42,9 @@ class FlexibleBodyBus(BodyBus):
 
 class FlexibleBody(NamedTuple):
     period_s: PeriodSetting
-    substeps: int
+    substeps: int  # what the modes need
     inertia_kgm2: Mat3
-    inverse_hub_inertia: Mat3  # (J - D Dᵀ)⁻¹
+    hub: Pace  # of J - D Dᵀ, which is all that a quick motion has to turn
     couplings: Array  # Dᵀ
     stiffness_per_s2: Array  # Ω²
     damping_per_s: Array  # 2ζΩ
@@ -51,17 +53,18 @@ class FlexibleBody(NamedTuple):
         q, w = quat(bus.attitude_xyzw), vec(bus.rate_radps)
         x, v, trial_x, trial_v = bus.mode_amplitudes, bus.mode_rates, bus.trial, bus.trial_rates
         next_x, next_v = bus.next, bus.next_rates
-        share = 1.0 / self.substeps
+        substeps = body_substeps(self.hub, bus, self.period_s if bus.time_s > 0.0 else 0.0, self.substeps)
+        share = 1.0 / substeps
         dt = share * self.period_s
-        loads = _loads_within(bus, 0.0, self.period_s)
-        for substep in range(self.substeps if bus.time_s > 0.0 else 0):
+        loads = loads_within(bus, 0.0, self.period_s)
+        for substep in range(substeps if bus.time_s > 0.0 else 0):
             trial_q, trial_w, next_q, next_w = q, w, q, w
             for i in range(len(x)):
                 trial_x[i] = next_x[i] = x[i]
                 trial_v[i] = next_v[i] = v[i]
             for stage in range(4):
                 if stage % 2:
-                    loads = _loads_within(bus, share * (substep + 0.25 * (stage + 1)), self.period_s)
+                    loads = loads_within(bus, share * (substep + 0.25 * (stage + 1)), self.period_s)
                 reach, weight = dt * RK4_REACH[stage], dt * RK4_WEIGHT[stage]
                 modal_momentum = modal_torque = ZERO
                 for i in range(len(x)):
@@ -69,7 +72,7 @@ class FlexibleBody(NamedTuple):
                     modal_momentum = add_scaled(modal_momentum, trial_v[i], vec(self.couplings[i]))
                     modal_torque = add_scaled(modal_torque, restoring, vec(self.couplings[i]))
                 torque = sub(net_torque(self.inertia_kgm2, trial_q, trial_w, loads), cross(trial_w, modal_momentum))
-                w_rate = matvec(self.inverse_hub_inertia, add_scaled(torque, 1.0, modal_torque))
+                w_rate = matvec(self.hub.inverse_inertia, add_scaled(torque, 1.0, modal_torque))
                 for i in range(len(x)):
                     rate = trial_v[i]
                     restoring = self.stiffness_per_s2[i] * trial_x[i] + self.damping_per_s[i] * rate
@@ -84,18 +87,3 @@ class FlexibleBody(NamedTuple):
             for i in range(len(x)):
                 x[i], v[i] = next_x[i], next_v[i]
         store_motion(bus, q, w, self.period_s)
-
-
-def _loads_within(bus: FlexibleBodyBus, s: float, period_s: float) -> Loads:
-    """The loads at a fraction s of the step, by parabolas whose integral keeps the wheels' momentum exact."""
-    weights = ((1.0 - s) * (1.0 - 2.0 * s), 4.0 * s * (1.0 - s), s * (2.0 * s - 1.0))
-    areas = (s * (1.0 + s * (s * (2.0 / 3.0) - 1.5)), s * s * (2.0 - s * (4.0 / 3.0)), s * s * (s * (2.0 / 3.0) - 0.5))
-    stages = bus.wheel_torque_stages_Nm
-    midway = add_scaled(vec(stages[1]), 0.5, sub(vec(stages[2]), vec(stages[1])))
-    wheel_torques = (vec(stages[0]), midway, vec(stages[3]))
-    return Loads(
-        weigh_rows(mat(bus.gravity_stages), weights),
-        sub(vec(bus.held_torque_Nm), weigh_rows(wheel_torques, weights)),
-        vec(bus.inertial_torque_Nm),
-        add_scaled(vec(bus.wheel_momentum_stages_Nms[0]), period_s, weigh_rows(wheel_torques, areas)),
-    )

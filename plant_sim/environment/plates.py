@@ -18,6 +18,7 @@ class PlatesBus(PlantBus):
     solar_torque_Nm = drives(truth.SOLAR_TORQUE)
     sun = drives(truth.SUN)
     in_eclipse = drives(truth.IN_ECLIPSE)
+    plate_pressure_Pa = drives(truth.PLATE_PRESSURE)
 
 
 class Plates(NamedTuple):
@@ -49,4 +50,5 @@ class Plates(NamedTuple):
         put(bus.aerodynamic_torque_Nm, aerodynamic)
         put(bus.solar_torque_Nm, solar)
         put(bus.sun, sun)
+        bus.plate_pressure_Pa = dot(wind, wind) + pressure
         bus.in_eclipse = 0.0 if lit else 1.0

@@ -6,6 +6,7 @@ from attitude_control.core.earth import RADIUS_M, ROTATION_RADPS
 from attitude_control.core.vectors import Array
 
 SOLAR_PRESSURE_PA = 1361.0 / 299_792_458.0  # at one astronomical unit
+FLATTENING = 1.0 / 298.257223563  # WGS 84
 
 # Vallado's exponential atmosphere, for average solar activity: altitude in km, and density in kg/m³.
 _ALTITUDES_KM, _DENSITIES = np.transpose(
@@ -18,24 +19,25 @@ _ALTITUDES_KM, _DENSITIES = np.transpose(
 _TOP_SCALE_HEIGHT_KM = 268.0
 
 
-def sun_direction(days_since_j2000: Array) -> tuple[Array, Array]:
-    """Unit vectors in inertial axes, and distances in astronomical units. The almanac's series, good to 0.01 deg."""
-    days = days_since_j2000
-    anomaly = np.radians(357.528 + 0.9856003 * days)
-    longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2.0 * anomaly))
-    tilt = np.radians(23.439 - 4e-7 * days)
-    direction = np.column_stack([np.cos(longitude), np.cos(tilt) * np.sin(longitude), np.sin(tilt) * np.sin(longitude)])
-    return direction, 1.00014 - 0.01671 * np.cos(anomaly) - 0.00014 * np.cos(2.0 * anomaly)
-
-
 def shadow_clearance_m(positions_m: Array, sun: Array) -> Array:
     """The distance outside the Earth's cylindrical shadow. Unlike a flag, it can be interpolated."""
     behind = np.minimum(0.0, np.sum(positions_m * sun, axis=1))
     return np.sqrt(np.maximum(0.0, np.sum(positions_m**2, axis=1) - behind**2)) - RADIUS_M
 
 
+def height_m(positions_m: Array) -> Array:
+    """Over the ellipsoid, along its normal. The height barely depends on the latitude, so one correction serves."""
+    across, along = np.hypot(positions_m[:, 0], positions_m[:, 1]), positions_m[:, 2]
+    eccentricity_square = FLATTENING * (2.0 - FLATTENING)
+    sine = np.sin(np.arctan2(along, across))
+    normal_m = RADIUS_M / np.sqrt(1.0 - eccentricity_square * sine**2)
+    latitude = np.arctan2(along + eccentricity_square * normal_m * sine, across)
+    surface_m = RADIUS_M * np.sqrt(1.0 - eccentricity_square * np.sin(latitude) ** 2)
+    return across * np.cos(latitude) + along * np.sin(latitude) - surface_m
+
+
 def density_kgpm3(positions_m: Array) -> Array:
-    altitude_km = 1e-3 * (np.linalg.norm(positions_m, axis=1) - RADIUS_M)
+    altitude_km = 1e-3 * height_m(positions_m)
     above_km = np.maximum(0.0, altitude_km - _ALTITUDES_KM[-1])
     return np.exp(np.interp(altitude_km, _ALTITUDES_KM, np.log(_DENSITIES)) - above_km / _TOP_SCALE_HEIGHT_KM)
 

@@ -3,9 +3,11 @@
 import math
 from typing import Annotated, NamedTuple
 
+from attitude_control.core.block import state
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, vec
+from attitude_control.core.signals import VECTOR
+from attitude_control.core.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, sub, vec
 from plant_sim.truth import (
     AERODYNAMIC_TORQUE,
     ATTITUDE,
@@ -67,13 +69,24 @@ class HeldTorqueBus(PlantBus):
     aerodynamic_torque_Nm = senses(AERODYNAMIC_TORQUE, optional=True, previous=True)
     solar_torque_Nm = senses(SOLAR_TORQUE, optional=True, previous=True)
     held_torque_Nm = drives(HELD_TORQUE)
+    last_passive_Nm = state(VECTOR)
 
 
 class HeldTorque(NamedTuple):
-    """The sum of the torques that stay fixed in the body over a step."""
+    """The sum of the torques that stay fixed in the body over a step.
+
+    Those that follow the attitude are carried on to the step's middle. Held from its start, they would lag, and so
+    pump up a craft that swings in the field or the wind.
+    """
+
+    period_s: PeriodSetting
+    follows_attitude: bool  # the craft has a dipole of its own, or plates
 
     def step(self, bus: HeldTorqueBus) -> None:
-        actuators = add(vec(bus.magnetic_torque_Nm), vec(bus.thruster_torque_Nm))
-        surfaces = add(vec(bus.aerodynamic_torque_Nm), vec(bus.solar_torque_Nm))
-        outside = add(add(vec(bus.body_torque_Nm), vec(bus.residual_torque_Nm)), surfaces)
-        put(bus.held_torque_Nm, add(outside, actuators))
+        outside = vec(bus.body_torque_Nm)
+        if self.follows_attitude:
+            passive = add(vec(bus.residual_torque_Nm), add(vec(bus.aerodynamic_torque_Nm), vec(bus.solar_torque_Nm)))
+            lead = 0.5 if bus.time_s > 1.5 * self.period_s else 0.0  # it takes two samples
+            outside = add(outside, add_scaled(passive, lead, sub(passive, vec(bus.last_passive_Nm))))
+            put(bus.last_passive_Nm, passive)
+        put(bus.held_torque_Nm, add(outside, add(vec(bus.magnetic_torque_Nm), vec(bus.thruster_torque_Nm))))

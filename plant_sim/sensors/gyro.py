@@ -5,49 +5,77 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import state, writes
+from attitude_control.core.block import reads, state, writes
 from attitude_control.core.fields import Number, Section
 from attitude_control.core.parts import Action, Edit, Parts, fault
 from attitude_control.core.rotations import orbit_axes, quat, to_body
 from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import SCALAR
+from attitude_control.core.signals import ENTERED, SCALAR
 from attitude_control.core.task import Task
-from attitude_control.core.vectors import add_scaled, dot, norm, vec
+from attitude_control.core.vectors import Vec3, cross, dot, norm, scale, vec
 from attitude_control.sensors.gyro import GYRO_YAW, GYRO_YAW_RATE, NODE, Keys
 from plant_sim.sensors.mounting import Mounting
 from plant_sim.sensors.readout import NoiseSetting, read_out
 from plant_sim.truth import ATTITUDE, POSITION, RATE, VELOCITY_IN_BODY, SensorBus, senses
 
+# With the x axis on the vertical, yaw has no meaning.
+_LEAST_COS_PITCH = 1e-9
+
 
 class GyroBus(SensorBus):
+    entered = reads(ENTERED)
     attitude_xyzw = senses(ATTITUDE)
     position_m = senses(POSITION)
     velocity_body_mps = senses(VELOCITY_IN_BODY)
     rate_radps = senses(RATE)
     gyro_yaw_rad = writes(GYRO_YAW)
     gyro_yaw_rate_radps = writes(GYRO_YAW_RATE)
-    drift_rad = state(SCALAR)
+    integral_rad = state(SCALAR)
 
 
 class YawGyro(NamedTuple):
-    """A gyro with its integrator and orbit-rate correction: yaw, and the z rate, from the orbit frame."""
+    """A gyro with its integrator and orbit-rate correction: yaw, and the z rate, from the orbit frame.
+
+    The angle is the integral of the rate that it reports, noise and drift included. It has one axis, so it misses
+    the yaw that a pitch rate makes while the craft is rolled. The correction takes the vertical as known.
+    """
 
     period_s: PeriodSetting
     rng: np.random.Generator
     noise_rad: NoiseSetting
     rate_noise_radps: NoiseSetting
     drift_radps: Annotated[float, Setting("Rate bias, which builds up in the angle.")]
+    aligned: bool  # to the true yaw, at the start
+    alignment_error_rad: float
     dead: Annotated[bool, Setting("Fault: the rate reads zero, and so the angle stands still.")] = False
 
     def step(self, bus: GyroBus) -> None:
         position = to_body(quat(bus.attitude_xyzw), vec(bus.position_m))
         velocity = vec(bus.velocity_body_mps)
-        x, y, _ = orbit_axes(position, velocity)
-        relative_rate = add_scaled(vec(bus.rate_radps), dot(velocity, x) / norm(position), y)
-        yaw = read_out(math.atan2(y[0], x[0]) + bus.drift_rad, self.noise_rad, 0.0, self.rng)
-        rate = read_out(relative_rate[2] + self.drift_radps, self.rate_noise_radps, 0.0, self.rng)
-        bus.gyro_yaw_rad, bus.gyro_yaw_rate_radps = (bus.gyro_yaw_rad, 0.0) if self.dead else (yaw, rate)
-        bus.drift_rad += self.drift_radps * self.period_s
+        if bus.entered and self.aligned:
+            x, y, _ = orbit_axes(position, velocity)
+            bus.integral_rad = math.atan2(y[0], x[0]) + self.alignment_error_rad
+        angle_noise = read_out(0.0, self.noise_rad, 0.0, self.rng)
+        sensed = read_out(bus.rate_radps[2] + self.drift_radps, self.rate_noise_radps, 0.0, self.rng)
+        if self.dead:
+            bus.gyro_yaw_rate_radps = 0.0
+            return
+        span_s, last_rate = 0.0 if bus.entered else self.period_s, bus.gyro_yaw_rate_radps
+        rate = sensed - _orbit_rate_about_z(position, velocity, bus.integral_rad + span_s * last_rate)
+        bus.integral_rad = _within_half_a_turn(bus.integral_rad + 0.5 * span_s * (last_rate + rate))
+        bus.gyro_yaw_rad, bus.gyro_yaw_rate_radps = bus.integral_rad + angle_noise, rate
+
+
+def _within_half_a_turn(angle_rad: float) -> float:
+    return angle_rad - math.tau * np.rint(angle_rad * (1.0 / math.tau))
+
+
+def _orbit_rate_about_z(position: Vec3, velocity: Vec3, yaw_rad: float) -> float:
+    """The orbit frame's rate about the body's z axis, were the yaw as given."""
+    orbit_radps = norm(cross(position, velocity)) / dot(position, position)
+    x, y, z = scale(-1.0 / norm(position), position)
+    cos_pitch = max(math.sqrt(y * y + z * z), _LEAST_COS_PITCH)
+    return orbit_radps * (x * z * math.sin(yaw_rad) + y * math.cos(yaw_rad)) / cos_pitch
 
 
 class Drift(Section):
@@ -61,6 +89,8 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
         noise_rad=mounting.noise_rad(keys.noise_deg),
         rate_noise_radps=mounting.noise(keys.rate_noise_radps),
         drift_radps=keys.drift_radps,
+        aligned=keys.alignment_error_deg is not None,
+        alignment_error_rad=math.radians(keys.alignment_error_deg or 0.0),
     )
     address = f"{NODE}/sensor"
     yield Task(address, sensor, every=mounting.period.ticks)

@@ -66,7 +66,15 @@ def test_adding_a_noisy_sensor_changes_no_other_noise():
 
 def test_a_gyro_reads_yaw_plus_its_drift():
     result = run({"sensors.gyro.drift_radps": 1e-6}, "gyroless_yaw_flight")
-    assert_allclose(result["gyro_yaw_deg"] - result["yaw_deg"], np.degrees(1e-6 * result["time_s"]), atol=1e-9)
+    # With one axis, it misses the little yaw that roll times pitch rate makes.
+    assert_allclose(result["gyro_yaw_deg"] - result["yaw_deg"], np.degrees(1e-6 * result["time_s"]), atol=1e-5)
+
+
+def test_a_magnetometer_reads_the_field_plus_its_bias_on_each_axis():
+    bias_T = [1e-7, -2e-7, 4e-7]
+    result = run({"sensors.magnetometer.bias_T": bias_T, "duration_s": 10}, "gyroless_yaw_flight")
+    error_T = vectors(result, "magnetometer_{}_T") - vectors(result, "magnetic_field_{}_T")
+    assert_allclose(error_T, np.broadcast_to(bias_T, error_T.shape), rtol=1e-9)
 
 
 def test_wheels_have_the_patents_response():

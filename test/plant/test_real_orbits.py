@@ -12,7 +12,8 @@ from sgp4.propagation import gstime
 
 from attctl.simulation import load_simulation
 from attitude_control.core import earth
-from plant_sim.environment.surroundings import sun_direction
+from attitude_control.core.sun import sun_direction
+from plant_sim.environment.surroundings import height_m
 from support import MU, attitudes, bare, vectors
 
 TLE = load_simulation("weather_leo").scenario.orbit.tle
@@ -110,6 +111,46 @@ def test_a_plates_torques_and_their_budget():
     sources = ("aerodynamic", "solar", "residual_dipole", "gravity_gradient")
     pitch_impulse = np.trapezoid(sum(result[f"{s}_torque_y_Nm"][:51] for s in sources), dx=2)
     assert 1200 * (result["rate_y_radps"][50] - result["rate_y_radps"][0]) == pytest.approx(pitch_impulse, rel=1e-3)
+
+
+def facing_plate(overrides):
+    """The first torques on a black plate of 1 m², a metre from the mass centre, that faces along the track."""
+    plate = {"area_m2": 1, "normal": [1, 0, 0], "centre_m": [0, 0, 1], "specular": 0, "diffuse": 0, "two_sided": True}
+    craft = {"spacecraft.plates": [plate], "spacecraft.residual_dipole_Am2": [0, 0, 1]}
+    start = {"orbit": {"altitude_km": 400, "inclination_deg": 0}, "initial.attitude_deg": [0, 0, 0], "duration_s": 2}
+    return bare(FULL | craft | start | overrides)
+
+
+@pytest.mark.parametrize(
+    ("epoch", "distance_au"), [("2025-01-04T13:28:00Z", 0.98333), ("2025-07-03T19:55:00Z", 1.01664)]
+)
+def test_sunlight_presses_hardest_at_perihelion(epoch, distance_au):
+    result = facing_plate({"epoch": epoch})
+    sun = vectors(result, "sun_{}")[0]
+    force = -1361 / 299_792_458 / distance_au**2 * abs(sun[0]) * sun
+    assert_allclose(vectors(result, "solar_torque_{}_Nm")[0], np.cross([0, 0, 1], force), rtol=5e-4)
+
+
+def test_drag_goes_with_the_density_scale():
+    plain, dense = (
+        facing_plate({"environment.density_scale": scale})["aerodynamic_torque_y_Nm"][0] for scale in (1, 3)
+    )
+    assert dense / plain == pytest.approx(3)
+
+
+def test_the_air_over_the_pole_is_that_of_its_height_over_the_ellipsoid():
+    radius = 6356752.314 + 4e5
+    speed = np.sqrt(MU / radius)
+    result = facing_plate({"orbit": {"position_m": [0, 0, radius], "velocity_mps": [speed, 0, 0]}})
+    assert result["aerodynamic_torque_y_Nm"][0] == pytest.approx(-0.5 * 3.725e-12 * speed**2 * 2.2, rel=1e-4)
+
+
+@pytest.mark.parametrize("height", [1e5, 4e5, 36e6])
+def test_height_inverts_the_geodetic_coordinates_of_wgs_84(height):
+    latitude, polar = np.radians(np.linspace(-90, 90, 37)), 6356752.314245
+    normal = RADIUS**2 / np.hypot(RADIUS * np.cos(latitude), polar * np.sin(latitude))
+    across, along = (normal + height) * np.cos(latitude), (normal * (polar / RADIUS) ** 2 + height) * np.sin(latitude)
+    assert_allclose(height_m(np.column_stack([0.6 * across, -0.8 * across, along])), height, atol=0.01, rtol=0)
 
 
 def test_an_orbit_that_decays_stops_and_says_when():

@@ -9,7 +9,10 @@ from scipy.signal import bilinear, lfilter
 from scipy.spatial.transform import Rotation
 
 import attctl
+from attctl.errors import InputError
 from attitude_control.core.filters import biquad, tustin
+from attitude_control.core.structures import boom_masses
+from attitude_control.design.gravity_boom import capacity_Nm as capacity_of
 from support import attitudes, crossing_period_s, vectors
 
 N = 2 * np.pi / 86164.09
@@ -21,9 +24,28 @@ ROUGH = QUIET | {
     "initial": {"attitude_deg": [3, -2, 5], "boom_deg": [13, -17]},
 }
 FREE = {"control.mode": "passive", "control.max_wheel_momentum_Nms": 1e-12, "actuators.wheels.max_torque_Nm": 1e-15}
+OWN = "spacecraft.boom.own_inertia_kgm2"
+OWN_INERTIAS = pytest.mark.parametrize("own_kgm2", [[0, 0], [900, 1300]], ids=["thin", "with a body"])
+# The body of the last paragraph of US 3,567,155, pivoted all but at its mass centre.
+TEN_TO_ONE = {
+    "spacecraft.boom": {
+        "length_m": 1e-3,
+        "mass_kg": 0,
+        "tip_mass_kg": 500,
+        "bending_radps": None,
+        "own_inertia_kgm2": [20_000, 2000],
+    }
+}
 
 
-def particles(result):
+def dumbbells(own_kgm2):
+    """Six unit masses with this inertia about the boom's axes, and no moment about their centre."""
+    transverse, axial = own_kgm2
+    arms = np.diag(np.sqrt([axial / 4, axial / 4, transverse / 2 - axial / 4]))
+    return np.vstack([arms, -arms])
+
+
+def particles(result, own_kgm2):
     """The craft as point masses, at quadrature points of the boom: masses, and body-axis places and velocities."""
     nodes, weights = np.polynomial.legendre.leggauss(5)
     along = np.append(0.5 * (nodes + 1), 1.0)[None, :, None]
@@ -48,18 +70,22 @@ def particles(result):
     places = np.pad(PIVOT + from_pivot, ((0, 0), (0, 1), (0, 0)))
     velocities = np.pad(np.cross(turning[:, None], from_pivot) + bent(tip_rate), ((0, 0), (0, 1), (0, 0)))
     velocities += np.cross(vectors(result, "rate_{}_radps")[:, None], places)
-    return masses, *(x - np.average(x, axis=1, weights=masses)[:, None] for x in (places, velocities))
+    places, velocities = (x - np.average(x, axis=1, weights=masses)[:, None] for x in (places, velocities))
+    # A body's own inertia adds the motion about its centre, wherever that is.
+    arms = np.einsum("tij,pj->tpi", gimbal, dumbbells(own_kgm2))
+    swept = np.cross((turning + vectors(result, "rate_{}_radps"))[:, None], arms)
+    return np.append(masses, np.ones(6)), np.hstack([places, arms]), np.hstack([velocities, swept])
 
 
-def momentum(result):
-    masses, places, velocities = particles(result)
+def momentum(result, own_kgm2):
+    masses, places, velocities = particles(result, own_kgm2)
     own = vectors(result, "rate_{}_radps") @ CAPSULE + vectors(result, "wheel_momentum_{}_Nms")
     return attitudes(result).apply(own + np.einsum("p,tpi->ti", masses, np.cross(places, velocities)))
 
 
-def energy_drift(result):
+def energy_drift(result, own_kgm2=(0, 0)):
     """The Jacobi integral's drift, over its value above rest. The orbit normal is inertial z."""
-    masses, places, velocities = particles(result)
+    masses, places, velocities = particles(result, own_kgm2)
     rates = vectors(result, "rate_{}_radps")
     position = vectors(result, "position_{}_m")
     k = attitudes(result).inv().apply(position / np.linalg.norm(position, axis=1)[:, None])
@@ -68,13 +94,17 @@ def energy_drift(result):
     strain = 0.5 * stiffness * (result["tip_deflection_x_m"] ** 2 + result["tip_deflection_y_m"] ** 2)
     tidal = (3 * np.einsum("tpi,ti->tp", places, k) ** 2 - np.sum(places**2, axis=2)) @ masses
     energy = (
-        kinetic + strain - N * momentum(result)[:, 2] + N**2 * (1.5 * np.sum(k * (k @ CAPSULE), axis=1) - 0.5 * tidal)
+        kinetic
+        + strain
+        - N * momentum(result, own_kgm2)[:, 2]
+        + N**2 * (1.5 * np.sum(k * (k @ CAPSULE), axis=1) - 0.5 * tidal)
     )
     return np.ptp(energy) / (kinetic[0] + strain[0])
 
 
+@OWN_INERTIAS
 @pytest.mark.parametrize("stop_deg", [60, 16])
-def test_the_boom_keeps_its_momentum_with_the_loops_on_and_through_stops_and_lock(stop_deg):
+def test_the_boom_keeps_its_momentum_with_the_loops_on_and_through_stops_and_lock(stop_deg, own_kgm2):
     loops = {"environment.gravity_gradient": False, "control.damping_Nmsprad": 3, "duration_s": 3600}
     events = (
         [{"at_s": 40, "until_s": 60, "do": "lock_boom"}, {"at_s": 0, "do": "command", "attitude_deg": [0, 5, 0]}]
@@ -82,24 +112,26 @@ def test_the_boom_keeps_its_momentum_with_the_loops_on_and_through_stops_and_loc
         else []
     )
     start = {"initial.wheel_momentum_Nms": [0.3, -0.2, 0.1], "spacecraft.boom.stop_deg": stop_deg, "events": events}
-    result = attctl.run("gravity_boom", ROUGH | loops | start)
-    total = momentum(result)
+    result = attctl.run("gravity_boom", ROUGH | loops | start | {OWN: own_kgm2})
+    total = momentum(result, own_kgm2)
     assert np.abs(total - total[0]).max() < 1e-5 * np.linalg.norm(total[0])
     assert (result["gimbal_at_stop_s"][-1] > 0) == (stop_deg < 60)
 
 
-def test_the_free_boom_keeps_its_energy():
+@OWN_INERTIAS
+def test_the_free_boom_keeps_its_energy(own_kgm2):
     result = attctl.run(
-        "gravity_boom", ROUGH | FREE | {"initial.wheel_momentum_Nms": [0.01, -0.02, 0.01], "duration_s": 7200}
+        "gravity_boom",
+        ROUGH | FREE | {OWN: own_kgm2, "initial.wheel_momentum_Nms": [0.01, -0.02, 0.01], "duration_s": 7200},
     )
     assert np.ptp(result["boom_pitch_deg"]) > 3
-    assert energy_drift(result) < 1e-8
+    assert energy_drift(result, own_kgm2) < 1e-8
 
 
 def test_the_bending_booms_energy_error_is_the_integrators():
     bent = ROUGH | FREE | {"initial.tip_deflection_m": [0.1, 0], "duration_s": 600}
-    coarse, fine = (energy_drift(attctl.run("gravity_boom", bent | {"step_s": step_s})) for step_s in (0.5, 0.25))
-    assert coarse < 0.03
+    long, coarse, fine = (energy_drift(attctl.run("gravity_boom", bent | {"step_s": s})) for s in (1.0, 0.1, 0.05))
+    assert long < 1e-4  # by sub-steps
     assert coarse / fine > 16
 
 
@@ -109,6 +141,37 @@ def test_the_undamped_boom_librates(axis, tilt, hours):
         "gravity_boom", QUIET | {"control.damping_Nmsprad": 0, "initial.boom_deg": tilt, "duration_s": 180_000}
     )
     assert crossing_period_s(result["time_s"], result[f"boom_{axis}_deg"]) / 3600 == approx(hours, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("axis", "tilt", "stiffness"), [("pitch", [0, 0.1], 3 * 0.9), ("roll", [0.1, 0], 4 * 0.9 + 0.1)]
+)
+def test_a_pivoted_body_librates_as_the_closed_form_says(axis, tilt, stiffness):
+    """With the capsule held, the stiffness is 3 n² (It - Ia) in pitch, and 4 n² (It - Ia) in roll.
+
+    A roll φ also puts n Ia φ into the yaw wheel, and turning that with the orbit adds n² Ia.
+    """
+    swing = {"control.damping_Nmsprad": 0, "initial.boom_deg": tilt, "duration_s": 180_000, "step_s": 2}
+    result = attctl.run("gravity_boom", QUIET | TEN_TO_ONE | swing | {"control.bandwidth_radps": 0.05})
+    expected_s = 2 * np.pi / (N * np.sqrt(stiffness))
+    assert crossing_period_s(result["time_s"], result[f"boom_{axis}_deg"]) == approx(expected_s, rel=1e-3)
+
+
+def test_a_ten_to_one_body_points_the_capsule_and_leans_on_gravity_as_the_closed_form_says():
+    torque_Nm = 5e-5
+    steady = {"environment.body_torque_Nm": [0, torque_Nm, 0], "step_s": 2}
+    result = attctl.run("gravity_boom", QUIET | TEN_TO_ONE | steady)
+    capacity_Nm = 1.5 * N**2 * (20_000 - 2000)
+    assert result["boom_pitch_deg"][-1] == approx(np.degrees(0.5 * np.arcsin(torque_Nm / capacity_Nm)), rel=1e-3)
+    assert result["pointing_error_deg"][-1] == approx(np.degrees(torque_Nm / (2400 * (60 * N) ** 2)), rel=1e-3)
+    masses = boom_masses(1000, 1e-3, 0, 500, [20_000, 2000])
+    assert (masses.inertia_kgm2, capacity_of(masses, N)[1]) == approx((20_000, capacity_Nm))
+
+
+@pytest.mark.parametrize(("own_kgm2", "reason"), [([10, 21], "no body has"), ([10, 15], "cannot hold")])
+def test_an_impossible_or_squat_body_is_refused(own_kgm2, reason):
+    with pytest.raises(InputError, match=reason):
+        attctl.run("gravity_boom", TEN_TO_ONE | {OWN: own_kgm2})
 
 
 def test_the_locked_craft_librates():

@@ -1,0 +1,32 @@
+"""Finds when the step is too long for the torques of the field, the air and the Sun, which no sub-step renews."""
+
+from typing import NamedTuple
+
+from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.vectors import dot, norm, vec
+from plant_sim.truth import FIELD, PLATE_PRESSURE, RATE, TORQUES_COARSE, PlantBus, drives, senses
+
+# On a torque that goes through a phase θ in a step, HeldTorque is off by 5θ²/12 of it: here, 1%.
+MAX_HELD_PHASE_RAD = 0.15
+
+
+class HoldWatchBus(PlantBus):
+    rate_radps = senses(RATE)
+    field_T = senses(FIELD, optional=True)
+    plate_pressure_Pa = senses(PLATE_PRESSURE, optional=True)
+    torques_coarse_s = drives(TORQUES_COARSE)
+
+
+class HoldWatch(NamedTuple):
+    """Those torques change as fast as the body spins, or as they themselves can make it swing."""
+
+    period_s: PeriodSetting
+    swing_per_Ts2: float  # the square of the fastest swing, for each tesla
+    swing_per_Pas2: float  # and for each pascal
+
+    def step(self, bus: HoldWatchBus) -> None:
+        rate = vec(bus.rate_radps)
+        swing = self.swing_per_Ts2 * norm(vec(bus.field_T)) + self.swing_per_Pas2 * bus.plate_pressure_Pa
+        square_rad2 = (dot(rate, rate) + swing) * self.period_s * self.period_s
+        if bus.time_s > 0.0 and square_rad2 > MAX_HELD_PHASE_RAD * MAX_HELD_PHASE_RAD:
+            bus.torques_coarse_s += self.period_s
