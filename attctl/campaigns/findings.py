@@ -1,12 +1,14 @@
 """What a campaign's table says: pass rates, what matters most, and the worst runs."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from attctl.campaigns.plan import Plan
+from attctl.campaigns.worker import WARNED
 from attctl.results.recording import versions
 from attctl.results.requirements import FAILED, INCONCLUSIVE, PASSED, describe
 from attctl.scenario.formats import FORMAT_VERSION
@@ -82,6 +84,7 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
     broken = [verdict in ("diverged", "impossible") for verdict in verdicts]
     cells = [(cell, verdicts[n * plan.runs : (n + 1) * plan.runs]) for n, cell in enumerate(plan.cells) if cell]
     failures = [reason.split()[1:] for verdict, reason in zip(verdicts, reasons, strict=True) if verdict == "failed"]
+    doubts = Counter(doubt for reason in reasons for doubt in f" {reason}".split(WARNED)[1:])
     return {
         "format_version": FORMAT_VERSION,
         "name": plan.nominal.scenario.name,
@@ -114,7 +117,7 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
             )[:_LISTED].tolist()
         ],
         "assumed": plan.nominal.setup.outfit.assumed,
-        "warnings": plan.nominal.warnings,
+        "warnings": [*plan.nominal.warnings, *(f"{doubt} in {count:,} runs." for doubt, count in doubts.items())],
         "seed": plan.nominal.scenario.seed,
         "versions": versions(),
     }

@@ -19,6 +19,7 @@ from attitude_control.core.vectors import Array
 
 TRACED = [f"{axis}_error_deg" for axis in AXES]
 TRACE_POINTS = 121
+WARNED = " Warning: "  # in a reason, before each condition that casts doubt on the run
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _run(batch: Batch, draw: Draw, plugins: list[Plugin]) -> Outcome:
     unjudged = [str(number) for number, result in enumerate(results, 1) if result["status"] == NOT_JUDGED]
     verdict = "diverged" if ending.message else verdict_of(results, ending.outcome)
     reasons = {FAILED: f"requirements {' '.join(failed)}", INCONCLUSIVE: f"not judged {' '.join(unjudged) or 'at all'}"}
-    reason = ending.message or reasons.get(verdict, "")
+    reason = WARNED.join([ending.message or reasons.get(verdict, ""), *recording.doubts()]).strip()
     return Outcome(draw, verdict, reason, [result["value"] for result in results], trace)
 
 

@@ -57,7 +57,15 @@ def campaign(
     from attctl.campaigns.report import write_findings
     from attctl.campaigns.table import RunTable
     from attctl.campaigns.worker import Batch
-    from attctl.cli.verdict import INTERRUPTED, NODE_FAILED, exit_status, print_assumed, print_place, print_warnings
+    from attctl.cli.verdict import (
+        INTERRUPTED,
+        NODE_FAILED,
+        exit_status,
+        print_assumed,
+        print_later_warnings,
+        print_place,
+        print_warnings,
+    )
     from attctl.results.folder import check_folder, claim_folder, write_json, write_text
     from attctl.results.progress import progress_bar
     from attctl.runners.interrupts import noted_interrupts
@@ -109,6 +117,7 @@ def campaign(
         if table is None:
             raise typer.Exit(NODE_FAILED)
         summary = write_findings(folder, plan, table)
+    print_later_warnings(plan.nominal, summary)
     print_assumed(summary["assumed"])
     for cell in summary["cells"]:
         typer.echo(f"  {', '.join(f'{key}={value}' for key, value in cell['values'].items())}: {rate_text(cell)}")

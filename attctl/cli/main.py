@@ -121,7 +121,7 @@ def up(
     strict: Strict = False,
 ) -> None:
     """Run as ROS 2 nodes, a process each."""
-    from attctl.cli.verdict import conclude, print_warnings
+    from attctl.cli.verdict import conclude, print_later_warnings, print_warnings
     from attctl.runners.deployment import deploy
     from attctl.runners.processes import run_processes
 
@@ -137,7 +137,9 @@ def up(
         namespace=namespace,
         report=not no_report,
     )
-    raise conclude(run_processes(deployment), deployment.folder, strict)
+    summary = run_processes(deployment)
+    print_later_warnings(simulation, summary)
+    raise conclude(summary, deployment.folder, strict)
 
 
 for command in (compare, analyze, estimate, campaign):

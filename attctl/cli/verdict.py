@@ -30,6 +30,11 @@ def print_warnings(warnings: list[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
+def print_later_warnings(simulation: Simulation, summary: Mapping[str, Any]) -> None:
+    """Those that only running could show."""
+    print_warnings([warning for warning in summary["warnings"] if warning not in simulation.warnings])
+
+
 def print_assumed(assumed: Mapping[str, Any]) -> None:
     if assumed:
         typer.echo("\n  ".join(["Assumed, as the scenario does not give it:", *assumed_lines(assumed)]))
@@ -48,7 +53,7 @@ def run_with_progress(simulation: Simulation, folder: Path, report: bool, bag: b
         summary = run_compiled(
             simulation, Recording(simulation, folder, report=report, bag_namespace="/" if bag else None), advance
         )
-    print_warnings(summary["warnings"][len(simulation.warnings) :])
+    print_later_warnings(simulation, summary)
     return summary
 
 

@@ -33,6 +33,11 @@ class ConditionLog:
                 self._spans.append([start_s, end_s])
         self._last_s, self._total_s = float(times_s[-1]), float(counted_s[-1])
 
+    @property
+    def warned(self) -> str:
+        """Its label, if it was met and casts doubt on the run."""
+        return self._label if self.warnings() else ""
+
     def warnings(self) -> list[str]:
         return [self._warning] if self._warning and self._spans else []
 

@@ -148,6 +148,10 @@ class Recording:
         except OSError as error:
             raise OSError(error.errno, error.strerror, file.name) from None
 
+    def doubts(self) -> list[str]:
+        """The conditions met so far that come with a warning."""
+        return [log.warned for log in self._conditions if log.warned]
+
     def arrays(self) -> dict[str, Array]:
         return dict(zip(self._column, np.ascontiguousarray(np.vstack(self._kept or []).T), strict=True))
 

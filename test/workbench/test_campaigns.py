@@ -192,6 +192,13 @@ def test_runs_that_were_not_judged_are_no_evidence_of_passing(shared):
     assert cli("campaign", "out", "--resume", "--strict", "--scheduler", shared[0]).code == 1
 
 
+def test_wheels_past_any_real_speed_get_a_warning(shared):
+    small = {"actuators.wheels.rotor_inertia_kgm2": 1e-4, "initial.wheel_momentum_Nms": [0, 1, 0], "duration_s": 10}
+    result = cli("campaign", "gyroless_yaw", "--runs", 3, *sets(small), "--scheduler", shared[0], "--out", "out")
+    assert "in 3 runs." in result.err
+    assert all("Warning: " in row["reason"] for row in rows_in("out"))
+
+
 def test_a_suspended_campaign_keeps_its_folder(shared):
     address, reference = shared
     with started(*CAMPAIGN[:3], "600", *CAMPAIGN[4:], "--scheduler", address) as first:
