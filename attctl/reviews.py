@@ -12,6 +12,7 @@ import numpy as np
 
 from attctl.run_setup import Setup
 from attitude_control.core.problems import KeyProblem
+from attitude_control.core.rotations import from_euler, to_body
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Vec3, dot, mat, norm
 from attitude_control.design import gravity_boom as boom_design
@@ -22,6 +23,7 @@ from attitude_control.laws.gyroless_yaw import check_yaw_is_seen
 from attitude_control.sensors import star
 
 SMALL_ANGLE_DEG = 10.0
+LINEAR_MODEL_DEG = 5.0
 ADVISED_BLIND_DISTANCE = 0.2
 MOMENTUM_TOLERANCE = 0.25
 
@@ -33,7 +35,43 @@ class Review:
     warnings: Sequence[str] = ()
 
 
-def _gyroless_yaw(setup: Setup, _: Any) -> Review:
+def _steady_pitch_torque_Nm(setup: Setup, command_rad: Vec3) -> float:
+    """What the pitch wheel takes in, on average, from gravity and the stated torques, with the craft on its command."""
+    environment, orbit, command = setup.scenario.environment, setup.orbit, from_euler(command_rad)
+    nadir, pitch_axis = to_body(command, (0.0, 0.0, 1.0)), to_body(command, (0.0, 1.0, 0.0))
+    gradient_per_s2 = (
+        3.0 * environment.gravity_gradient * orbit.rate_radps**2 / (1.0 - orbit.conic.eccentricity**2) ** 1.5
+    )
+    gravity_Nm = gradient_per_s2 * np.cross(nadir, setup.true_model.inertia_kgm2 @ nadir)
+    # Only momentum along the orbit normal builds up. The rest turns with the orbit.
+    along_normal_Nm = (gravity_Nm + environment.body_torque_Nm) @ pitch_axis
+    return float((along_normal_Nm + np.dot(environment.inertial_torque_Nm, orbit.first_axes[1])) * pitch_axis[1])
+
+
+def _walk_to_blindness(setup: Setup, settings: Any, blind_Nms: Sequence[float]) -> Review:
+    """When steady torques take the pitch wheel to a blind momentum, if nothing unloads it."""
+    control, first_Nms = setup.control, setup.true_model.first_momentum_Nms[1]
+    unloaders = [control.shared.unloading, *(getattr(mode.settings, "unloading", None) for mode in control.modes)]
+    torque_Nm = _steady_pitch_torque_Nm(setup, settings.command_rad)
+    ahead = [momentum for momentum in blind_Nms if (momentum - first_Nms) * torque_Nm > 0.0]
+    if not ahead or any(getattr(unloader, "enabled", False) for unloader in unloaders):
+        return Review()
+    momentum_Nms = min(ahead, key=lambda momentum: abs(momentum - first_Nms))
+    time_s = (momentum_Nms - first_Nms) / torque_Nm
+    walk = (
+        f"A steady pitch torque of {torque_Nm:.2g} N m, from gravity on the craft as it is commanded and any stated "
+        f"torque, walks the pitch wheel to the blind momentum, {momentum_Nms:#.3g} N m s, at about {time_s:.0f} s. "
+        "Yaw cannot be seen there, whatever the gains. Add control.unloading, or start the wheel beyond it."
+    )
+    stays = not control.transitions and all(event.do != "mode" for event in setup.scenario.events)
+    reached = stays and settings is control.modes[control.start].settings and time_s < setup.scenario.duration_s
+    return Review(
+        facts={"blind_time_s": (time_s, "When gravity and the stated torques take the pitch wheel there, s")},
+        warnings=[walk] if reached else [],
+    )
+
+
+def _gyroless_yaw(setup: Setup, settings: Any) -> Review:
     true = setup.true_model
     check_yaw_is_seen(true)
     inertia, w0, (ix, iy, iz) = mat(true.inertia_kgm2), true.orbit.rate_radps, np.diag(true.inertia_kgm2)
@@ -50,6 +88,12 @@ def _gyroless_yaw(setup: Setup, _: Any) -> Review:
         f"The steady yaw torque in environment.body_torque_Nm leaves this craft about {offset_deg:.3g} deg of "
         "yaw, which no gain removes. Check that it suits the craft; pitch wheel momentum lessens the offset."
     )
+    turned_deg = max(abs(settings.command_deg[0]), abs(settings.command_deg[2]))
+    turned = (
+        f"The command is {turned_deg:g} deg from the orbit frame in roll or yaw, and the yaw estimator's model holds "
+        "for a few degrees only. Past that it takes gravity's torque and the wheels' momentum for a yaw error."
+    )
+    walk = _walk_to_blindness(setup, settings, blind)
     return Review(
         facts={
             "blind_distance": (distance, "Yaw's distance from being unobservable, in orbit rates"),
@@ -58,11 +102,12 @@ def _gyroless_yaw(setup: Setup, _: Any) -> Review:
                 f"Pitch inertias at which it is, kg m² (now {iy:.4g})",
             ),
             "blind_pitch_momenta_Nms": (list(blind), "Pitch wheel momenta at which it is, N m s"),
+            **walk.facts,
             "yaw_offset_degpNm": (math.degrees(1.0 / stiffness), "Yaw offset for a steady yaw torque, deg/(N m)"),
             "yaw_offset_deg": (offset_deg, "Yaw offset for the stated body torque, deg"),
         },
-        concerns=[weak] if distance < ADVISED_BLIND_DISTANCE else [],
-        warnings=[offset] if abs(offset_deg) > SMALL_ANGLE_DEG else [],
+        concerns=[weak] * bool(distance < ADVISED_BLIND_DISTANCE) + [turned] * (turned_deg > LINEAR_MODEL_DEG),
+        warnings=[*([offset] if abs(offset_deg) > SMALL_ANGLE_DEG else []), *walk.warnings],
     )
 
 
@@ -112,7 +157,12 @@ def _gravity_boom(setup: Setup, settings: Any) -> Review:
     )
 
 
-_REVIEWS = {"gyroless_yaw": _gyroless_yaw, "gravity_boom": _gravity_boom}
+def _nutation_observer(_: Setup, settings: Any) -> Review:
+    unheeded = f"This law does not steer yaw, so it will not follow the command of {settings.command_deg[2]:g} deg."
+    return Review(concerns=[unheeded] if settings.command_deg[2] else [])
+
+
+_REVIEWS = {"gyroless_yaw": _gyroless_yaw, "nutation_observer": _nutation_observer, "gravity_boom": _gravity_boom}
 
 
 def review(setup: Setup, index: int, demands: Demands) -> Review:

@@ -1,1 +1,1 @@
-"""Linear analysis of the real blocks."""
+"""Linear analysis of the real blocks, and a run that confirms it."""

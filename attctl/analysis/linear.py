@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from attctl.analysis.scenarios import MAX_FRAME_TICKS
+from attctl.analysis.scenarios import MAX_FRAME_TICKS, settling_s
+from attctl.analysis.trial import LOST_DEG
 from attctl.errors import InputError
 from attctl.runners.compiled import Stepper
 from attctl.simulation import Simulation
-from attitude_control.core.graph import DIVERGED_SLOT, Graph
+from attitude_control.core.graph import DIVERGED_SLOT
 from attitude_control.core.machine import Machine
+from attitude_control.core.parts import of_kind
 from attitude_control.core.rotations import conjugate, multiply, quat
 from attitude_control.core.signals import DIVERGED, TICK, TIME
+from attitude_control.core.task import Task
 from attitude_control.core.vectors import Array
 from attitude_control.design.floquet import dynamic_states, jacobian
 from attitude_control.modes.manager import MANAGER
@@ -21,6 +24,12 @@ from attitude_control.software import LoopBreak, loop_breaks
 from plant_sim.truth import ATTITUDE
 
 _NUDGE = 1e-7
+# A mode that grows by less than this in an orbit counts as neutral, as stored momentum is.
+NEUTRAL_GROWTH_PER_ORBIT = 0.02
+
+
+class NoLinearModel(ArithmeticError):
+    """The blocks give no numbers about the steady state, as when a sensor has no reading there."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,18 @@ class LinearLoop:
         values = np.linalg.eigvals(self.a).astype(complex)
         return np.log(values[np.abs(values) > 1e-6]) / self.period_s
 
+    def neutral_rate_per_s(self, orbit_rate_radps: float) -> float:
+        return max(NEUTRAL_GROWTH_PER_ORBIT * orbit_rate_radps / math.tau, 1e-8 / self.period_s)
+
+    def is_stable(self, orbit_rate_radps: float) -> bool:
+        return bool(self.poles.real.max(initial=-math.inf) <= self.neutral_rate_per_s(orbit_rate_radps))
+
+    def growth_per_s(self, index: int, gain: float) -> float:
+        """The rightmost pole's real part, with one loop's gain multiplied."""
+        added = (gain - 1.0) / (1.0 - (gain - 1.0) * self.d[index, index])
+        values = np.linalg.eigvals(self.a + added * np.outer(self.b[:, index], self.c[index]))
+        return math.log(np.abs(values).max(initial=1e-300)) / self.period_s
+
     def opened(self, index: int) -> Array:
         """The state matrix with one loop open and the others closed."""
         return self.a - np.outer(self.b[:, index], self.c[index]) / (1.0 + self.d[index, index])
@@ -56,11 +77,14 @@ def breaks_of(simulation: Simulation) -> list[LoopBreak]:
     return loop_breaks(simulation.setup.model, simulation.software.programs[0].demands, simulation.software.shared)
 
 
-def state_slots(graph: Graph) -> Any:
-    """Those that may hold a state of the loop. The runner's flags and the mode manager's counts do not."""
+def state_slots(simulation: Simulation) -> Any:
+    """Those that may hold a state of the loop. The runner's flags, the mode manager's counts and gains do not."""
+    graph, adaptation = simulation.graph, simulation.software.programs[0].notes.adaptation
     managers = graph.tasks[graph.positions[MANAGER]] if MANAGER in graph.positions else None
     flags = [TICK.name, TIME.name, DIVERGED.name, *(task.entered for task in graph.tasks)]
     flags += [managers.signal(port) for port in managers.ports] if managers else []
+    if adaptation and adaptation.address in graph.positions:
+        flags.append(graph.tasks[graph.positions[adaptation.address]].signal(adaptation.port))
     kept = np.ones(graph.slots, bool)
     for signal in filter(graph.slices.__contains__, flags):
         kept[graph.slices[signal]] = False
@@ -70,9 +94,10 @@ def state_slots(graph: Graph) -> Any:
 def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
     """Attitude is taken from the undisturbed motion, in body axes, which makes the loop time-invariant.
 
-    The ``slots`` of a like loop, given as known_states, save the search for them.
+    The ``slots`` of a like loop, given as known_states, save the search for them. Only the poles are then wanted,
+    so no loop is broken, and the compiled blocks serve.
     """
-    graph, breaks = simulation.graph, breaks_of(simulation)
+    graph, breaks = simulation.graph, breaks_of(simulation) if known_states is None else []
     frame = math.lcm(*(task.every for task in graph.tasks))
     if frame > MAX_FRAME_TICKS:
         raise InputError(
@@ -80,11 +105,19 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
         )
     machine, first_tick = _settled(simulation, frame)
     attitude, slots, start = graph.slices[ATTITUDE.name], graph.slots, machine.memory.copy()
-    end = _run_frame(machine, start, first_tick, frame, breaks, np.zeros(len(breaks)))
-    candidates = state_slots(graph) if known_states is None else known_states
-    if (adaptation := simulation.software.programs[0].notes.adaptation) and adaptation.address in graph.positions:
-        held = graph.tasks[graph.positions[adaptation.address]].signal(adaptation.port)
-        candidates = np.setdiff1d(candidates, np.arange(slots)[graph.slices[held]])
+    stepper = None if known_states is None else Stepper(graph, graph.last_tick)
+
+    def after_frame(state: Array, added: Array) -> Array:
+        if stepper:
+            return advanced(stepper, state, first_tick, frame)
+        return _run_frame(machine, state, first_tick, frame, breaks, added)
+
+    end = after_frame(start, np.zeros(len(breaks)))
+    candidates = state_slots(simulation) if known_states is None else known_states
+    # A sensor that nothing steers by may have no reading.
+    candidates = candidates[np.isfinite(start[candidates] + end[candidates])]
+    if end[DIVERGED_SLOT] or _is_blind(simulation, end):
+        raise NoLinearModel
     chosen = np.concatenate([candidates, slots + np.arange(len(breaks))])
 
     def response(values: Array) -> Array:
@@ -92,7 +125,7 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
         nudge[chosen] = values
         state = start + nudge[:slots]
         state[attitude] = multiply(quat(start[attitude]), quat([*(0.5 * nudge[attitude][:3]), 1.0]))
-        result = _run_frame(machine, state, first_tick, frame, breaks, nudge[slots:])
+        result = after_frame(state, nudge[slots:])
         turn = multiply(conjugate(quat(end[attitude])), quat(result[attitude]))
         result[attitude] = [2.0 * turn[0], 2.0 * turn[1], 2.0 * turn[2], 0.0]
         return result[chosen]
@@ -102,25 +135,41 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
     steps = _NUDGE * np.maximum(size, np.abs(np.concatenate([start, np.zeros(len(breaks))])))
     steps[attitude] = _NUDGE
     whole = jacobian(response, np.zeros(len(chosen)), steps[chosen])
+    if not np.isfinite(whole).all():
+        raise NoLinearModel
     states, ports = dynamic_states(whole[: len(candidates), : len(candidates)]), np.arange(len(candidates), len(chosen))
     blocks = (whole[np.ix_(rows, columns)] for rows in (states, ports) for columns in (states, ports))
     return LinearLoop(frame * graph.step_s, [place.name for place in breaks], candidates[states], *blocks)
 
 
+def advanced(stepper: Stepper, state: Array, first_tick: int, ticks: int) -> Array:
+    """The memory after some ticks of the compiled loop, or as it stood when it diverged."""
+    stepper.machine.memory[:], stepper.tick = state, first_tick
+    while stepper.tick < first_tick + ticks and not stepper.machine.diverged:
+        stepper.advance(first_tick + ticks)
+    return stepper.machine.memory.copy()
+
+
+def _is_blind(simulation: Simulation, memory: Array) -> bool:
+    """Whether the flight software reads anything that is not a number."""
+    slices, tasks = simulation.graph.slices, of_kind(simulation.software.parts, Task)
+    read = {signal for task in tasks for signal in task.inputs if signal in slices}
+    return not all(np.isfinite(memory[slices[signal]]).all() for signal in read)
+
+
 def _settled(simulation: Simulation, frame: int) -> tuple[Machine, int]:
-    """A machine past its first frame, or past the time that its gains take to settle; and its next tick."""
-    graph, adaptation = simulation.graph, simulation.software.programs[0].notes.adaptation
-    if adaptation is None:
+    """A machine past its first frame, or past the time that its law takes to settle; and its next tick."""
+    graph, wait_s = simulation.graph, settling_s(simulation)
+    if not wait_s:
         machine = Machine(graph)
         _run_frame(machine, machine.memory.copy(), 0, frame, [], np.zeros(0))
         return machine, frame
-    stepper, tick = (
-        Stepper(graph, graph.last_tick),
-        frame * math.ceil(adaptation.settling_s * graph.ticks_per_s / frame),
-    )
-    while stepper.tick < tick and not stepper.machine.diverged:
-        stepper.advance(tick)
-    stepper.machine.memory[DIVERGED_SLOT] = 0.0
+    stepper, tick = Stepper(graph, graph.last_tick), frame * math.ceil(wait_s * graph.ticks_per_s / frame)
+    memory = advanced(stepper, stepper.machine.memory, 0, tick)
+    with np.errstate(all="ignore"):
+        row = simulation.telemetry(memory[None, : graph.snapshot_slots])[0]
+    if stepper.machine.diverged or not row[simulation.column_names.index("attitude_error_deg")] < LOST_DEG:
+        raise NoLinearModel
     return stepper.machine, tick
 
 

@@ -1,4 +1,4 @@
-"""Stability margins of one sampled loop, by python-control."""
+"""Stability margins of one sampled loop, by its poles and by python-control."""
 
 import math
 import warnings
@@ -13,6 +13,8 @@ from attitude_control.core.vectors import Array
 _POINTS_PER_DECADE = 100
 # Beyond this a margin is of no interest, and the finite differences no longer resolve it.
 _LARGEST_MARGIN_DB = 60.0
+_SCAN_DB = np.geomspace(0.1, _LARGEST_MARGIN_DB, 30)
+_BISECTIONS = 10
 
 
 @dataclass(frozen=True)
@@ -47,24 +49,48 @@ def _frequencies_radps(loop: LinearLoop, index: int, lowest_radps: float) -> Arr
     return frequencies[(frequencies >= lowest_radps) & (frequencies <= highest)]
 
 
-def margins_of(loop: LinearLoop, index: int, lowest_radps: float) -> Margins:
+def _gain_margin_db(
+    loop: LinearLoop, index: int, sign: float, neutral_per_s: float, crossings_db: list[float]
+) -> float | None:
+    """The least change of gain, one way, that takes a pole past neutral. An unstable loop has none.
+
+    The Nyquist plot also crosses where a pole only stays neutral, so its crossings just add places to look.
+    """
+
+    def is_unstable(change_db: float) -> bool:
+        return loop.growth_per_s(index, 10.0 ** (sign * change_db / 20.0)) > neutral_per_s
+
+    if is_unstable(0.0):
+        return None
+    past_db = [1.02 * sign * gain for gain in crossings_db if 0.0 < sign * gain < _LARGEST_MARGIN_DB]
+    low = 0.0
+    for high in sorted([*_SCAN_DB.tolist(), *past_db]):
+        if is_unstable(high):
+            for _ in range(_BISECTIONS):
+                middle = 0.5 * (low + high)
+                low, high = (low, middle) if is_unstable(middle) else (middle, high)
+            return high
+        low = high
+    return None
+
+
+def margins_of(loop: LinearLoop, index: int, lowest_radps: float, orbit_rate_radps: float | None = None) -> Margins:
+    """The orbit's rate sets the growth that counts as neutral. It defaults to ten times the lowest frequency."""
     import control
 
     frequencies = _frequencies_radps(loop, index, lowest_radps)
     response = loop.loop_gain(index, frequencies)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        gains, phases, _, at_gain, at_phase, _ = control.stability_margins(
-            control.frd(response, frequencies), returnall=True
-        )
+        gains, phases, _, _, at_phase, _ = control.stability_margins(control.frd(response, frequencies), returnall=True)
 
     def is_resolved(frequency: float) -> bool:
         """An undamped pole between two samples makes a crossing out of the interpolation alone."""
-        after = np.searchsorted(frequencies, frequency)
+        after = min(int(np.searchsorted(frequencies, frequency)), len(frequencies) - 1)
         return bool(abs(np.angle(response[after] / response[after - 1])) < 0.5 * math.pi)
 
-    gains_db = [20.0 * math.log10(gain) for gain, at in zip(gains, at_gain, strict=True) if is_resolved(at)]
-    gains_db = [gain for gain in gains_db if abs(gain) < _LARGEST_MARGIN_DB]
+    gains_db = [20.0 * math.log10(gain) for gain in gains if gain > 0.0]
+    neutral_per_s = loop.neutral_rate_per_s(orbit_rate_radps or 10.0 * lowest_radps)
     crossings = [(float(at), float(phase)) for at, phase in zip(at_phase, phases, strict=True) if is_resolved(at)]
     falling = [(at, phase) for at, phase in crossings if abs(response[np.searchsorted(frequencies, at)]) < 1.0]
     # The orbit's own slow modes cross too; the rigid body's crossing is the first one well above them.
@@ -75,8 +101,8 @@ def margins_of(loop: LinearLoop, index: int, lowest_radps: float) -> Margins:
         crossover,
         phase_margin,
         min((abs(phase) for _, phase in crossings), default=None),
-        min((gain for gain in gains_db if gain > 0.0), default=None),
-        min((-gain for gain in gains_db if gain < 0.0), default=None),
+        _gain_margin_db(loop, index, 1.0, neutral_per_s, gains_db),
+        _gain_margin_db(loop, index, -1.0, neutral_per_s, gains_db),
         frequencies,
         response,
     )

@@ -25,7 +25,7 @@ def _text(value: Any) -> str:
 
 def margin_rows(results: dict[str, Any]) -> list[list[str]]:
     rows = [[margin["loop"], *(_text(margin[key]) for key in _MARGIN_COLUMNS)] for margin in results["margins"]]
-    return [["loop", *_MARGIN_COLUMNS.values()], *rows]
+    return [["loop", *_MARGIN_COLUMNS.values()], *rows] if rows else []
 
 
 def figure_rows(results: dict[str, Any]) -> list[list[str]]:
@@ -47,6 +47,8 @@ def _points(name: str, x: Any, y: Any, **marker: Any) -> dict[str, Any]:
 
 
 def _figures(found: Study) -> list[Figure]:
+    if not found.margins:
+        return []
     gains, phases, nichols = [], [], []
     for number, margin in enumerate(found.margins):
         gain_db = 20.0 * np.log10(np.maximum(np.abs(margin.response), 1e-12))

@@ -6,7 +6,7 @@ from attctl.cli.options import Assignments, Out, Plugins, ScenarioName
 
 
 def analyze(scenario: ScenarioName, assignments: Assignments = None, out: Out = None, plugins: Plugins = None) -> None:
-    """Poles, margins, observability and Floquet multipliers, and whether the law suits the craft."""
+    """Poles, margins, observability, Floquet multipliers and a short run: whether the law suits the craft."""
     from attctl.analysis.report import analysis_report, figure_rows, margin_rows, sections
     from attctl.analysis.study import study
     from attctl.cli.verdict import print_assumed, print_place, print_table

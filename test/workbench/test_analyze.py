@@ -60,6 +60,8 @@ def test_a_loop_settles_within_its_margin_and_not_past_it(scenario, actuator, ov
 def test_observability_offset_and_plots():
     found = analysis("gyroless_yaw", {}, "out")
     assert found["suits"]
+    assert found["run"]["holds"] and found["run"]["end_s"] == 6 * 6000
+    assert "requirements" in found["conclusion"][-1]
     assert found["figures"]["blind_pitch_inertias_kgm2"]["value"] == pytest.approx([3400, 6400])
     assert found["figures"]["yaw_offset_deg"]["value"] == pytest.approx(
         attctl.run("gyroless_yaw")["yaw_deg"][-1], abs=0.06
