@@ -1,12 +1,14 @@
 """Prints the benchmark table: make bench, or make bench ONLY="steps memory"."""
 
 import argparse
+import sys
 
 import agreement
 import campaigns
 import recorded_telemetry
 import ros_graph
 import single_runs
+import verdicts
 from measure import Basilisk
 
 GROUPS = {
@@ -24,22 +26,29 @@ GROUPS = {
     )
 }
 # These take many minutes, so they run only when named.
-LONG_GROUPS = {group.__name__: group for group in (ros_graph.restarts, ros_graph.soak)}
+LONG_GROUPS = {group.__name__: group for group in (ros_graph.restarts, ros_graph.soak, verdicts.verdicts)}
+# A shortfall in these is a fault, and not a matter of the machine, so it sets the exit status.
+CHECKS = {"verdicts"}
 
 
 def main():
     known = GROUPS | LONG_GROUPS
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--basilisk", required=True, help="a Python that has Basilisk")
+    parser.add_argument("--basilisk", help="a Python that has Basilisk; verdicts needs none")
     parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(known)}")
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(known):
         parser.error(f"no group {unknown.pop()}; there are {', '.join(known)}")
+    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS:
+        parser.error("these groups need --basilisk")
+    basilisk, faulty = arguments.basilisk and Basilisk(arguments.basilisk), False
     print("| what | measured | target | |\n|---|---|---|---|")
     for name in arguments.groups or GROUPS:
-        for row in known[name](Basilisk(arguments.basilisk)):
+        for row in known[name](basilisk):
             print(f"| {row.what} | {row.measured} | {row.target} | {'met' if row.met else 'SHORT'} |", flush=True)
+            faulty |= name in CHECKS and not row.met
+    return int(faulty)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
