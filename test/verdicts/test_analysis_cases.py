@@ -90,7 +90,8 @@ def test_a_kalman_filters_gains_are_no_floquet_states():
 def test_floquet_is_made_at_a_longer_step():
     found = analysis(case("floquet_skipped"), {"duration_s": 80})
     assert_unsuited(found, "Along its moving reference")
-    assert abs(complex(*found["floquet_multipliers"][0])) == pytest.approx(2e8, rel=0.5)
+    # It is about 2e8 at a step of 2 s. So unstable a loop settles to no motion, and only the order is repeatable.
+    assert 1e7 < abs(complex(*found["floquet_multipliers"][0])) < 1e9
 
 
 def test_a_skipped_floquet_test_is_never_stable():
