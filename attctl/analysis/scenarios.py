@@ -128,6 +128,6 @@ def steady_layers(layers: Layers, changes: Mapping[str, Any] | None = None) -> L
     duration_s = step_s * (math.ceil(settling_s(nominal) / step_s) + 4 * MAX_FRAME_TICKS)
     timing = {"duration_s": duration_s, "record_period_s": duration_s, "environment.magnetic_field": None}
     shared = {"control.unloading": None, "control.friction": None} if control.managed else {}
-    own = {f"{mode.key}.{key}": value for key, value in mode.law.steady.items() if key != "command_deg"}
+    own = {f"{mode.key}.{key}": value for key, value in mode.law.steady.items()}
     steady.adjust(timing | shared | own | dict(changes or {}), _PLACE)
     return steady

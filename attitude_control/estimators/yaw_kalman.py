@@ -13,7 +13,7 @@ from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import SCALAR, Signal, array
 from attitude_control.core.vectors import Array, Mat3, add, vec
 from attitude_control.estimators.roll_yaw_model import Coupling, coupling, known_acceleration, predict
-from attitude_control.estimators.yaw_observer import EstimatorBus, RestartSetting, publish
+from attitude_control.estimators.yaw_observer import EstimatorBus, RestartSetting, first_state, is_far_off, publish
 
 STATES = 8
 
@@ -47,6 +47,8 @@ class YawKalman(NamedTuple):
                 x[i] = 0.0
                 for j in range(STATES):
                     covariance[i, j] = self.initial_sigmas[i] * self.initial_sigmas[i] if i == j else 0.0
+            if bus.entered and is_far_off(bus):
+                x[0], x[1], x[2], x[3] = first_state(bus)
         else:
             _predict(self, bus)
         residual = bus.roll_measured_rad - x[0]

@@ -20,6 +20,7 @@ from attitude_control.sensors.earth import ROLL_MEASURED
 from attitude_control.signals import ATTITUDE_ESTIMATE, KNOWN_TORQUE, ORBIT_RATE, RATE_ESTIMATE
 
 RUNAWAY_RAD = 1e3
+_FAR_OFF_RAD = math.radians(0.5)
 
 RestartSetting = Annotated[float, Setting("The estimator restarts from zero whenever this changes.", low=-1.0)]
 
@@ -46,6 +47,16 @@ def publish(bus: EstimatorBus, x: State, w0: float, residual: float) -> None:
     put(bus.rate_estimate_radps, (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
     if not abs(x[0]) + abs(x[1]) < RUNAWAY_RAD:
         bus.diverged = 1.0
+
+
+def is_far_off(bus: EstimatorBus) -> bool:
+    """Started from zero, it would take such a roll for a yaw many times as large."""
+    return abs(bus.roll_measured_rad) > _FAR_OFF_RAD
+
+
+def first_state(bus: EstimatorBus) -> State:
+    """At the roll that is read, and at rest in the orbit frame."""
+    return bus.roll_measured_rad, 0.0, 0.0, bus.orbit_rate_radps * bus.roll_measured_rad
 
 
 class ObserverBus(EstimatorBus):
@@ -80,6 +91,7 @@ class YawObserver(NamedTuple):
             about_x, about_z = known_acceleration(self.inertia_kgm2, self.inverse_inertia, w0, torque, momentum)
             x = predict(model, (stored[0], stored[1], stored[2], stored[3]), about_x, about_z, self.period_s)
 
+        x = first_state(bus) if bus.entered and is_far_off(bus) else x
         residual = bus.roll_measured_rad - x[0]
         if not math.isnan(residual):
             gains = placed_gains(model, self.speed_ratio * w0, self.damping) if self.place_poles else self.gains

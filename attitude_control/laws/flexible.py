@@ -15,7 +15,6 @@ from attitude_control.core.problems import KeyProblem
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import ZERO
 from attitude_control.design import flexible as design
 from attitude_control.law import (
     AXIS_LOOPS,
@@ -139,4 +138,4 @@ def _axis(settings: Settings, period: Period, axis: int, constants: design.AxisD
     return Task(f"{AXES[axis]}_controller/law", law, every=period.ticks, wires=wires)
 
 
-LAW = Law(settings=Settings, needs=needs, build=build, steady={"friction": None, "command_deg": ZERO})
+LAW = Law(settings=Settings, needs=needs, build=build, steady={"friction": None})

@@ -16,7 +16,7 @@ from attitude_control.core.problems import KeyProblem
 from attitude_control.core.task import Idle, Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import ZERO, mat
+from attitude_control.core.vectors import mat
 from attitude_control.design import gyroless_yaw as design
 from attitude_control.estimators.fault_monitors import GYRO_FAILED, GyroWatch
 from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, coupling
@@ -193,6 +193,6 @@ LAW = Law(
     settings=Settings,
     needs=needs,
     build=build,
-    steady={"unloading": None, "yaw_source": "estimator", "gyro_check.enabled": False, "command_deg": ZERO},
+    steady={"unloading": None, "yaw_source": "estimator", "gyro_check.enabled": False},
     estimator=lambda model, given: yaw_estimator(model, given.estimator.model_copy(update={"period_s": None})),
 )

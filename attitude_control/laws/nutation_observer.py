@@ -188,4 +188,4 @@ def _unloading(model: FlightModel, given: ThrusterUnloading, period: Period) -> 
     yield Task("momentum_unloading/law", law, every=period.ticks)
 
 
-LAW = Law(settings=Settings, needs=needs, build=build, steady={"command_deg": ZERO})
+LAW = Law(settings=Settings, needs=needs, build=build)

@@ -135,3 +135,9 @@ def test_a_command_moves_the_craft_and_errors_are_taken_from_it():
     result = attctl.run("gyroless_yaw", CLEAN | {"events": [event], "duration_s": 1000})
     assert window(result, "pitch_error_deg", 100)[0] == pytest.approx(-2, abs=1e-3)
     assert (result["pitch_deg"][-1], result["pitch_error_deg"][-1]) == pytest.approx((2, 0), abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["pole_placement", "kalman"])
+def test_a_first_roll_error_is_not_taken_for_yaw(method):
+    result = attctl.run("gyroless_yaw", {"initial.attitude_deg": [5, 0, 0], "control.estimator.method": method})
+    assert peak(result, "yaw_deg") < 3
