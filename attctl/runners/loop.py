@@ -1,13 +1,15 @@
 """Compiles the loop for a set of blocks with numba, and keeps it in the user's cache."""
 
+import contextlib
 import functools
+import gc
 import hashlib
 import importlib.util
 import inspect
 import re
 import sys
 import types
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +67,18 @@ def _plugin_failure(files: set[str], report: str) -> str:
     return f"numba cannot compile {', '.join(files)}. {rule}:\n{detail}"
 
 
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    """numba makes millions of objects that it keeps, and the collector would walk them over and over."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) -> Loop:
     import numba
     from numba.extending import register_jitable
@@ -77,11 +91,13 @@ def _compile(function: Any, helpers: Iterable[Any], arguments: tuple[Any, ...]) 
 
     print("Compiling this set of blocks. It takes some seconds, and only once.", file=sys.stderr)
     for helper in set(helpers) - _registered:
-        register_jitable(forceinline=not getattr(helper, "out_of_line", False), **numba_internals.OPTIONS)(helper)
+        inline = not getattr(helper, "out_of_line", False)
+        register_jitable(forceinline=inline, no_cfunc_wrapper=True, **numba_internals.OPTIONS)(helper)
         _registered.add(helper)
     signature = tuple(numba.typeof(argument) for argument in arguments)
     try:
-        loop = dispatcher.compile(signature)
+        with _no_collection():
+            loop = dispatcher.compile(signature)
     except (numba.core.errors.NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
         plugins = {helper.__code__.co_filename for helper in helpers if "source_digest" in helper.__globals__}
         if not plugins:

@@ -11,7 +11,7 @@ import functools
 import typing
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Never, Protocol, Self, overload
+from typing import Any, ClassVar, Generic, Never, Protocol, Self, TypeVar, overload
 
 from attitude_control.core.signals import TIME, Item, Kind, Quantity, Shape, Signal, Value
 
@@ -24,6 +24,15 @@ class Block(Protocol):
     def step(self, bus: Any) -> None: ...
 
     def _replace(self) -> Self: ...
+
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def out_of_line(function: Function) -> Function:
+    """For one that is large or seldom called: the compiled loop calls it, where it would otherwise inline it."""
+    vars(function)["out_of_line"] = True
+    return function
 
 
 class Role(enum.Enum):

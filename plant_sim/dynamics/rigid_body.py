@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
+from attitude_control.core.block import out_of_line, writes
 from attitude_control.core.rotations import Quat, put_unit_quat, quat, quat_add_scaled, quat_rate, to_body
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.signals import DIVERGED
@@ -24,7 +24,7 @@ from attitude_control.core.vectors import (
     vec,
     weigh_rows,
 )
-from plant_sim.dynamics.substeps import MAX_PHASE_RAD, out_of_line, substeps_for
+from plant_sim.dynamics.substeps import MAX_PHASE_RAD, substeps_for
 from plant_sim.environment.torques import gravity_gradient_torque
 from plant_sim.truth import (
     ATTITUDE,

@@ -5,8 +5,6 @@ instability, or calm a motion that nothing damps.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar
 
 from attitude_control.core.vectors import clip
 
@@ -14,14 +12,6 @@ from attitude_control.core.vectors import clip
 MAX_PHASE_RAD = 0.1
 MAX_SUBSTEPS = 2000
 _ADDED_DAMPING_SHARE = 0.01
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def out_of_line(function: Function) -> Function:
-    """Keeps a function out of the compiled loop's body, where its bulk would slow even the steps that skip it."""
-    vars(function)["out_of_line"] = True
-    return function
 
 
 def substeps_for(count: float) -> int:
