@@ -1,17 +1,17 @@
-import re
 from glob import glob
-from pathlib import Path
 
 from setuptools import find_packages, setup
 
-SENSOR_SOURCES = "".join(
-    Path(path).read_text(encoding="utf-8") for path in sorted(glob("attitude_control/sensors/*.py"))
-)
+# Any node runs as attctl_node NAME. These also have an executable of their own, and no more should be put on the PATH.
 NODES = [
     "plant",
-    *re.findall(r'^NODE = "(\w+)"', SENSOR_SOURCES, re.MULTILINE),
-    "mode_manager",
-    "arbiter",
+    "earth_sensor",
+    "star_sensor",
+    "attitude_sensor",
+    "gimbal_boom",
+    "yaw_gyro",
+    "magnetometer",
+    "reaction_wheels",
     "magnetic_torquers",
     "thrusters",
     "guidance",
@@ -23,6 +23,7 @@ NODES = [
     "momentum_unloading",
     "recorder",
     "monitor",
+    "attctl_node",
 ]
 HAS_ROS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64'"
 

@@ -12,15 +12,26 @@ from attctl.scenario import schema
 from attctl.scenario.control import ModelKeys
 from attctl.scenario.schema import Scenario
 from attctl.scenario.validate import validated
-from attitude_control.core.ephemeris import frame_rates_radps
+from attitude_control.core.ephemeris import Ephemeris, frame_rates_radps
 from attitude_control.core.fields import Device
-from attitude_control.core.geomagnetism import field_along
+from attitude_control.core.geomagnetism import FieldError, FieldModel, field_along
 from attitude_control.core.problems import KeyProblem, suggestion
 from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import Array, vec
 from attitude_control.model import Boom, FlightModel, Hardware, Thrusters, WheelSet
 from attitude_control.sensors import sensor_kinds
 from plant_sim.environment.orbit import Orbit
+from plant_sim.sensors.delay import delay_steps
+
+DIPOLE_SHORTFALL, DIPOLE_CORRELATION_RAD = 0.3, 1.0  # what a dipole leaves out of IGRF, and over how much of an orbit
+
+
+def _usual_field_error(given: schema.Environment, told: FieldModel, orbit: Ephemeris) -> FieldError | None:
+    """The error that is stated for the field's model, or that of a dipole where that stands in for IGRF."""
+    if told == given.magnetic_field:
+        return given.field_error
+    field_T = given.dipole.moment_Tm3 / float(np.linalg.norm(orbit.states(np.zeros(1))[0, :3])) ** 3
+    return FieldError(sigma_T=DIPOLE_SHORTFALL * field_T, correlation_s=DIPOLE_CORRELATION_RAD / orbit.rate_radps)
 
 
 def flight_model(scenario: Scenario, told: ModelKeys, orbit: Orbit) -> FlightModel:
@@ -50,6 +61,7 @@ def flight_model(scenario: Scenario, told: ModelKeys, orbit: Orbit) -> FlightMod
         orbit_rates_radps=orbit_rates_radps,
         field_T=field_along(ephemeris, field_model, dipole, scenario.duration_s, field_key),
         gravity_gradient=environment.gravity_gradient if told.gravity_gradient is None else told.gravity_gradient,
+        field_error=told.field_error or _usual_field_error(environment, field_model, ephemeris),
         stated_momentum_Nms=vec(stated) if stated else None,
     )
 
@@ -72,6 +84,8 @@ def _sheets(outfit: Outfit, told: ModelKeys, timeline: Timeline) -> dict[type[De
         values = {name: getattr(keys, name) for name in sheet.model_fields} | (told.sensors or {}).get(key, {})
         values["period_s"] = timeline.period(f"sensors.{key}.period_s", keys.period_s).seconds
         sheets[sheet] = validated(sheet, values, f"control.model.sensors.{key}")
+        if "delay_s" in (told.sensors or {}).get(key, {}) and values["delay_s"]:
+            delay_steps(f"control.model.sensors.{key}.delay_s", values["delay_s"], timeline)
     return sheets
 
 
@@ -93,6 +107,7 @@ def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys) -> Hardware
         thrusters = Thrusters(max_torque_Nm=given.thrusters.max_torque_Nm, pulsed=given.thrusters.pulsed, period=period)
     return Hardware(
         sensors=_sheets(outfit, told, timeline),
+        assumed=[sensor_kinds()[key].Sheet for key in outfit.sensors if f"sensors.{key}" in outfit.assumed],
         wheels=_wheels(replace(wheel_set(given.wheels, timeline), friction_Nm=given.wheels.friction_Nm), told)
         if given.wheels
         else None,

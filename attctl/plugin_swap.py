@@ -58,7 +58,12 @@ def _check_outputs(task: Task, owed: Iterable[str], key: str) -> None:
 
 
 def with_plugins(
-    plugins: Sequence[Plugin], craft: Sequence[Task], step_s: float, mode: Mode, parts: Sequence[Part]
+    plugins: Sequence[Plugin],
+    craft: Sequence[Task],
+    step_s: float,
+    mode: Mode,
+    parts: Sequence[Part],
+    estimates: Sequence[Part],
 ) -> Sequence[Part]:
     """A mode's parts, with a user's block for each node that its ``nodes`` names."""
     if not isinstance(mode.settings, PointingSettings) or not mode.settings.nodes:
@@ -77,7 +82,9 @@ def with_plugins(
         replaced = [task for task in tasks if task.node == node]
         last = tasks.index(replaced[-1])
         block = _instance(available[name], values, key, min(task.every for task in replaced) * step_s)
-        tasks[last] = _stand_in(node, block, replaced, {*written_signals([*craft, *tasks[:last]]), *MANAGERS_SIGNALS})
+        tasks[last] = _stand_in(
+            node, block, replaced, {*written_signals([*craft, *estimates, *tasks[:last]]), *MANAGERS_SIGNALS}
+        )
         _check_outputs(tasks[last], filter(written_signals(replaced).__contains__, recorded_signals(parts)), key)
         tasks = [task for task in tasks if task not in replaced]
     return [*tasks, *(part for part in parts if not isinstance(part, Task))]

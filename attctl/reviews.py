@@ -14,11 +14,12 @@ from attctl.run_setup import Setup
 from attitude_control.core.problems import KeyProblem
 from attitude_control.core.rotations import from_euler, to_body
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Vec3, dot, mat, norm
+from attitude_control.core.vectors import ZERO, Vec3, dot, mat, norm, vec
 from attitude_control.design import gravity_boom as boom_design
 from attitude_control.design import gyroless_yaw as yaw_design
 from attitude_control.estimators.roll_yaw_model import coupling
 from attitude_control.law import Demands
+from attitude_control.laws import b_dot
 from attitude_control.laws.gyroless_yaw import check_yaw_is_seen
 from attitude_control.sensors import star
 
@@ -157,12 +158,27 @@ def _gravity_boom(setup: Setup, settings: Any) -> Review:
     )
 
 
+def _b_dot(setup: Setup, settings: Any) -> Review:
+    rate_degps = math.degrees(norm(vec(setup.scenario.initial.rate_radps or ZERO)))
+    top_degps = b_dot.top_rate_degps(setup.model, settings)
+    quick = (
+        f"The tumble of {rate_degps:.3g} deg/s is too quick for this period and delay, which brake well only under "
+        f"{top_degps:.3g} deg/s. Sample the magnetometer more often."
+    )
+    return Review(warnings=[quick] if rate_degps > top_degps else [])
+
+
 def _nutation_observer(_: Setup, settings: Any) -> Review:
     unheeded = f"This law does not steer yaw, so it will not follow the command of {settings.command_deg[2]:g} deg."
     return Review(concerns=[unheeded] if settings.command_deg[2] else [])
 
 
-_REVIEWS = {"gyroless_yaw": _gyroless_yaw, "nutation_observer": _nutation_observer, "gravity_boom": _gravity_boom}
+_REVIEWS = {
+    "b_dot": _b_dot,
+    "gyroless_yaw": _gyroless_yaw,
+    "nutation_observer": _nutation_observer,
+    "gravity_boom": _gravity_boom,
+}
 
 
 def review(setup: Setup, index: int, demands: Demands) -> Review:
@@ -170,7 +186,9 @@ def review(setup: Setup, index: int, demands: Demands) -> Review:
     with mode.blamed():
         found = _REVIEWS.get(mode.settings.law, lambda _, __: Review())(setup, mode.settings)
     wanted, first = setup.needs[index].start.wheel_momentum_Nms, setup.model.first_momentum_Nms
-    if wanted and index != setup.control.start and abs(norm(wanted) - norm(first)) > MOMENTUM_TOLERANCE * norm(wanted):
+    at_hand = [first, *(need.builds_momentum_Nms for need in setup.needs if need.builds_momentum_Nms)]
+    lacking = wanted and all(abs(norm(wanted) - norm(held)) > MOMENTUM_TOLERANCE * norm(wanted) for held in at_hand)
+    if wanted and lacking and index != setup.control.start:
         means = "It will have to build that as it flies" if demands.holds_momentum else "It has no means to change that"
         lack = (
             f"It is designed for {norm(wanted):.3g} N m s of bias, and the run starts with {norm(first):.3g}. {means}."

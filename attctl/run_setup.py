@@ -20,6 +20,9 @@ from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import ZERO
 from attitude_control.law import Needs, usual_wheels
 from attitude_control.model import LEAST_AUTHORITY, FlightModel
+from attitude_control.shared.attitude_filter import FilterKeys, names_filter_column
+from attitude_control.shared.filter_sources import FILTERED_SENSORS
+from attitude_control.shared.keys import unloading_needs
 from plant_sim.environment.orbit import Orbit
 
 MAX_ROWS = 20_000_000
@@ -41,6 +44,16 @@ class Setup:
     def resolved(self) -> Scenario:
         """With all its hardware in numbers, so that nothing that is changed later can resize any."""
         return self.outfit.applied_to(self.scenario)
+
+    @property
+    def filter_keys(self) -> FilterKeys | None:
+        """The craft has a filter if the scenario sets one, steers by one, or reads what one gives."""
+        read = [
+            *(each.when.signal for each in self.control.transitions),
+            *(r.signal for r in self.scenario.requirements),
+        ]
+        wanted = any(need.filtered for need in self.needs) or any(map(names_filter_column, read))
+        return self.control.filter or (FilterKeys() if wanted else None)
 
     @functools.cached_property
     def true_model(self) -> FlightModel:
@@ -116,8 +129,11 @@ def set_up(data: Mapping[str, Any]) -> Setup:
     true = _true_model(scenario, control, orbit, model) if leaves_sizes_open(scenario) else model
     sizing = needs if true is model else [_needs(scenario, control, true, index) for index in indices]
     if control.shared.unloading:
-        sizing = [*sizing, Needs(sensors=["magnetometer"], torquers_for="control.unloading")]
+        sizing = [*sizing, unloading_needs(Needs(), control.shared.unloading)]
         check_needs(scenario, sizing[-1])
+    listed = [key for key in FILTERED_SENSORS if getattr(scenario.sensors, key)]
+    if any(need.filtered for need in needs) and not listed:
+        sizing = [*sizing, Needs(sensors=["star_tracker"])]
     outfit = resolve_outfit(scenario, sizing, usual_wheels(true))
     model = replace(model, hardware=data_sheets(scenario, outfit, control.model))
     _check_wheels(control, model, needs)

@@ -114,16 +114,18 @@ def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
     scenario, control, model, outfit = setup.scenario, setup.control, setup.model, setup.outfit
     holds_inertial = [needs.holds_inertial for needs in setup.needs]
     first = first_state(scenario, setup.orbit, setup.needs[control.start], model)
-    craft = list(plant_parts(scenario, outfit.actuators, setup.orbit, first))
+    craft = list(plant_parts(scenario, outfit, setup.orbit, first))
     sensors = fit_sensors(scenario, outfit, setup.orbit, model, holds_inertial)
     sensing = [part for sensor in sensors for part in sensor.parts]
 
     swap = functools.partial(with_plugins, plugins, of_kind([*craft, *sensing], Task), scenario.step_s)
     readings = written_signals(sensing)
-    software = build_software(model, control.modes, setup.needs, control.start, control.shared, readings, swap)
+    software = build_software(
+        model, control.modes, setup.needs, control.start, control.shared, setup.filter_keys, readings, swap
+    )
     parts = [*craft, *with_star_catalogue(sensing, software.shared), *software.parts]
     envelopes = [program.envelope for program in software.programs]
-    parts = [*error_columns(parts, holds_inertial, envelopes, setup.orbit.first_axes), *parts, *estimate_errors(parts)]
+    parts = [*error_columns(parts, setup.needs, envelopes, setup.orbit), *parts, *estimate_errors(parts)]
     if control.managed:
         parts += list(_manager(setup, software, parts))
     columns = Columns(parts)

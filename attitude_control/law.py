@@ -80,6 +80,9 @@ class Needs:
     thrusters_for: str = ""  # these two are never assumed: the key that asks for them is blamed instead
     torquers_for: str = ""
     holds_inertial: bool = False  # its angles are from the orbit frame as that stands at time zero
+    filtered: bool = False  # it steers by the attitude filter
+    sun_axis: Vec3 | None = None  # it faces the Sun with this, and leaves the turn about it free
+    builds_momentum_Nms: Vec3 | None = None  # it has the unloader bring the wheels to this
     start: Start = field(default_factory=Start)
 
 
@@ -111,6 +114,7 @@ class Entry:
     sees: Sequence[Item | None]  # roll, pitch and yaw; None where it must take the last mode's word
     noise_rad: float  # of one reading of those
     yaw_estimate: Item | None = None  # for the next mode, where the law finds yaw only once it runs
+    eased: bool = True  # false for a law whose own guidance starts from where the craft is
 
 
 class Request(NamedTuple):
@@ -146,6 +150,7 @@ class Envelope(NamedTuple):
     off_nadir_deg: float = 180.0
     pointing_deg: float = 180.0  # these two are from the shaped reference
     yaw_deg: float = 180.0
+    rate_degps: float = np.inf
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """What the flight software is told of its craft. It is all that a law may know."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from attitude_control.core.ephemeris import Ephemeris
 from attitude_control.core.fields import Device
+from attitude_control.core.geomagnetism import FieldError
 from attitude_control.core.structures import BoomMasses, Modes
 from attitude_control.core.table import Feed, Sampler
 from attitude_control.core.timeline import Period, Timeline
@@ -44,6 +45,11 @@ class WheelSet:
         """The ways in which the powered wheels can spin against each other, and give no torque."""
         return int(self.powered.sum() - np.linalg.matrix_rank(self.inverse_axes))
 
+    @property
+    def leverage(self) -> float:
+        """The most that one wheel must give for a unit of torque or momentum, in the worst direction."""
+        return float(np.linalg.norm(self.inverse_axes, axis=1).max())
+
     def shortfall(self, vector: Any) -> float:
         """The size of the part of a body vector that the powered wheels cannot make."""
         return float(np.linalg.norm(self.axes.T @ self.inverse_axes @ vector - vector))
@@ -65,6 +71,7 @@ class Hardware:
     """Data sheets: limits and noise, but no unit's own bias, drift or strength."""
 
     sensors: Mapping[type[Device], Device] = field(default_factory=dict)
+    assumed: Collection[type[Device]] = ()  # sensors that the scenario did not list
     wheels: WheelSet | None = None
     thrusters: Thrusters | None = None
     max_dipole_Am2: float = 0.0
@@ -83,6 +90,7 @@ class FlightModel:
     orbit_rates_radps: Sampler  # of the orbit frame, in a column
     field_T: Sampler | None  # along the orbit, in inertial axes
     gravity_gradient: bool
+    field_error: FieldError | None = None
     stated_momentum_Nms: Vec3 | None = None  # the wheels', where the scenario gives it
     first_momentum_Nms: Vec3 = ZERO  # the wheels', at the start of the run
     hardware: Hardware = field(default_factory=Hardware)

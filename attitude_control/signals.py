@@ -11,6 +11,7 @@ REFERENCE_RATE = Signal("reference_rate_radps", VECTOR, "Their rates.")
 REFERENCE_ACCELERATION = Signal("reference_acceleration_radps2", VECTOR, "Their accelerations.")
 TARGET = Signal("target_rad", VECTOR, "The goal that the reference is on its way to: the command, plus any profile.")
 REFERENCES = (REFERENCE, REFERENCE_RATE, REFERENCE_ACCELERATION)
+MANOEUVRING = Signal("manoeuvring", SCALAR, "1 while the active mode has the craft off nadir, or turning from it.")
 ORBIT_RATE = Signal("orbit_rate_radps", SCALAR, "How fast the orbit frame turns.")
 
 # Estimates

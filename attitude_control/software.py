@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.controllers.unloading import EXPECTED_MAGNETIC_TORQUE
 from attitude_control.core.parts import Caution, Derived, Panel, Part, Parts, of_kind, record, written_signals, xyz
+from attitude_control.core.problems import KeyProblem
 from attitude_control.core.task import Task
 from attitude_control.core.vectors import Array
 from attitude_control.law import Demands, Needs, Program
@@ -18,9 +18,10 @@ from attitude_control.modes.arbitration import arbitrated
 from attitude_control.modes.manager import MANAGERS_SIGNALS
 from attitude_control.modes.mode import Mode
 from attitude_control.modes.scope import Scope
+from attitude_control.shared.attitude_filter import Filter, FilterKeys, attitude_filter
 from attitude_control.shared.keys import SharedKeys, agreed
 from attitude_control.shared.thrusters import modulator
-from attitude_control.shared.unloading import is_served, unloading_parts
+from attitude_control.shared.unloading import Unloader, is_served, unloader
 from attitude_control.shared.wheels import allocated_commands, wheel_parts
 from attitude_control.signals import (
     DIPOLE_COMMAND,
@@ -47,9 +48,10 @@ class Software:
     parts: Sequence[Part]
     programs: Sequence[Program]  # a mode each
     shared: SharedKeys
+    filter: Filter | None
 
 
-Swap = Callable[[Mode, Sequence[Part]], Sequence[Part]]
+Swap = Callable[[Mode, Sequence[Part], Sequence[Part]], Sequence[Part]]
 
 
 def build_software(
@@ -58,8 +60,9 @@ def build_software(
     needs: Sequence[Needs],
     start: int,
     given: SharedKeys,
+    filter_keys: FilterKeys | None,
     readings: Collection[str],
-    swap: Swap = lambda _, parts: parts,
+    swap: Swap = lambda _, parts, __: parts,
 ) -> Software:
     """``readings`` are the sensors' signals. ``swap`` may put a user's blocks in place of a mode's own."""
     programs = []
@@ -68,26 +71,27 @@ def build_software(
             programs.append(mode.law.build(model.for_mode(starts=index == start), mode.settings))
     shared = agreed(given, {mode.key: program.requests for mode, program in zip(modes, programs, strict=True)})
     unloading = _unloading(model, modes, programs, shared)
-    told = bool(shared.unloading and shared.unloading.feed_forward)
+    estimator = attitude_filter(model, filter_keys, needs, start) if filter_keys else None
+    estimates = estimator.parts if estimator else []
 
     if len(modes) == 1:
         demands = programs[0].demands
-        wheel_demands, thruster_demands = demands.wheels, demands.thrusters
-        parts = list(_alone(swap(modes[0], [*programs[0].parts, *unloading]), told))
+        wheel_demands, thruster_demands = demands.wheels, [*demands.thrusters, *unloading.thrust]
+        parts = list(_alone(swap(modes[0], [*programs[0].parts, *unloading.parts], estimates), unloading))
     else:
         wheel_demands = [WHEEL_DEMAND] if any(program.demands.wheels for program in programs) else []
-        thruster_demands = [THRUSTER_DEMAND] if any(program.demands.thrusters for program in programs) else []
+        thruster_demands = [THRUSTER_DEMAND] if unloading.thrust or any(p.demands.thrusters for p in programs) else []
         scopes = [
             Scope(
                 index=index,
                 mode=mode,
-                program=replace(program, parts=swap(mode, program.parts)),
+                program=replace(program, parts=swap(mode, program.parts, estimates)),
                 frame_rate_radps=0.0 if need.holds_inertial else -model.orbit.rate_radps,
-                given=[*readings, *MANAGERS_SIGNALS],
+                given=[*readings, *written_signals(estimates), *MANAGERS_SIGNALS],
             )
             for index, (mode, program, need) in enumerate(zip(modes, programs, needs, strict=True))
         ]
-        parts = [*arbitrated(scopes, unloading, told, model.timeline.step_s), *record(_WANTED, CONTROL_TORQUE)]
+        parts = [*arbitrated(scopes, unloading, model.timeline.step_s), *record(_WANTED, CONTROL_TORQUE)]
 
     if wheel_demands:
         parts += wheel_parts(model, shared, wheel_demands)
@@ -99,27 +103,30 @@ def build_software(
         parts += record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
     for mode, program in zip(modes, programs, strict=True):
         parts += [Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution)]
-    return Software(parts, programs, shared)
+    return Software([*estimates, *parts], programs, shared, estimator)
 
 
 _WANTED = xyz("control_torque_{}_Nm")
 
 
-def _unloading(
-    model: FlightModel, modes: Sequence[Mode], programs: Sequence[Program], shared: SharedKeys
-) -> list[Part]:
+def _unloading(model: FlightModel, modes: Sequence[Mode], programs: Sequence[Program], shared: SharedKeys) -> Unloader:
     served = [program for program in programs if is_served(program.demands)]
     if not shared.unloading or not served:
-        return []
+        for mode, program in zip(modes, programs, strict=True):
+            if getattr(mode.settings, "wheel_momentum_Nms", None) and is_served(program.demands):
+                raise KeyProblem(
+                    f"{mode.key}.wheel_momentum_Nms", "needs control.unloading, which builds that momentum"
+                )
+        return Unloader()
     asker = next((mode for mode in modes if getattr(mode.settings, "unloading", None) is shared.unloading), None)
     asks_the_mode = any(EXCESS_MOMENTUM.name in written_signals(program.parts) for program in served)
     with asker.blamed() if asker else contextlib.nullcontext():
-        return list(unloading_parts(model, shared.unloading, asks_the_mode))
+        return unloader(model, shared.unloading, asks_the_mode)
 
 
-def _alone(parts: Sequence[Part], told: bool) -> Parts:
+def _alone(parts: Sequence[Part], unloading: Unloader) -> Parts:
     """One mode has no need of an arbiter: its signals go straight to the shared blocks."""
-    known = {KNOWN_TORQUE.name: EXPECTED_MAGNETIC_TORQUE.name} if told else {}
+    known = {KNOWN_TORQUE.name: unloading.torque.name} if unloading.told else {}
     for part in parts:
         if isinstance(part, Task) and KNOWN_TORQUE.name in part.inputs:
             yield part.renamed(known, {})

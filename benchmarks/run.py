@@ -5,6 +5,7 @@ import sys
 
 import agreement
 import campaigns
+import missions
 import recorded_telemetry
 import ros_graph
 import single_runs
@@ -26,15 +27,17 @@ GROUPS = {
     )
 }
 # These take many minutes, so they run only when named.
-LONG_GROUPS = {group.__name__: group for group in (ros_graph.restarts, ros_graph.soak, verdicts.verdicts)}
+LONG_GROUPS = {
+    group.__name__: group for group in (ros_graph.restarts, ros_graph.soak, verdicts.verdicts, missions.missions)
+}
 # A shortfall in these is a fault, and not a matter of the machine, so it sets the exit status.
-CHECKS = {"verdicts"}
+CHECKS = {"verdicts", "missions"}
 
 
 def main():
     known = GROUPS | LONG_GROUPS
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--basilisk", help="a Python that has Basilisk; verdicts needs none")
+    parser.add_argument("--basilisk", help="a Python that has Basilisk; verdicts and missions need none")
     parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(known)}")
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(known):

@@ -4,7 +4,15 @@ from typing import ClassVar
 
 from attitude_control.core.block import Bus, Input, Output, Role, Size, Use
 from attitude_control.core.signals import LIST, PAIR, SCALAR, VECTOR, Quantity, Value, array
-from attitude_control.core.topics import FIELD_TYPE, GIMBAL_JOINTS, INERTIAL_FRAME, JOINTS_TYPE, WHEEL_JOINTS, Topic
+from attitude_control.core.topics import (
+    FIELD_TYPE,
+    GIMBAL_JOINTS,
+    INERTIAL_FRAME,
+    JOINTS_TYPE,
+    ODOMETRY_TYPE,
+    WHEEL_JOINTS,
+    Topic,
+)
 
 
 class Truth(Quantity[Value]):
@@ -60,6 +68,7 @@ DISTURBANCE_TORQUE = Truth("disturbance_torque_Nm", VECTOR, "The sum of those tw
 RESIDUAL_TORQUE = Truth("residual_torque_Nm", VECTOR, "On the craft's own magnetism.")
 AERODYNAMIC_TORQUE = Truth("aerodynamic_torque_Nm", VECTOR, "On the plates.")
 SOLAR_TORQUE = Truth("solar_torque_Nm", VECTOR, "On the plates.")
+DIPOLE = Truth("dipole_Am2", VECTOR, "That the torquers make.")
 MAGNETIC_TORQUE = Truth("magnetic_torque_Nm", VECTOR, "On the torquers.")
 THRUSTER_TORQUE = Truth("thruster_torque_Nm", VECTOR, "From the thrusters.")
 THRUSTER_IMPULSE = Truth("thruster_impulse_Nms", VECTOR, "Spent so far, with firings of both signs added.")
@@ -70,7 +79,7 @@ TORQUES_COARSE = Truth("torques_coarse_s", SCALAR, "Time so far with a step too 
 TOPICS = (
     Topic(
         "plant/state",
-        "nav_msgs/msg/Odometry",
+        ODOMETRY_TYPE,
         {
             POSITION.name: "pose.pose.position",
             ATTITUDE.name: "pose.pose.orientation",

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from attctl.analysis.causes import cause_of_loss
+from attctl.analysis.filtered import detumbling, knowledge
 from attctl.analysis.findings import Findings
 from attctl.analysis.outlook import losses_from_view, milestones
+from attctl.analysis.sizing import sizing
 from attctl.analysis.trial import LEAST_ORBITS, LOST_DEG, MAX_STEPS, Trial, fly, trial_layers
 from attctl.reviews import SMALL_ANGLE_DEG
 from attctl.run_setup import Setup
@@ -35,7 +37,7 @@ def _holding(trial: Trial) -> Findings:
     error = f"within {max(trial.last_error_deg, _FINEST_DEG):.2g} deg of its command over the last third"
     if trial.last_error_deg > SMALL_ANGLE_DEG:
         found.concerns.append(f"In {held} the craft keeps only {error}.")
-    elif trial.strayed_s is None:
+    elif trial.strayed_s is None and trial.error_deg.any():
         found.remarks.append(f"The craft holds its attitude in {held}, {error}.")
     if trial.strayed_s is not None:
         peak_deg = trial.error_deg[trial.times_s >= trial.strayed_s].max()
@@ -95,7 +97,7 @@ def confirmation(layers: Layers, seek_cause: bool = True) -> Findings:
             found.remarks.append(f"{each.what} {when}.")
     if trial.lost and seek_cause:
         reasons += cause_of_loss(flown, trial)
-    found += _conditions(trial)
+    found += detumbling(trial) + knowledge(trial) + _conditions(trial) + sizing(trial)
     if not trial.lost:
         found += _coverage(trial, setup)
     found.results["run"] = trial.figures() | {

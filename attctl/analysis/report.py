@@ -28,6 +28,14 @@ def margin_rows(results: dict[str, Any]) -> list[list[str]]:
     return [["loop", *_MARGIN_COLUMNS.values()], *rows] if rows else []
 
 
+def sizing_rows(results: dict[str, Any]) -> list[list[str]]:
+    rows = [
+        [need["what"], _text(need["orbit"]), _text(need["run"]), _text(need["has"]) if need["has"] else "no limit"]
+        for need in results["sizing"]
+    ]
+    return [["sizing", "an orbit asks", "the run took", "it has"], *rows] if rows else []
+
+
 def figure_rows(results: dict[str, Any]) -> list[list[str]]:
     rows = [[fact["meaning"], _text(fact["value"])] for fact in results["figures"].values()]
     if results["floquet_multipliers"]:
@@ -107,4 +115,11 @@ def analysis_report(found: Study) -> str:
         tables.append({"heading": heading, "period_s": part.results["period_s"], **rows})
         figures += [each | {"title": f"{heading}. {each['title']}".lstrip(". ")} for each in _figures(part)]
     title = f"Analysis of {found.results['name']}"
-    return render("analysis.html", title=title, results=found.results, figures=figures, tables=tables)
+    return render(
+        "analysis.html",
+        title=title,
+        results=found.results,
+        figures=figures,
+        tables=tables,
+        sizing=sizing_rows(found.results),
+    )

@@ -30,6 +30,8 @@ _QUIET = {
     "spacecraft.plates": None,
     "spacecraft.residual_dipole_Am2": None,
     "epoch": None,
+    "environment.field_error": None,
+    "control.filter": None,
     "sensors.earth.bias_deg": None,
     "sensors.tachometers.bias_radps": None,
     "actuators.wheels.detect_failure": False,
@@ -63,7 +65,8 @@ def one_mode_layers(layers: Layers, simulation: Simulation, index: int) -> Layer
     """One of the scenario's modes alone, with the shared blocks as all the modes have them, but for unloading."""
     names, alone = simulation.setup.control.names, held_mode_layers(layers, simulation, index)
     others = [f"control.modes.{name}" for name in names if name != names[index]]
-    alone.adjust(dict.fromkeys([*others, "control.unloading"]), _PLACE)
+    unloads = simulation.setup.needs[index].builds_momentum_Nms is not None
+    alone.adjust(dict.fromkeys([*others, *([] if unloads else ["control.unloading"])]), _PLACE)
     return alone
 
 

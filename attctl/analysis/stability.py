@@ -133,11 +133,15 @@ def _on_command(layers: Layers) -> Simulation:
         raise NoLinearModel from None
 
 
+def without_poles(simulation: Simulation) -> Findings:
+    results: dict[str, Any] = {"period_s": simulation.scenario.step_s, "poles_per_s": [], "margins": []}
+    return Findings(results=results | {"floquet_multipliers": None, "mode_frequency_tolerance": None})
+
+
 def stability(layers: Layers, simulation: Simulation) -> tuple[Findings, list[Margins]]:
     """Of a scenario with one mode."""
     w0 = simulation.setup.orbit.rate_radps
-    results: dict[str, Any] = {"period_s": simulation.scenario.step_s, "poles_per_s": [], "margins": []}
-    found = Findings(results=results | {"floquet_multipliers": None, "mode_frequency_tolerance": None})
+    found = without_poles(simulation)
     try:
         loop = linearise(_on_command(layers))
     except NoLinearModel:

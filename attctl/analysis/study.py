@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from attctl.analysis.confirmation import confirmation
+from attctl.analysis.filtered import filtered_stability
 from attctl.analysis.findings import RESERVATIONS, SUITS, UNPROVEN, UNSUITED, VERDICTS, Findings, verdict_keys
 from attctl.analysis.margins import Margins
 from attctl.analysis.scenarios import held_mode_layers, one_mode_layers
-from attctl.analysis.stability import stability
+from attctl.analysis.stability import stability, without_poles
 from attctl.errors import InputError
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers
@@ -45,7 +46,7 @@ class Study:
 
 def study(layers: Layers) -> Study:
     simulation = simulation_from(layers)
-    if not any(program.demands.loops for program in simulation.software.programs):
+    if all(mode.settings.law == "none" for mode in simulation.setup.control.modes):
         raise InputError(f"{simulation.scenario.name} has no loop to analyze: its control.law is none")
     if simulation.setup.control.managed:
         found = _study_modes(layers, simulation)
@@ -67,7 +68,7 @@ def _study_modes(layers: Layers, simulation: Simulation) -> Study:
     for index, mode in enumerate(control.modes):
         own = [warning for warning in simulation.warnings if warning.startswith(mode.labelled(""))]
         general = [warning for warning in general if warning not in own]
-        if simulation.software.programs[index].demands.loops:
+        if mode.settings.law != "none":
             warnings = [warning.removeprefix(mode.labelled("")) for warning in own]
             alone, held = one_mode_layers(layers, simulation, index), held_mode_layers(layers, simulation, index)
             studies[mode.name] = _study_mode(alone, held, warnings)
@@ -97,16 +98,21 @@ def _study_mode(alone: Layers, flown: Layers, warnings: Sequence[str]) -> Study:
     mode, notes = simulation.setup.control.modes[0], simulation.software.programs[0].notes
     whole = simulation if flown is alone else simulation_from(flown)
     reviewed = whole.reviews[whole.setup.control.start]
-    linear, margins = stability(alone, simulation)
-    found = Findings(concerns=[*warnings, *map(mode.worded, notes.concerns), *reviewed.concerns])
+    if not simulation.software.programs[0].demands.loops:
+        linear, margins = without_poles(simulation), list[Margins]()
+    else:
+        linear, margins = (filtered_stability if simulation.setup.needs[0].filtered else stability)(alone, simulation)
+    unsaid = [warning for warning in warnings if warning not in linear.faults]
+    found = Findings(concerns=[*unsaid, *map(mode.worded, notes.concerns), *reviewed.concerns])
     found += linear + confirmation(flown)
+    words = _OF_A_LAW if margins else _OF_A_LAW | {SUITS: "suits this craft, by a nonlinear run."}
     facts = {**notes.facts, **reviewed.facts}
     return Study(
         margins,
         {
             "law": mode.settings.law,
             **verdict_keys(found.verdict),
-            "conclusion": [f"The {mode.settings.law} law {_OF_A_LAW[found.verdict]}", *found.sentences],
+            "conclusion": [f"The {mode.settings.law} law {words[found.verdict]}", *found.sentences],
             "left_out": found.left_out,
             "figures": {key: {"value": value, "meaning": meaning} for key, (value, meaning) in facts.items()},
             **found.results,

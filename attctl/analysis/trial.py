@@ -100,7 +100,7 @@ def _error_deg(simulation: Simulation, columns: Mapping[str, Array]) -> Array:
     """Zero in a mode that has no loop, and so no attitude to lose."""
     error_deg = np.nan_to_num(columns["attitude_error_deg"], nan=180.0)
     steered = np.array([bool(program.demands.loops) for program in simulation.software.programs])
-    return error_deg * steered[columns[MODE.name].astype(int)] if MODE.name in columns else error_deg
+    return error_deg * steered[columns[MODE.name].astype(int) if MODE.name in columns else 0]
 
 
 def _bidden(simulation: Simulation, columns: Mapping[str, Array]) -> Array:

@@ -24,6 +24,7 @@ _MODEL_KEYS = {
     "actuators.wheels.axes": "wheel_axes",
     "actuators.wheels.rotor_inertia_kgm2": "rotor_inertia_kgm2",
     "environment.dipole": "dipole",
+    "environment.field_error": "field_error",
 }
 _UNDISPERSED = ("format_version", "assumed", "seed", "dispersions", "requirements")
 

@@ -8,12 +8,13 @@ from attctl.scenario.schema import Scenario
 from attitude_control.core import earth
 from attitude_control.core.geomagnetism import field_along
 from attitude_control.core.parts import Caution, Disturbance, Panel, Parts, count_time, record, xyz
-from attitude_control.core.sun import sun_direction
+from attitude_control.core.sun import shadow_clearance_m, sun_direction
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import ZERO, Array, vec
 from plant_sim import truth
 from plant_sim.environment import plates, surroundings
+from plant_sim.environment.field_error import with_error
 from plant_sim.environment.hold_watch import MAX_HELD_PHASE_RAD, HoldWatch
 from plant_sim.environment.magnetic_field import MagneticField
 from plant_sim.environment.orbit import Orbit
@@ -62,6 +63,8 @@ def _field(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
         if any(own_dipole or []):
             yield Caution(f"The residual dipole gives no torque, because {key} is none.")
         return
+    if given.field_error:
+        sampler = with_error(sampler, given.field_error, np.random.default_rng([scenario.seed, 0]))
     samples = timeline.feed(sampler, 3, orbit.spacing_s)
     block = MagneticField(inertial_T=samples.table, residual_dipole_Am2=vec(own_dipole or ZERO))
     yield Task("plant/field", block, feeds=[samples])
@@ -79,7 +82,7 @@ def _plates(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
         density = environment.density_scale * environment.aerodynamic * surroundings.density_kgpm3(states[:, :3])
         pressure = environment.solar_pressure * surroundings.SOLAR_PRESSURE_PA / distance_au**2
         wind = np.sqrt(0.5 * density)[:, None] * surroundings.airspeed_mps(states)
-        return np.column_stack([wind, sun, pressure, surroundings.shadow_clearance_m(states[:, :3], sun)])
+        return np.column_stack([wind, sun, pressure, shadow_clearance_m(states[:, :3], sun)])
 
     faces = [(plate, side) for plate in scenario.spacecraft.plates for side in (1.0, -1.0)[: 1 + plate.two_sided]]
     normals = [side * np.array(plate.normal) / np.linalg.norm(plate.normal) for plate, side in faces]
@@ -124,9 +127,9 @@ def _hold_watch(scenario: Scenario) -> Parts:
     )
 
 
-def environment_parts(scenario: Scenario, orbit: Orbit, timeline: Timeline) -> Parts:
+def environment_parts(scenario: Scenario, orbit: Orbit, timeline: Timeline, sun_is_seen: bool) -> Parts:
     yield from _stated_torques(scenario, orbit)
     yield from _field(scenario, orbit, timeline)
-    if scenario.spacecraft.plates or scenario.epoch or scenario.orbit.tle:
+    if sun_is_seen or scenario.spacecraft.plates or scenario.epoch or scenario.orbit.tle:
         yield from _plates(scenario, orbit, timeline)
     yield from _hold_watch(scenario)

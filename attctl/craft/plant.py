@@ -7,10 +7,10 @@ import numpy as np
 from attctl.craft.actuators import true_gimbal, true_thrusters, true_torquers
 from attctl.craft.body import body_parts
 from attctl.craft.environment import environment_parts
+from attctl.craft.outfit import Outfit
 from attctl.craft.start import FirstState
 from attctl.craft.truth_columns import motion_columns
 from attctl.craft.wheels import true_wheels
-from attctl.scenario import hardware
 from attctl.scenario.schema import Scenario
 from attitude_control.core.earth import MU_M3PS2
 from attitude_control.core.parts import Caution, Parts
@@ -35,7 +35,8 @@ def _gyro_start(scenario: Scenario, orbit: Orbit, first: FirstState) -> Parts:
         )
 
 
-def plant_parts(scenario: Scenario, actuators: hardware.Actuators, orbit: Orbit, first: FirstState) -> Parts:
+def plant_parts(scenario: Scenario, outfit: Outfit, orbit: Orbit, first: FirstState) -> Parts:
+    actuators = outfit.actuators
     timeline = Timeline(scenario.step_s, scenario.duration_s)
     gradient_mu = MU_M3PS2 if scenario.environment.gravity_gradient else 0.0
     states = timeline.feed(orbit.states, 6, orbit.spacing_s)
@@ -46,7 +47,8 @@ def plant_parts(scenario: Scenario, actuators: hardware.Actuators, orbit: Orbit,
     yield from TOPICS
     yield from motion_columns(np.array(scenario.spacecraft.inertia_kgm2), gradient_mu)
     yield from body_parts(scenario, orbit, first)
-    yield from environment_parts(scenario, orbit, timeline)
+    sun_is_seen = "sun" in outfit.sensors or "star_tracker" in outfit.sensors
+    yield from environment_parts(scenario, orbit, timeline, sun_is_seen)
     yield from _gyro_start(scenario, orbit, first)
     if actuators.wheels:
         yield from true_wheels(actuators.wheels, timeline, first.wheel_momenta_Nms)

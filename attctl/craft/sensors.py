@@ -13,6 +13,7 @@ from attitude_control.core.topics import Topic
 from attitude_control.model import FlightModel
 from attitude_control.sensors import sensor_kinds
 from plant_sim.environment.orbit import Orbit
+from plant_sim.sensors.delay import delayed
 from plant_sim.sensors.mounting import Mounting
 
 
@@ -47,6 +48,8 @@ def fit_sensors(
             holds_inertial=holds_inertial,
         )
         parts = [*importlib.import_module(f"plant_sim.sensors.{key}").fit(keys, mounting), *kind.parts(model, period)]
+        if delay_s := getattr(keys, "delay_s", None):
+            parts = list(delayed(parts, f"sensors.{key}.delay_s", delay_s, model.timeline))
         sensor = FittedSensor(key, kind.NODE, parts)
         if set(sensor.columns) & {name for other in fitted for name in other.columns}:
             sensor = replace(sensor, parts=[_prefixed(part, sensor) for part in parts])

@@ -6,8 +6,9 @@ from pathlib import Path
 
 
 def main() -> None:
-    """Run the node that this executable is named after, or the one named by ``-m attctl.nodes NAME``."""
-    name = sys.argv.pop(1) if sys.argv[0].endswith("__main__.py") and sys.argv[1:] else Path(sys.argv[0]).name
+    """Run the node that this executable is named after, or the one that ``attctl_node`` or ``-m`` is given."""
+    name = Path(sys.argv[0]).name
+    name = sys.argv.pop(1) if name in ("__main__.py", "attctl_node") and sys.argv[1:] else name
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # until the node is up, there is nothing to tidy
     try:
         import rclpy  # noqa: F401 (first of all, because the rclpy from PyPI restarts Python on import)

@@ -9,12 +9,16 @@ from attctl.craft.sensors import FittedSensor
 from attctl.results.requirements import FAILED, value_text
 from attctl.simulation import Simulation
 from attitude_control.core.signals import MODE
+from attitude_control.estimators.attitude.layout import RECOVERIES, REJECTIONS, UNOBSERVABLE
 from attitude_control.model import WheelSet
 from attitude_control.modes.manager import MODE_TIME, MODES_CHASING
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
+_OFTEN_BLIND = ("sun_sensor", "star_tracker")  # in eclipse, or by the Sun and the Earth
 _ESTIMATES = ["yaw_estimate_deg", "yaw_sigma_deg", "yaw_rate_estimate_degps"]
+
+_FILTERED = ["attitude_sigma_deg", "rate_estimate_degps", REJECTIONS.name]
 
 Row = dict[str, float]
 
@@ -39,7 +43,7 @@ class Diagnoser:
         if name == "gimbal_boom" and self._rose(row, "gimbal_at_stop_s"):
             return ERROR, "on its stop"
         if any(math.isnan(row[column]) for column in sensor.columns):
-            return ERROR, "no reading"
+            return WARN if name in _OFTEN_BLIND else ERROR, "no reading"
         return (WARN, "readings were lost") if self._rose(row, f"{name}_lost_s") else (OK, "reading")
 
     def _wheel(self, row: Row, wheels: WheelSet, number: int) -> tuple[bytes, str]:
@@ -50,6 +54,11 @@ class Diagnoser:
         speed_share = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps
         torque_share = abs(row[f"wheel_{number}_torque_Nm"]) / wheels.max_torque_Nm
         return (WARN, "saturated") if max(speed_share, torque_share) > 0.99 else (OK, "running")
+
+    def _filter(self, row: Row) -> tuple[bytes, str]:
+        if self._rose(row, RECOVERIES.name):
+            return WARN, "it found itself wrong, and is recovering"
+        return (WARN, "the attitude is not observable") if self._rose(row, UNOBSERVABLE.name) else (OK, "tracking")
 
     def statuses(self, row: Row) -> list[DiagnosticStatus]:
         simulation, setup = self._simulation, self._simulation.setup
@@ -63,6 +72,8 @@ class Diagnoser:
             blind = math.isnan(row.get("earth_sensor_roll_measured_deg", row["roll_measured_deg"]))
             state = (WARN, "coasting, with no Earth sensor") if blind else (OK, "tracking")
             found.append(self._status("yaw_estimator", *state, row, _ESTIMATES))
+        if simulation.software.filter:
+            found.append(self._status("attitude_filter", *self._filter(row), row, _FILTERED))
         if setup.control.managed:
             mode = setup.control.names[int(row[MODE.name])]
             chased = self._rose(row, MODES_CHASING.name)

@@ -35,6 +35,9 @@ PLOTS = {
     "wheel_momentum_Nms": [f"wheel_momentum_{axis}_Nms" for axis in "xyz"],
     "yaw_deg": ["yaw_deg", "yaw_estimate_deg"],
     "yaw_rate_degps": ["yaw_rate_degps", "yaw_rate_estimate_degps"],
+    "rate_degps": ["rate_degps", "rate_estimate_degps"],
+    "knowledge_deg": ["knowledge_error_deg", "attitude_sigma_deg"],
+    "sun_angle_deg": ["sun_angle_deg"],
     "boom_deg": ["boom_roll_deg", "boom_pitch_deg"],
     "modes_sqrtkgm": ["mode_1_sqrtkgm", "mode_2_sqrtkgm", "mode_3_sqrtkgm"],
 }

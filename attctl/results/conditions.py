@@ -21,7 +21,8 @@ class ConditionLog:
 
     def add(self, times_s: Array, counted_s: Array) -> None:
         if self._is_flag:
-            counted_s = np.cumsum(np.append(self._total_s, counted_s * np.diff(times_s, prepend=self._last_s)))[1:]
+            spans_s = (counted_s > 0.0) * np.diff(times_s, prepend=self._last_s)
+            counted_s = np.cumsum(np.append(self._total_s, spans_s))[1:]
         rose = np.diff(counted_s, prepend=self._total_s) > 0.0
         edges = np.flatnonzero(np.diff(rose, prepend=False, append=False))
         boundaries_s = np.concatenate([[self._last_s], times_s])

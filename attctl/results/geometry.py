@@ -5,15 +5,16 @@ The view frame has x along the track, y along the orbit normal and z to the zeni
 
 import itertools
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from attctl.simulation import Simulation
-from attitude_control.core.parts import numbered
+from attitude_control.core.parts import numbered, xyz
 from attitude_control.core.rotations import conjugate, from_euler, multiply, to_parent
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import Array, norm
+from attitude_control.core.vectors import Array, norm, scale, unit, vec
+from attitude_control.sensors import star_tracker
 
 VIEW_FRAME = "orbit_view"
 ORBIT_TO_VIEW = (1.0, 0.0, 0.0, 0.0)
@@ -107,7 +108,18 @@ def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
             for i, axis in enumerate("xyz")
         ),
     ]
-    if "yaw_estimate_deg" in columns:
+    if "sun_x" in columns:
+        sun = np.column_stack([columns[name] for name in xyz("sun_{}")])[:, None]
+        shapes.append(Shape("Sun", "#f0c000", _placed(body, _rays(2.6 * sun))))
+    if isinstance(tracker := simulation.setup.outfit.sensors.get("star_tracker"), star_tracker.Keys):
+        shapes.append(
+            Shape("star tracker", "#00a0a0", _placed(body, _rays([scale(2.2, unit(vec(tracker.boresight)))])))
+        )
+    if "q_estimate_w" in columns:
+        true, estimate = (tuple(columns[f"q{kind}_{p}"][:, None, None] for p in "xyzw") for kind in ("", "_estimate"))
+        estimated = multiply(body, multiply(conjugate(cast(Any, true)), cast(Any, estimate)))
+        shapes.append(Shape("estimated", "#e69f00", _placed(estimated, _rays(1.7 * np.eye(3)))))
+    elif "yaw_estimate_deg" in columns:
         yaw_deg = np.where(np.isnan(columns["yaw_estimate_deg"]), columns["yaw_deg"], columns["yaw_estimate_deg"])
         estimated = body_in_view({**columns, "yaw_deg": yaw_deg})
         shapes.append(Shape("estimated", "#e69f00", _placed(estimated, _rays(1.7 * np.eye(3)[:2]))))

@@ -10,7 +10,7 @@ from pydantic import Field, create_model
 from attctl.scenario import schema
 from attctl.scenario.validate import validated
 from attitude_control.core.fields import Direction, Inertia, Positive, Section
-from attitude_control.core.geomagnetism import Dipole, FieldModel
+from attitude_control.core.geomagnetism import Dipole, FieldError, FieldModel
 from attitude_control.core.problems import KeyProblem
 from attitude_control.law import Law
 from attitude_control.laws import LAWS, law_named
@@ -23,6 +23,7 @@ from attitude_control.modes.keys import (
     mode_index,
 )
 from attitude_control.modes.mode import Mode
+from attitude_control.shared.attitude_filter import FilterKeys
 from attitude_control.shared.keys import SharedKeys
 
 
@@ -38,6 +39,7 @@ class ModelKeys(Section):
     gravity_gradient: bool | None = None
     magnetic_field: FieldModel | None = None
     dipole: Dipole | None = None
+    field_error: FieldError | None = None
     sensors: dict[str, dict[str, Any]] | None = None
 
 
@@ -46,6 +48,7 @@ class _ModeKeys(Section):
     modes: Annotated[dict[str, Any], Field(min_length=1, max_length=MAX_MODES)]
     transitions: Transitions = []
     model: ModelKeys = Field(default_factory=ModelKeys)
+    filter: FilterKeys | None = None
 
 
 class ModalControl(SharedKeys, _ModeKeys):
@@ -63,6 +66,10 @@ class Control:
     shared: SharedKeys = field(default_factory=SharedKeys)
 
     @property
+    def filter(self) -> FilterKeys | None:
+        return getattr(self.section, "filter", None)
+
+    @property
     def names(self) -> list[str]:
         return [mode.name for mode in self.modes]
 
@@ -70,7 +77,8 @@ class Control:
 @functools.cache
 def _with_model(law: str) -> Any:
     settings = law_named(law).settings
-    return create_model(settings.__name__, __base__=settings, model=(ModelKeys, Field(default_factory=ModelKeys)))
+    model = (ModelKeys, Field(default_factory=ModelKeys))
+    return create_model(settings.__name__, __base__=settings, model=model, filter=(FilterKeys | None, None))
 
 
 def _law_of(given: Any, key: str) -> Law[Any]:
@@ -82,8 +90,10 @@ def _mode(name: str, given: Any) -> Mode:
     key = f"control.modes.{name}"
     if isinstance(given, dict) and "law" not in given:
         raise KeyProblem(key, f"needs a law: one of {', '.join(LAWS)}")
-    if isinstance(given, dict) and "model" in given:
-        raise KeyProblem(f"{key}.model", "the model serves all modes, so it stands beside them, as control.model")
+    for shared in ("model", "filter"):
+        if isinstance(given, dict) and shared in given:
+            where = f"the {shared} serves all modes, so it stands beside them, as control.{shared}"
+            raise KeyProblem(f"{key}.{shared}", where)
     law = _law_of(given, key)
     return Mode(name, key, law, validated(law.settings, given, key))
 

@@ -23,7 +23,7 @@ from attitude_control.core.fields import (
     UnitQuaternion,
     parse_moment,
 )
-from attitude_control.core.geomagnetism import Dipole, FieldModel
+from attitude_control.core.geomagnetism import Dipole, FieldError, FieldModel
 
 ORBIT_SIZES = ("period_s", "altitude_km", "semi_major_axis_km")
 ORBIT_ELEMENTS = ("eccentricity", "inclination_deg", "raan_deg", "arg_perigee_deg", "true_anomaly_deg")
@@ -136,6 +136,7 @@ class Environment(Section):
     torque_ramp: TorqueRamp | None = None
     magnetic_field: FieldModel = "none"
     dipole: Dipole = Field(default_factory=Dipole)
+    field_error: FieldError | None = None
     aerodynamic: bool = True
     density_scale: NonNegative = 1.0
     solar_pressure: bool = True

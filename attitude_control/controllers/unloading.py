@@ -1,4 +1,4 @@
-"""Magnetic unloading of wheel momentum."""
+"""Unloading of wheel momentum, by torquers or by thrusters."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -12,6 +12,7 @@ from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM
 
 EXPECTED_MAGNETIC_TORQUE = Signal("expected_magnetic_torque_Nm", VECTOR, "The dipole across the measured field.")
+DUMPING_TORQUE = Signal("dumping_torque_Nm", VECTOR, "What the unloader wants of the thrusters.")
 
 
 def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dipole_Am2: float) -> Vec3:
@@ -24,15 +25,16 @@ def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dip
 
 class UnloadingBus(Bus):
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
-    field_measured_T = reads(FIELD_MEASURED)
+    field_measured_T = reads(FIELD_MEASURED, optional=True)
     excess_momentum_Nms = reads(EXCESS_MOMENTUM, optional=True, previous=True)
     dipole_command_Am2 = writes(DIPOLE_COMMAND)
     expected_magnetic_torque_Nm = writes(EXPECTED_MAGNETIC_TORQUE)
+    dumping_torque_Nm = writes(DUMPING_TORQUE)
     active = state(SCALAR)
 
 
 class MomentumUnloading(NamedTuple):
-    """Drives the wheels' momentum towards a target. Only the part across the field can be removed."""
+    """Drives the wheels' momentum towards a target. Torquers can remove only the part across the field."""
 
     momentum_axes_kgm2: Array
     enabled: Annotated[bool, Setting("Whether unloading may run.")]
@@ -41,6 +43,7 @@ class MomentumUnloading(NamedTuple):
     start_Nms: Annotated[float, Setting("Excess momentum at which unloading starts.", low=0.0)]
     stop_Nms: Annotated[float, Setting("Excess momentum at which it stops again.", low=0.0)]
     max_dipole_Am2: float
+    max_thrust_torque_Nm: float  # zero where the torquers do it
     swing_Nms: Annotated[float, Setting("The pitch target also swings by this times 1 - cos(rate t).")]
     swing_radps: float
     asks_the_mode: bool  # a mode that says what its excess is, and so gives no NaN, overrules the target
@@ -57,6 +60,7 @@ class MomentumUnloading(NamedTuple):
         bus.active = 1.0 if self.enabled and norm(excess) > threshold else 0.0
         field = vec(bus.field_measured_T)
         dipole = torque = ZERO
+        put(bus.dumping_torque_Nm, limited(scale(-bus.active * self.gain_per_s, excess), self.max_thrust_torque_Nm))
         if bus.active and dot(field, field) > 0.0:
             dipole = unloading_dipole(excess, field, self.gain_per_s, self.max_dipole_Am2)
             torque = cross(dipole, field)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from attitude_control.core.earth import DAY_S, days_since_j2000
 from attitude_control.core.rotations import orbit_axes
+from attitude_control.core.sun import sun_direction
 from attitude_control.core.table import Sampler
 from attitude_control.core.vectors import Array, components, matvec
 
@@ -18,6 +20,14 @@ class Ephemeris:
     spacing_s: float  # between samples, for a table of anything that follows the orbit
     epoch: datetime
     greenwich_rad: float  # from inertial x, at the epoch
+
+    def sun(self, times_s: Array) -> Array:
+        """Its direction, in inertial axes."""
+        return sun_direction(days_since_j2000(self.epoch) + times_s / DAY_S)[0]
+
+    def nadir(self, times_s: Array) -> Array:
+        positions = self.states(times_s)[:, :3]
+        return -positions / np.linalg.norm(positions, axis=1, keepdims=True)
 
     def in_orbit_axes(self, times_s: Array, vector: Any) -> Array:
         """An inertial vector, or one for each time, in the orbit frame."""

@@ -24,6 +24,8 @@ NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
 Degrees = Annotated[float, Field(ge=-180, le=180)]
 Turn = Annotated[float, Field(ge=-360, le=360)]
+ScaleError = Annotated[float, Field(gt=-1, le=1)]
+HalfAngle = Annotated[float, Field(gt=0, le=180)]
 Pair = Annotated[list[T], Field(min_length=2, max_length=2)]
 Triple = Annotated[list[T], Field(min_length=3, max_length=3)]
 Quadruple = Annotated[list[T], Field(min_length=4, max_length=4)]
@@ -35,7 +37,13 @@ class Device(Section):
     period_s: Positive | None = None
 
 
-class AngleDevice(Device):
+class Sensor(Device):
+    """The keys that every sensor has."""
+
+    delay_s: NonNegative | None = None
+
+
+class AngleDevice(Sensor):
     noise_deg: NonNegative = 0.0
     quantum_deg: NonNegative = 0.0
 

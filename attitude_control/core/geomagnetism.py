@@ -8,7 +8,7 @@ import numpy as np
 
 from attitude_control.core import earth, igrf
 from attitude_control.core.ephemeris import Ephemeris
-from attitude_control.core.fields import Degrees, Positive, Section
+from attitude_control.core.fields import Degrees, NonNegative, Positive, Section
 from attitude_control.core.problems import KeyProblem
 from attitude_control.core.table import Sampler
 from attitude_control.core.vectors import Array
@@ -20,6 +20,13 @@ class Dipole(Section):
     moment_Tm3: Positive = 7.7e15
     tilt_deg: Degrees = 11.0
     turns: bool = True
+
+
+class FieldError(Section):
+    """What a model of the field leaves out, on each inertial axis."""
+
+    sigma_T: NonNegative
+    correlation_s: Positive = 200.0
 
 
 def dipole_field_T(turn: Array, positions_m: Array, moment_Tm3: float, tilt_rad: float) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.core.graph import Graph, Route
-from attitude_control.core.topics import AXES, BODY_FRAME, JOINTS_TYPE
+from attitude_control.core.topics import AXES, BODY_FRAME, IMU_TYPE, JOINTS_TYPE
 from attitude_control.core.vectors import Array
 
 NS_PER_S = 1_000_000_000
@@ -45,7 +45,7 @@ class Codec:
         lists: dict[str, slice] = {}
         for signal, path in route.topic.fields.items():
             place, parts = graph.slices[signal], path.split(".")
-            if parts[-1] in _LIST_FIELDS and parts[0] != "pose":
+            if parts[-1] == "covariance" or (parts[-1] in _LIST_FIELDS and parts[0] != "pose"):
                 lists[path] = slice(lists.get(path, place).start, place.stop)
             elif graph.shapes[signal]:
                 self._scalars += [(parts, "xyzw"[slot - place.start], slot) for slot in range(place.start, place.stop)]
@@ -59,6 +59,8 @@ class Codec:
         message.header.frame_id = self._topic.frame
         if self._topic.type == JOINTS_TYPE:
             message.name = self._names()
+        elif self._topic.type == IMU_TYPE:  # the marks for parts that are not measured
+            message.orientation_covariance[0] = message.linear_acceleration_covariance[0] = -1.0
         elif hasattr(message, "child_frame_id"):
             message.child_frame_id = BODY_FRAME
         elif hasattr(message, "joint_names"):

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.core.vectors import Array, Mat3, Vec3, add, add_scaled, cross, dot, norm, scale, vec
+from attitude_control.core.vectors import Array, Mat3, Vec3, across, add, add_scaled, cross, dot, norm, scale, vec
 
 Quat = tuple[float, float, float, float]
+
+UNTURNED: Quat = (0.0, 0.0, 0.0, 1.0)
 
 # This near to 1, the tangent to 1/sqrt is exact to rounding, and much quicker.
 _NEARLY_UNIT = 1e-8
@@ -107,6 +109,14 @@ def turn_of(q: Quat) -> Vec3:
     return scale(factor if q[3] >= 0.0 else -factor, axis)
 
 
+def swing(start: Vec3, end: Vec3) -> Vec3:
+    """The least rotation vector that takes one unit vector to another."""
+    axis = cross(start, end)
+    sine = norm(axis)
+    angle = math.atan2(sine, dot(start, end))
+    return scale(angle / sine, axis) if sine > 1e-12 else scale(angle, across(start))
+
+
 def from_euler(angles_rad: Any) -> Any:
     """The quaternion of 3-2-1 angles, given as roll, pitch, yaw. Not for use in a block."""
     sines, cosines = np.sin(0.5 * np.asarray(angles_rad)), np.cos(0.5 * np.asarray(angles_rad))
@@ -122,14 +132,24 @@ def to_euler(rows: Any) -> tuple[Array, Array, Array]:
 
 def from_rows(rows: Any) -> Quat:
     """The quaternion of one body-to-parent matrix. Not for use in a block."""
-    m = np.asarray(rows)
-    skew = np.array([m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]])
-    outer = np.empty((4, 4))  # 4 q qᵀ: its largest row is the best-conditioned multiple of q
-    outer[:3, :3] = m + m.T + (1.0 - np.trace(m)) * np.eye(3)
-    outer[3, :3] = outer[:3, 3] = skew
-    outer[3, 3] = 1.0 + np.trace(m)
-    best = outer[np.argmax(np.diag(outer))]
+    best = _multiples_of_quats(np.asarray(rows)[None])[0]
     return quat(best / np.linalg.norm(best))
+
+
+def from_axes(axes: Any) -> Any:
+    """The quaternions of frames, from their x, y and z axes, each a tuple of arrays. Not for use in a block."""
+    best = _multiples_of_quats(np.transpose(axes))
+    return tuple(best.T / np.linalg.norm(best, axis=1))
+
+
+def _multiples_of_quats(m: Array) -> Array:
+    trace = np.trace(m, axis1=1, axis2=2)
+    skew = np.column_stack([m[:, 2, 1] - m[:, 1, 2], m[:, 0, 2] - m[:, 2, 0], m[:, 1, 0] - m[:, 0, 1]])
+    outer = np.empty((len(m), 4, 4))  # 4 q qᵀ: its largest row is the best-conditioned multiple of q
+    outer[:, :3, :3] = m + m.transpose(0, 2, 1) + (1.0 - trace)[:, None, None] * np.eye(3)
+    outer[:, 3, :3] = outer[:, :3, 3] = skew
+    outer[:, 3, 3] = 1.0 + trace
+    return outer[np.arange(len(m)), np.argmax(np.diagonal(outer, axis1=1, axis2=2), axis=1)]
 
 
 def orbit_axes(position: Vec3, velocity: Vec3) -> Mat3:

@@ -9,6 +9,8 @@ INERTIAL_FRAME = "inertial"
 
 VECTOR_TYPE = "geometry_msgs/msg/Vector3Stamped"
 JOINTS_TYPE = "sensor_msgs/msg/JointState"
+ODOMETRY_TYPE = "nav_msgs/msg/Odometry"
+IMU_TYPE = "sensor_msgs/msg/Imu"
 FIELD_TYPE = "sensor_msgs/msg/MagneticField"
 
 AXES = ("roll", "pitch", "yaw")

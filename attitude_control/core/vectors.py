@@ -11,6 +11,7 @@ Mat3 = tuple[Vec3, Vec3, Vec3]
 Array = NDArray[np.floating[Any]]
 
 ZERO: Vec3 = (0.0, 0.0, 0.0)
+IDENTITY: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 def vec(values: Any) -> Vec3:
@@ -31,6 +32,16 @@ def put(target: Array, v: Vec3) -> None:
     target[0] = v[0]
     target[1] = v[1]
     target[2] = v[2]
+
+
+def three(values: Array, first: int) -> Vec3:
+    return float(values[first]), float(values[first + 1]), float(values[first + 2])
+
+
+def put_three(target: Array, first: int, v: Vec3) -> None:
+    target[first] = v[0]
+    target[first + 1] = v[1]
+    target[first + 2] = v[2]
 
 
 def put_rows(target: Array, rows: Mat3) -> None:
@@ -70,6 +81,17 @@ def norm(v: Vec3) -> float:
 
 def unit(v: Vec3) -> Vec3:
     return scale(1.0 / norm(v), v)
+
+
+def across(v: Vec3) -> Vec3:
+    """Some unit vector at right angles to a unit vector."""
+    return unit(cross(v, (1.0, 0.0, 0.0) if abs(v[0]) < 0.7 else (0.0, 1.0, 0.0)))
+
+
+def triad(direction: Any) -> Mat3:
+    """Right-handed unit axes, of which the last lies along the direction."""
+    z = unit(vec(direction))
+    return across(z), cross(z, across(z)), z
 
 
 def matvec(m: Mat3, v: Vec3) -> Vec3:

@@ -41,7 +41,7 @@ class YawKalman(NamedTuple):
 
     def step(self, bus: KalmanBus) -> None:
         x, covariance, w0 = bus.x, bus.covariance, bus.orbit_rate_radps
-        if bus.entered or bus.restarted_at_s != self.restart_at_s:
+        if bus.entered or bus.manoeuvring or bus.restarted_at_s != self.restart_at_s:
             bus.restarted_at_s = self.restart_at_s
             for i in range(STATES):
                 x[i] = 0.0

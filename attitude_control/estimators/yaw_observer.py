@@ -17,7 +17,7 @@ from attitude_control.estimators.roll_yaw_model import (
 )
 from attitude_control.estimators.torque_translator import MEAN_WHEEL_MOMENTUM, WHEEL_TORQUE
 from attitude_control.sensors.earth import ROLL_MEASURED
-from attitude_control.signals import ATTITUDE_ESTIMATE, KNOWN_TORQUE, ORBIT_RATE, RATE_ESTIMATE
+from attitude_control.signals import ATTITUDE_ESTIMATE, KNOWN_TORQUE, MANOEUVRING, ORBIT_RATE, RATE_ESTIMATE
 
 RUNAWAY_RAD = 1e3
 _FAR_OFF_RAD = math.radians(0.5)
@@ -34,6 +34,8 @@ class EstimatorBus(Bus):
     mean_wheel_momentum_Nms = reads(MEAN_WHEEL_MOMENTUM)
     orbit_rate_radps = reads(ORBIT_RATE)
     known_torque_Nm = reads(KNOWN_TORQUE, optional=True, previous=True)
+    # Its model is for small angles, and an offset learnt in another mode's slew might never be unlearnt.
+    manoeuvring = reads(MANOEUVRING, optional=True, previous=True)
     attitude_estimate_rad = writes(ATTITUDE_ESTIMATE)
     rate_estimate_radps = writes(RATE_ESTIMATE)
     roll_residual_rad = writes(ROLL_RESIDUAL)
@@ -83,7 +85,7 @@ class YawObserver(NamedTuple):
         momentum = vec(bus.mean_wheel_momentum_Nms)
         model = coupling(self.inertia_kgm2, w0, momentum[1])
         stored = bus.x
-        if bus.restarted_at_s != self.restart_at_s:
+        if bus.manoeuvring or bus.restarted_at_s != self.restart_at_s:
             bus.restarted_at_s = self.restart_at_s
             x = (0.0, 0.0, 0.0, 0.0)
         else:

@@ -13,6 +13,8 @@ LAWS = (
     "nutation_observer",
     "flexible",
     "gravity_boom",
+    "b_dot",
+    "quaternion_feedback",
 )
 
 

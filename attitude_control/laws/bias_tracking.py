@@ -34,7 +34,6 @@ from attitude_control.law import (
     Needs,
     Notes,
     Program,
-    Request,
     Start,
     WheelNeed,
 )
@@ -42,8 +41,9 @@ from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
 from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
 from attitude_control.laws.common.guidance import control_period, onboard_orbit, set_point
 from attitude_control.laws.common.reference import Reference, reference_sampler
+from attitude_control.laws.common.wheels import speed_loop
 from attitude_control.model import FlightModel
-from attitude_control.sensors import earth, tachometers
+from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.signals import (
     ATTITUDE_ESTIMATE,
@@ -163,9 +163,6 @@ def build(model: FlightModel, settings: Settings) -> Program:
     period = control_period(model, settings, MAX_BANDWIDTH_TIMES_PERIOD / plan.bandwidth_radps, loop)
     acceleration = min(0.1 * wheels.max_torque_Nm / model.largest_moment_kgm2, 0.5 * plan.yaw_rate_radps**2)
     whecon = settings.yaw_law == "whecon"
-    slowest_s = max(wheels.period.seconds, model.sensor(tachometers.Sheet).period_s or 0.0)
-    stated = settings.speed_loop_radps is not None
-    speed_loop = Request("speed_loop_radps", settings.speed_loop_radps if stated else 0.2 / slowest_s, stated)
     return Program(
         parts=[
             *_guidance(model, settings, plan, period, SlewLimits(max_acceleration_radps2=acceleration)),
@@ -181,7 +178,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
             yaw_estimate=ATTITUDE_ESTIMATE.item(2),
         ),
         envelope=Envelope(pointing_deg=45.0, yaw_deg=60.0),
-        requests=[] if whecon else [speed_loop],
+        requests=[] if whecon else [speed_loop(model, settings.speed_loop_radps)],
         notes=_notes(model, settings, plan),
     )
 

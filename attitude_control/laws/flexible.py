@@ -1,18 +1,23 @@
 """US 5,025,381: a compensator for flexible spacecraft."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from attitude_control.controllers.feedback import HELD_ANGLES, HeldAngles
 from attitude_control.controllers.flexible import FlexibleAxis, FlexibleBus
 from attitude_control.controllers.slew import SlewLimits
+from attitude_control.controllers.targets import fixed_frame
 from attitude_control.core.fields import Auto, Positive, Triple
 from attitude_control.core.filters import tustin
+from attitude_control.core.frames import FRAME_COLUMNS, frame_sampler, orbit_frame
 from attitude_control.core.parts import Caution, Panel
 from attitude_control.core.problems import KeyProblem
-from attitude_control.core.task import Task
+from attitude_control.core.rotations import quat
+from attitude_control.core.task import Idle, Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
 from attitude_control.design import flexible as design
@@ -53,6 +58,7 @@ class Settings(PointingSettings):
     integral_limit_Nm: Auto[Positive] = None
     hold: Literal["inertial", "earth"] = "inertial"
     actuator: Literal["wheels", "thrusters"] = "wheels"
+    attitude_from: Literal["sensor", "filter"] = "sensor"
     friction: Friction = Field(default_factory=Friction)
 
 
@@ -69,11 +75,12 @@ def _resonances_radps(model: FlightModel, settings: Settings) -> list[float]:
 
 def needs(model: FlightModel, settings: Settings) -> Needs:
     stiffness = float(np.max(np.diag(model.inertia_kgm2) * np.square(_resonances_radps(model, settings))))
-    inertial = settings.hold == "inertial"
+    filtered = settings.attitude_from == "filter"
+    own = Needs(sensors=[] if filtered else ["attitude"], filtered=filtered, holds_inertial=settings.hold == "inertial")
     if settings.actuator == "thrusters":
-        return Needs(sensors=["attitude"], thrusters_for="control.actuator", holds_inertial=inertial)
+        return replace(own, thrusters_for="control.actuator")
     wheels = WheelNeed(BODY_AXES, ROTOR_SHARE * model.largest_moment_kgm2, TORQUE_PER_STIFFNESS_RAD * stiffness)
-    return Needs(sensors=["attitude", "tachometers"], wheels=wheels, holds_inertial=inertial)
+    return replace(own, sensors=[*own.sensors, "tachometers"], wheels=wheels)
 
 
 def build(model: FlightModel, settings: Settings) -> Program:
@@ -94,9 +101,12 @@ def build(model: FlightModel, settings: Settings) -> Program:
         max_acceleration_radps2=SLEW_TORQUE_SHARE * max_torque_Nm / model.largest_moment_kgm2,
     )
     hertz = [resonance / math.tau for resonance in resonances]
+    filtered = settings.attitude_from == "filter"
+    angles = HELD_ANGLES if filtered else ATTITUDE_MEASURED
     return Program(
         parts=[
-            *turning_set_point(settings, period, limits, found_by=ATTITUDE_MEASURED),
+            *([_held_angles(model, settings, period)] if filtered else []),
+            *turning_set_point(settings, period, limits, found_by=angles),
             Panel(12, "Commanded attitude", "deg", [f"{axis}_command_deg" for axis in AXES]),
             *(_axis(settings, period, axis, designs[axis], max_torque_Nm) for axis in range(3)),
             *([slow] if period.seconds > advised_s else []),
@@ -109,12 +119,19 @@ def build(model: FlightModel, settings: Settings) -> Program:
         ),
         entry=Entry(
             limits=limits,
-            sees=ATTITUDE_MEASURED.items(),
-            noise_rad=math.radians(model.sensor(attitude.Sheet).scatter_deg),
+            sees=angles.items(),
+            noise_rad=0.0 if filtered else math.radians(model.sensor(attitude.Sheet).scatter_deg),
         ),
         requests=[Request("friction", settings.friction, settings.friction != Friction())] if on_wheels else [],
         notes=Notes(facts={"resonances_hz": (hertz, "First free-flying resonances assumed, Hz")}),
     )
+
+
+def _held_angles(model: FlightModel, settings: Settings, period: Period) -> Task:
+    frame = orbit_frame(model.orbit)
+    held = fixed_frame(quat(np.ravel(frame(np.zeros(1))))) if settings.hold == "inertial" else frame
+    frames = model.feed(frame_sampler(held), FRAME_COLUMNS)
+    return Task("guidance/angles", HeldAngles(frames.table), every=period.ticks, feeds=[frames], idle=Idle.RUNS)
 
 
 def _axis(settings: Settings, period: Period, axis: int, constants: design.AxisDesign, max_torque_Nm: float) -> Task:
@@ -134,7 +151,8 @@ def _axis(settings: Settings, period: Period, axis: int, constants: design.AxisD
         kii_Nmpradps2=constants.kii_Nmpradps2,
         integral_limit_Nm=settings.integral_limit_Nm or 0.5 * max_torque_Nm,
     )
-    wires = [FlexibleBus.torque_Nm.to(AXIS_TORQUES[axis])]
+    angles = HELD_ANGLES if settings.attitude_from == "filter" else ATTITUDE_MEASURED
+    wires = [FlexibleBus.attitude_measured_rad.to(angles), FlexibleBus.torque_Nm.to(AXIS_TORQUES[axis])]
     return Task(f"{AXES[axis]}_controller/law", law, every=period.ticks, wires=wires)
 
 

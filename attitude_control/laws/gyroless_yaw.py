@@ -40,7 +40,7 @@ from attitude_control.laws.common.yaw_estimator import Estimator, adaptation_of,
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth, gyro
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
-from attitude_control.shared.keys import Unloading
+from attitude_control.shared.keys import Unloading, unloading_needs
 from attitude_control.signals import AXIS_TORQUES, TORQUES
 
 MAX_BANDWIDTH_TIMES_PERIOD = 0.5
@@ -83,12 +83,8 @@ class HandOver(Section):
 
 
 def needs(model: FlightModel, settings: Settings) -> Needs:
-    return Needs(
-        sensors=["earth", "tachometers", *(["magnetometer"] if settings.unloading else [])],
-        wheels=usual_wheels(model),
-        torquers_for="control.unloading" if settings.unloading else "",
-        start=Start(settings.command_rad),
-    )
+    own = Needs(sensors=["earth", "tachometers"], wheels=usual_wheels(model), start=Start(settings.command_rad))
+    return unloading_needs(own, settings.unloading)
 
 
 def build(model: FlightModel, settings: Settings) -> Program:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from attitude_control.controllers.unloading import EXPECTED_MAGNETIC_TORQUE
 from attitude_control.core.filters import lag_fraction
-from attitude_control.core.parts import Column, Condition, Derived, Panel, Part, Parts, recorded_signals
+from attitude_control.core.parts import Column, Condition, Derived, Panel, Parts, recorded_signals
 from attitude_control.core.signals import Item, Signal
 from attitude_control.core.task import Idle, Task
 from attitude_control.core.vectors import Array
@@ -25,12 +25,13 @@ from attitude_control.modes.arbiter import (
     arbiter,
 )
 from attitude_control.modes.scope import Scope, joint_actions
-from attitude_control.shared.unloading import is_served
+from attitude_control.shared.unloading import Unloader, is_served
 from attitude_control.signals import (
     DIPOLE_COMMAND,
     EXCESS_MOMENTUM,
     GIMBAL_COMMANDS,
     KNOWN_TORQUE,
+    MANOEUVRING,
     REFERENCE,
     REFERENCE_RATE,
     REFERENCES,
@@ -43,24 +44,23 @@ _UNLOADING_DIPOLE = "unloading_dipole_Am2"
 _LAG_PER_ENTRY = 0.25
 
 
-def arbitrated(scopes: Sequence[Scope], unloading: Sequence[Part], told: bool, step_s: float) -> Parts:
-    """``unloading`` is the shared unloader's parts, if any; ``told``, whether estimators learn of its torque."""
+def arbitrated(scopes: Sequence[Scope], unloading: Unloader, step_s: float) -> Parts:
     for scope in scopes:
         yield from scope.tasks()
         yield from scope.topics()
         yield from scope.services()
         yield from (part for part in scope.program.parts if isinstance(part, Column | Derived | Panel | Condition))
     yield from joint_actions(scopes)
-    for part in unloading:
+    for part in unloading.parts:
         yield part.renamed({}, {DIPOLE_COMMAND.name: _UNLOADING_DIPOLE}) if isinstance(part, Task) else part
-    yield arbiter(_recorded(scopes) | _demands(scopes, bool(unloading), told) | _handover(scopes))
+    yield arbiter(_recorded(scopes) | _demands(scopes, unloading) | _handover(scopes))
     lags_s = [_LAG_PER_ENTRY * scope.program.entry.limits.least_s if scope.program.entry else 0.0 for scope in scopes]
     yield Task("arbiter/steady", SteadyTorque(lag_fractions=np.array([lag_fraction(step_s, lag) for lag in lags_s])))
     # A mode may have no estimate to pass on.
     yield from (replace(topic, may_be_nan=True) for topic in TOPICS)
 
 
-def _sum(scope: Scope, signals: Sequence[Signal[Array]], size: int = 3) -> list[Offer]:
+def _sum(scope: Scope, signals: Sequence[Signal[Any]], size: int = 3) -> list[Offer]:
     """The sum of those of these signals that the mode writes."""
     own = [signal for signal in signals if signal.name in scope.writers]
     return [Offer([scope.item(signal.item(place)) for signal in own]) for place in range(size)]
@@ -70,30 +70,33 @@ def _whole(signal: str, size: int = 3) -> list[Offer]:
     return [Offer([Item(signal, place)]) for place in range(size)]
 
 
-def _demands(scopes: Sequence[Scope], unloads: bool, told: bool) -> dict[str, list[list[Offer]]]:
+def _demands(scopes: Sequence[Scope], unloading: Unloader) -> dict[str, list[list[Offer]]]:
+    unloads = bool(unloading.parts)
+
+    def with_unloading(scope: Scope, own: Sequence[Signal[Array]], counts: bool) -> list[Offer]:
+        served = counts and is_served(scope.program.demands)
+        shared = _whole(unloading.torque.name) if served else [Offer()] * 3
+        return [Offer([*a.items, *b.items]) for a, b in zip(_sum(scope, own), shared, strict=True)]
+
     def dipole(scope: Scope) -> list[Offer]:
         served = unloads and is_served(scope.program.demands)
         return _whole(_UNLOADING_DIPOLE) if served else _sum(scope, [DIPOLE_COMMAND])
-
-    def known_torque(scope: Scope) -> list[Offer]:
-        served = unloads and told and is_served(scope.program.demands)
-        shared = _whole(EXPECTED_MAGNETIC_TORQUE.name) if served else [Offer()] * 3
-        own = _sum(scope, scope.program.demands.outside)
-        return [Offer([*a.items, *b.items]) for a, b in zip(own, shared, strict=True)]
 
     def excess(scope: Scope) -> list[Offer]:
         return _sum(scope, [EXCESS_MOMENTUM]) if EXCESS_MOMENTUM.name in scope.writers else [NO_OFFER] * 3
 
     outputs = {
         WHEEL_DEMAND.name: [_sum(scope, scope.program.demands.wheels) for scope in scopes],
-        THRUSTER_DEMAND.name: [_sum(scope, scope.program.demands.thrusters) for scope in scopes],
+        THRUSTER_DEMAND.name: [with_unloading(s, s.program.demands.thrusters, bool(unloading.thrust)) for s in scopes],
         CONTROL_TORQUE.name: [_sum(scope, TORQUES) for scope in scopes],
-        KNOWN_TORQUE.name: [known_torque(scope) for scope in scopes],
+        KNOWN_TORQUE.name: [with_unloading(s, s.program.demands.outside, unloading.told) for s in scopes],
     }
     if unloads:
         outputs[EXCESS_MOMENTUM.name] = [excess(scope) for scope in scopes]
     if unloads or any(DIPOLE_COMMAND.name in scope.writers for scope in scopes):
         outputs[DIPOLE_COMMAND.name] = [dipole(scope) for scope in scopes]
+    if any(MANOEUVRING.name in scope.writers for scope in scopes):
+        outputs[MANOEUVRING.name] = [_sum(scope, [MANOEUVRING], 1) for scope in scopes]
     if any(GIMBAL_COMMANDS.name in scope.writers for scope in scopes):
         outputs[GIMBAL_COMMANDS.name] = [_sum(scope, [GIMBAL_COMMANDS], 2) for scope in scopes]
     return outputs

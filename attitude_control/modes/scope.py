@@ -45,6 +45,8 @@ class Scope:
     @functools.cached_property
     def set_point_names(self) -> dict[str, str]:
         """The reference before it is eased in. Tasks that also run in other modes have only this."""
+        if self.program.entry and not self.program.entry.eased:
+            return self.names
         return self.names | {s.name: f"{self.mode.name}/set_point/{s.name}" for s in REFERENCES if s.name in self.names}
 
     def address(self, plain: str) -> str:
@@ -60,7 +62,7 @@ class Scope:
             loose = [name for name, wire in task.inputs.items() if wire.optional and not wire.previous]
             inputs = {name: f"{self.mode.name}/{name}" for name in loose if name not in self.given} | inputs
             yield task.renamed(inputs, self.set_point_names, address=self.address(task.address), mode=self.index)
-        if self.program.entry and self.program.period:
+        if self.program.entry and self.program.entry.eased and self.program.period:
             yield self._easing(self.program.entry, self.program.period)
 
     def _easing(self, entry: Entry, period: Period) -> Task:

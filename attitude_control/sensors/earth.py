@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from attitude_control.core.block import Bus, reads, state, writes
-from attitude_control.core.fields import AngleDevice, Degrees, Pair
+from attitude_control.core.fields import AngleDevice, Degrees, NonNegative, Pair
 from attitude_control.core.parts import DEGREES, Column, Parts, count_time
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.signals import SCALAR, Signal
@@ -24,6 +24,7 @@ EARTH_LOST = Signal("earth_sensor_lost_s", SCALAR, "Time so far with no reading.
 
 class Sheet(AngleDevice):
     field_of_view_deg: Annotated[float, Field(gt=0, le=180)] = 180.0
+    alignment_deg: NonNegative | None = None
 
 
 class Keys(Sheet):

@@ -1,6 +1,6 @@
 """The yaw gyro."""
 
-from attitude_control.core.fields import Degrees, Device, NonNegative, Number
+from attitude_control.core.fields import Degrees, NonNegative, Number, Sensor
 from attitude_control.core.parts import DEGREES, Column, Parts
 from attitude_control.core.signals import SCALAR, Signal
 from attitude_control.core.timeline import Period
@@ -12,7 +12,7 @@ GYRO_YAW = Signal("gyro_yaw_rad", SCALAR, "Yaw from the orbit frame, as the inte
 GYRO_YAW_RATE = Signal("gyro_yaw_rate_radps", SCALAR, "The z rate, from the orbit frame.")
 
 
-class Sheet(Device):
+class Sheet(Sensor):
     noise_deg: NonNegative = 0.0
     rate_noise_radps: NonNegative = 0.0
 

@@ -1,6 +1,6 @@
 """The wheels' tachometers."""
 
-from attitude_control.core.fields import Device, NonNegative, Number
+from attitude_control.core.fields import NonNegative, Number, Sensor
 from attitude_control.core.parts import Parts, numbered, record
 from attitude_control.core.signals import LIST, Signal
 from attitude_control.core.timeline import Period
@@ -12,7 +12,7 @@ NODE = "reaction_wheels"
 WHEEL_SPEEDS = Signal("wheel_speeds_radps", LIST, "Each rotor's speed, relative to the body.")
 
 
-class Sheet(Device):
+class Sheet(Sensor):
     noise_radps: NonNegative = 0.0
     quantum_radps: NonNegative = 0.0
 

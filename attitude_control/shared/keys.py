@@ -1,13 +1,14 @@
 """The settings of the shared blocks. They stand beside ``control.modes``, or a mode asks for them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from attitude_control.core.fields import Auto, Device, NonNegative, Number, Positive, Section, Triple
 from attitude_control.core.problems import KeyProblem
-from attitude_control.law import Request
+from attitude_control.law import Needs, Request
 
 
 class Modulation(Section):
@@ -16,6 +17,7 @@ class Modulation(Section):
 
 
 class Unloading(Device):
+    by: Literal["torquers", "thrusters"] = "torquers"
     enabled: bool = True
     gain_per_s: Auto[Annotated[float, Field(gt=0, le=1)]] = None
     target_Nms: Auto[Triple[Number]] = None
@@ -23,6 +25,14 @@ class Unloading(Device):
     stop_Nms: NonNegative = 0.0
     feed_forward: bool = True
     modulation: Modulation | None = None
+
+
+def unloading_needs(needs: Needs, unloading: Unloading | None) -> Needs:
+    if unloading is None:
+        return needs
+    if unloading.by == "thrusters":
+        return replace(needs, thrusters_for="control.unloading")
+    return replace(needs, sensors=[*needs.sensors, "magnetometer"], torquers_for="control.unloading")
 
 
 class Friction(Section):

@@ -1,12 +1,20 @@
-"""Magnetic unloading, for every mode that turns wheels and does not see to their momentum itself."""
+"""Unloading, for every mode that turns wheels and does not see to their momentum itself."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from attitude_control.controllers.unloading import MomentumUnloading
-from attitude_control.core.parts import Parts, switch
+from attitude_control.controllers.unloading import (
+    DUMPING_TORQUE,
+    EXPECTED_MAGNETIC_TORQUE,
+    MomentumUnloading,
+    UnloadingBus,
+)
+from attitude_control.core.parts import Part, switch
 from attitude_control.core.problems import KeyProblem
+from attitude_control.core.signals import Signal
 from attitude_control.core.task import Task
-from attitude_control.core.vectors import mat, vec
+from attitude_control.core.vectors import Array, mat, vec
 from attitude_control.estimators.roll_yaw_model import coupling
 from attitude_control.law import Demands
 from attitude_control.model import FlightModel
@@ -14,6 +22,17 @@ from attitude_control.shared.keys import Modulation, Unloading
 
 UNLOADER = "momentum_unloading/law"
 SWING_PER_ORBIT_MOMENTUM = 0.56
+THRUST_PER_WHEEL_TORQUE = 0.2  # so that the wheels can hold the attitude meanwhile
+
+
+class Unloader(NamedTuple):
+    parts: Sequence[Part] = ()
+    torque: Signal[Array] = EXPECTED_MAGNETIC_TORQUE
+    told: bool = False  # whether estimators and feed-forward learn of that torque
+
+    @property
+    def thrust(self) -> list[Signal[Array]]:
+        return [DUMPING_TORQUE] if self.torque is DUMPING_TORQUE else []
 
 
 def is_served(demands: Demands) -> bool:
@@ -27,10 +46,12 @@ def _usual_swing_Nms(model: FlightModel) -> float:
     return -softening * SWING_PER_ORBIT_MOMENTUM * model.largest_moment_kgm2 * w0
 
 
-def unloading_parts(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Parts:
+def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloader:
     if given.stop_Nms > given.start_Nms:
         raise KeyProblem("control.unloading.stop_Nms", f"must not be above start_Nms, {given.start_Nms:g}")
     swing, w0 = given.modulation or Modulation(amplitude_Nms=0.0), model.orbit.rate_radps
+    by_thrusters, wheel_Nm = given.by == "thrusters", model.wheels.max_torque_Nm / model.wheels.leverage
+    thrust_Nm = min(model.thrusters.max_torque_Nm, THRUST_PER_WHEEL_TORQUE * wheel_Nm) if by_thrusters else 0.0
     law = MomentumUnloading(
         momentum_axes_kgm2=model.wheels.momentum_axes_kgm2,
         enabled=given.enabled,
@@ -39,9 +60,12 @@ def unloading_parts(model: FlightModel, given: Unloading, asks_the_mode: bool) -
         start_Nms=given.start_Nms,
         stop_Nms=given.stop_Nms,
         max_dipole_Am2=model.hardware.max_dipole_Am2,
+        max_thrust_torque_Nm=thrust_Nm,
         swing_Nms=_usual_swing_Nms(model) if swing.amplitude_Nms is None else swing.amplitude_Nms,
         swing_radps=math.tau / swing.period_s if swing.period_s else 0.5 * w0,
         asks_the_mode=asks_the_mode,
     )
-    yield Task(UNLOADER, law, every=model.timeline.period("control.unloading.period_s", given.period_s).ticks)
-    yield switch("unload_momentum", UNLOADER, "enabled")
+    every = model.timeline.period("control.unloading.period_s", given.period_s).ticks
+    task = Task(UNLOADER, law, every=every, wires=[UnloadingBus.field_measured_T.to(None)] if by_thrusters else [])
+    torque = DUMPING_TORQUE if by_thrusters else EXPECTED_MAGNETIC_TORQUE
+    return Unloader([task, switch("unload_momentum", UNLOADER, "enabled")], torque, given.feed_forward)

@@ -6,12 +6,13 @@ from attitude_control.core.block import reads
 from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import clip, cross, put, scale, vec
 from attitude_control.signals import DIPOLE_COMMAND
-from plant_sim.truth import FIELD, MAGNETIC_TORQUE, PlantBus, drives, senses
+from plant_sim.truth import DIPOLE, FIELD, MAGNETIC_TORQUE, PlantBus, drives, senses
 
 
 class TorquersBus(PlantBus):
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True)
     field_T = senses(FIELD, optional=True)
+    dipole_Am2 = drives(DIPOLE)
     magnetic_torque_Nm = drives(MAGNETIC_TORQUE)
 
 
@@ -23,4 +24,5 @@ class MagneticTorquers(NamedTuple):
         x, y, z = vec(bus.dipole_command_Am2)
         limit = self.max_dipole_Am2
         dipole = scale(self.strength, (clip(x, limit), clip(y, limit), clip(z, limit)))
+        put(bus.dipole_Am2, dipole)
         put(bus.magnetic_torque_Nm, cross(dipole, vec(bus.field_T)))

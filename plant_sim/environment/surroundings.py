@@ -19,12 +19,6 @@ _ALTITUDES_KM, _DENSITIES = np.transpose(
 _TOP_SCALE_HEIGHT_KM = 268.0
 
 
-def shadow_clearance_m(positions_m: Array, sun: Array) -> Array:
-    """The distance outside the Earth's cylindrical shadow. Unlike a flag, it can be interpolated."""
-    behind = np.minimum(0.0, np.sum(positions_m * sun, axis=1))
-    return np.sqrt(np.maximum(0.0, np.sum(positions_m**2, axis=1) - behind**2)) - RADIUS_M
-
-
 def height_m(positions_m: Array) -> Array:
     """Over the ellipsoid, along its normal. The height barely depends on the latitude, so one correction serves."""
     across, along = np.hypot(positions_m[:, 0], positions_m[:, 1]), positions_m[:, 2]

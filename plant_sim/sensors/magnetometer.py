@@ -1,42 +1,62 @@
 """A three-axis magnetometer."""
 
+import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
+from attitude_control.core.block import state, writes
+from attitude_control.core.earth import HOUR_S
 from attitude_control.core.parts import Parts
 from attitude_control.core.settings import Setting
-from attitude_control.core.task import Task
-from attitude_control.core.vectors import Vec3, vec
+from attitude_control.core.signals import VECTOR
+from attitude_control.core.vectors import Mat3, Vec3, dot, vec
 from attitude_control.sensors.magnetometer import FIELD_MEASURED, NODE, Keys
-from plant_sim.sensors.mounting import Mounting
-from plant_sim.sensors.readout import NoiseSetting, QuantumSetting, read_out
-from plant_sim.truth import FIELD, SensorBus, senses
+from plant_sim.sensors.mounting import Mounting, response, sensor_parts
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
+from plant_sim.truth import DIPOLE, FIELD, SensorBus, senses
 
 
 class MagnetometerBus(SensorBus):
     field_T = senses(FIELD, optional=True)
+    dipole_Am2 = senses(DIPOLE, optional=True, previous=True)
     field_measured_T = writes(FIELD_MEASURED)
+    walked_T = state(VECTOR)
 
 
 class Magnetometer(NamedTuple):
+    """Reads (I + D) B + b + n, and the torquers' own field, as they were over the last step."""
+
     rng: np.random.Generator
+    response: Mat3
     noise_T: NoiseSetting
     quantum_T: QuantumSetting
     bias_T: Annotated[Vec3, Setting("Bias, in body axes.")]
+    walk_T: float
+    coupling_TpAm2: float
+    dropout: DropoutSetting = False
+    stuck: StuckSetting = False
 
     def step(self, bus: MagnetometerBus) -> None:
         for i in range(3):
-            field = bus.field_T[i] + self.bias_T[i]
-            bus.field_measured_T[i] = read_out(field, self.noise_T, self.quantum_T, self.rng)
+            field = dot(self.response[i], vec(bus.field_T)) + self.bias_T[i] + bus.walked_T[i]
+            field += self.coupling_TpAm2 * bus.dipole_Am2[i]
+            reading = read_out(field, self.noise_T, self.quantum_T, self.rng)
+            if self.walk_T > 0.0:
+                bus.walked_T[i] += self.walk_T * self.rng.standard_normal()
+            if not self.stuck:
+                bus.field_measured_T[i] = math.nan if self.dropout else reading
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
     sensor = Magnetometer(
         rng=mounting.rng(NODE),
+        response=response(keys.misalignment_deg, keys.scale_error),
         noise_T=mounting.noise(keys.noise_T),
         quantum_T=mounting.noise(keys.quantum_T),
         bias_T=vec(keys.bias_T),
+        walk_T=mounting.noise(keys.bias_walk_Tpsqrth or 0.0) * math.sqrt(mounting.period.seconds / HOUR_S),
+        coupling_TpAm2=keys.torquer_coupling_TpAm2 or 0.0,
     )
-    yield Task(f"{NODE}/sensor", sensor, every=mounting.period.ticks)
+    undisturbed = [] if keys.torquer_coupling_TpAm2 else [MagnetometerBus.dipole_Am2.to(None)]
+    return sensor_parts(NODE, sensor, mounting, undisturbed)

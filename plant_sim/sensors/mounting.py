@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attitude_control.core.block import Block
+from attitude_control.core.block import Block, Wire
 from attitude_control.core.fields import Degrees, Section
 from attitude_control.core.parts import Action, Edit, Parts, fault
+from attitude_control.core.rotations import Quat, quat_of_turn, to_parent
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
+from attitude_control.core.vectors import IDENTITY, ZERO, Mat3, mat, vec
 from plant_sim.environment.orbit import Orbit
 
 
@@ -39,12 +41,29 @@ class Bias(Section):
     bias_deg: list[Degrees]
 
 
-def angle_sensor_parts(node: str, sensor: Block, mounting: Mounting) -> Parts:
-    """The task of a block that has the settings dropout, stuck and bias_rad, and those faults."""
+def misaligned(turn_deg: Sequence[float] | None) -> Quat:
+    """The unit's axes in the body's, from a rotation vector."""
+    return quat_of_turn(vec(np.radians(turn_deg or ZERO)))
+
+
+def response(turn_deg: Sequence[float] | None, scale_errors: Sequence[float] | None) -> Mat3:
+    """What a three-axis unit makes of a body vector: a row for each of its axes, with that one's scale."""
+    axes = [to_parent(misaligned(turn_deg), axis) for axis in IDENTITY]
+    return mat(axes * (1.0 + np.array(scale_errors or ZERO))[:, None])
+
+
+def sensor_parts(node: str, sensor: Block, mounting: Mounting, wires: Sequence[Wire] = ()) -> Parts:
+    """The task of a block that has the settings dropout and stuck, and those faults."""
     address = f"{node}/sensor"
-    yield Task(address, sensor, every=mounting.period.ticks)
+    yield Task(address, sensor, every=mounting.period.ticks, wires=wires)
     yield from fault(f"{node}_dropout", address, "dropout")
     yield from fault(f"{node}_stuck", address, "stuck")
+
+
+def angle_sensor_parts(node: str, sensor: Block, mounting: Mounting) -> Parts:
+    """For a block that has bias_rad as well."""
+    address = f"{node}/sensor"
+    yield from sensor_parts(node, sensor, mounting)
     yield Action(
         f"{node}_bias", Bias, lambda event, _: [Edit(address, "bias_rad", np.radians(event.bias_deg).tolist())]
     )

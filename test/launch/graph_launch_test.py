@@ -24,10 +24,14 @@ import attctl
 from attctl.simulation import load_simulation
 
 NAME = next((word.split(":=")[1] for word in sys.argv if word.startswith("name:=")), "gyroless_yaw")
-SCENARIO = {"flexible_spacecraft": "flexible", "gravity_boom": "gravity_boom_offset"}.get(NAME, NAME)
+SCENARIO = {"flexible_spacecraft": "flexible", "gravity_boom": "gravity_boom_offset", "mission": "cubesat_mission"}.get(
+    NAME, NAME
+)
 TICKS = 300
 STEP_S = load_simulation(SCENARIO).scenario.step_s
 OVERRIDES = {"duration_s": TICKS * STEP_S, "record_period_s": STEP_S}
+OVERRIDES |= {"events.0.at_s": 10} if NAME == "mission" else {}
+TORQUE_TOPIC = "nadir/control/pitch_torque" if NAME == "mission" else "control/pitch_torque"
 NAMESPACE = f"t{uuid.uuid4().hex[:8]}"
 SCRATCH = tempfile.TemporaryDirectory()
 TIMEOUT_S = 120
@@ -58,7 +62,7 @@ class TestMessages(unittest.TestCase):
         try:
             node = rclpy.create_node("listener", namespace=NAMESPACE)
             node.create_subscription(Odometry, "plant/state", states.append, TICKS)
-            node.create_subscription(Vector3Stamped, "control/pitch_torque", torques.append, TICKS)
+            node.create_subscription(Vector3Stamped, TORQUE_TOPIC, torques.append, TICKS)
             deadline = time.monotonic() + TIMEOUT_S
             while not Path(SCRATCH.name, "report.html").exists() and time.monotonic() < deadline:
                 rclpy.spin_once(node, timeout_sec=0.1)
@@ -70,7 +74,7 @@ class TestMessages(unittest.TestCase):
             self.assertEqual(state.pose.pose.orientation.z, expected["q_z"][tick_of(state)])
             self.assertEqual(state.twist.twist.angular.x, expected["rate_x_radps"][tick_of(state)])
         self.assertTrue(any(torque.vector.y for torque in torques))
-        if NAME != "bias_tracking":  # whose pitch torque also has a feed-forward part
+        if NAME not in ("bias_tracking", "mission"):  # whose pitch torque also has a feed-forward part
             for torque in torques:
                 self.assertEqual(torque.vector.y, expected["control_torque_y_Nm"][tick_of(torque)])
 

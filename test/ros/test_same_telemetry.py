@@ -10,6 +10,27 @@ pytestmark = needs_ros
 DROPOUT = {"at_s": 4, "until_s": 6, "do": "earth_sensor_dropout"}
 COMMAND = {"at_s": 8, "do": "command", "attitude_deg": [2, -1, 0]}
 CASES = {
+    "cubesat_mission": {
+        "duration_s": 40,
+        "record_period_s": 0.5,
+        "initial.rate_radps": [0.003, -0.002, 0.004],
+        "control.transitions.0.when.for_s": 5,
+        "events": [{"at_s": at_s, "do": "mode", "to": to} for at_s, to in ((15, "nadir"), (25, "pass"), (33, "nadir"))],
+    },
+    "weather_mission": {
+        "duration_s": 70,
+        "record_period_s": 1,
+        "control.transitions.0.when.above": 10,
+        "events": [{"at_s": 10, "do": "star_tracker_dropout"}, {"at_s": 30, "do": "rate_gyro_dropout"}],
+    },
+    "geo_mission": {
+        "duration_s": 120,
+        "record_period_s": 2,
+        "initial.attitude_deg": [0.1, -0.2, 0.3],
+        "initial.wheel_momentum_Nms": [0, -28.5, 0],
+        "control.transitions.0.when": {"signal": "momentum_error_Nms", "below": 1.2, "for_s": 5},
+        "events": [{"at_s": 20, "do": "mode", "to": "spin_up"}],
+    },
     "mode_handover": {
         "duration_s": 260,
         "record_period_s": 5,
@@ -73,6 +94,8 @@ def test_with_noise_and_events(scenario):
     assert up.rows > 50
     assert_replays(up.folder)
     assert summary_in(up.folder)["modes"] == summary_in("up-replay")["modes"]
+    if scenario.endswith("_mission"):
+        assert len({stay["name"] for stay in summary_in(up.folder)["modes"]}) == 3 + (scenario == "cubesat_mission")
 
 
 def test_a_bare_body_that_diverges():

@@ -2,12 +2,16 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from support import ROOT, cli
 
 
-def test_the_tutorials_commands_run_as_printed():
-    page = (ROOT / "docs/tutorial.md").read_text()
+@pytest.mark.parametrize("name", ["tutorial", "lost-gyros"])
+def test_the_commands_run_as_printed(name):
+    page = (ROOT / f"docs/{name}.md").read_text()
     Path("mine.yaml").write_text(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
+    assert len(Path("mine.yaml").read_text().splitlines()) < 30
     commands = [line for block in re.findall(r"```sh\n(.*?)```", page, re.DOTALL) for line in block.splitlines()]
     assert len(commands) >= 3
     for command in commands:

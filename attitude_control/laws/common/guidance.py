@@ -60,7 +60,7 @@ def _limits(settings: PointingSettings, usual: SlewLimits) -> SlewLimits:
     )
 
 
-def _commanded() -> Parts:
+def commanded() -> Parts:
     yield from record([f"{axis}_command_deg" for axis in AXES], REFERENCE, DEGREES)
     yield Action(
         "command", Command, lambda event, _: [Edit(SET_POINT, "attitude_rad", np.radians(event.attitude_deg).tolist())]
@@ -87,7 +87,7 @@ def set_point(
     )
     wires, initial = [SetPointBus.found_rad.to_all(items_of(found_by))], {"goal_rad": settings.command_rad}
     yield Task(SET_POINT, block, every=period.ticks, wires=wires, initial=initial, idle=Idle.RUNS)
-    yield from _commanded()
+    yield from commanded()
 
 
 def turning_set_point(settings: PointingSettings, period: Period, usual: SlewLimits, found_by: Signal[Array]) -> Parts:
@@ -102,7 +102,7 @@ def turning_set_point(settings: PointingSettings, period: Period, usual: SlewLim
     )
     wires, initial = [TurnBus.start_rad.to(found_by)], {"planned_rad": settings.command_rad}
     yield Task(SET_POINT, block, every=period.ticks, wires=wires, initial=initial, idle=Idle.RUNS)
-    yield from _commanded()
+    yield from commanded()
 
 
 def onboard_orbit(model: FlightModel) -> Task:

@@ -11,9 +11,8 @@ from attitude_control.core import earth
 from attitude_control.core.ephemeris import Ephemeris
 from attitude_control.core.fields import Auto, Degrees, NonNegative, Positive, Section, Triple, Turn
 from attitude_control.core.problems import KeyProblem
-from attitude_control.core.sun import sun_direction
 from attitude_control.core.table import Sampler
-from attitude_control.core.vectors import Array, components, scale, vec
+from attitude_control.core.vectors import components, scale, vec
 
 KEY = "control.reference"
 LEAST_SUN_ELEVATION_DEG = 1.0
@@ -58,18 +57,15 @@ def _waypoints(points: list[Waypoint]) -> profiles.Profile:
 
 
 def _sun_steering(orbit: Ephemeris, duration_s: float) -> profiles.Profile:
-    def sun(times_s: Array) -> Array:
-        return sun_direction(earth.days_since_j2000(orbit.epoch) + times_s / earth.DAY_S)[0]
-
     times_s = np.linspace(0.0, duration_s, 2 + int(duration_s / earth.DAY_S))
-    sines = -orbit.in_orbit_axes(times_s, components(sun(times_s)))[:, 1]
+    sines = -orbit.in_orbit_axes(times_s, components(orbit.sun(times_s)))[:, 1]
     if len(low := np.flatnonzero(sines * np.sign(sines[0]) < math.sin(math.radians(LEAST_SUN_ELEVATION_DEG)))):
         raise KeyProblem(
             f"{KEY}.yaw_steering",
             f"by {times_s[low[0]]:.0f} s the Sun is within {LEAST_SUN_ELEVATION_DEG:g} deg of the orbit's plane, "
             "where yaw would have to flip in no time. Change the epoch or the orbit",
         )
-    return profiles.sun_steering(orbit.states, earth.MU_M3PS2, sun)
+    return profiles.sun_steering(orbit.states, earth.MU_M3PS2, orbit.sun)
 
 
 def _yaw_steering(given: YawSteering, orbit: Ephemeris, duration_s: float) -> profiles.Profile:

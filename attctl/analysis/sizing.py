@@ -1,0 +1,87 @@
+"""What the orbit and the slews ask of the wheels and the torquers, beside what they have."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from attctl.analysis.findings import Findings
+from attctl.analysis.trial import Trial
+from attitude_control.core.parts import Disturbance, numbered, of_kind, xyz
+from attitude_control.core.rotations import to_body, to_parent
+from attitude_control.core.vectors import Array, components
+from attitude_control.model import WheelSet
+
+ACROSS_FIELD = 2.0 / 3.0  # the mean share of a torque that lies across a field which turns every way
+
+
+class Need(NamedTuple):
+    what: str
+    orbit: float
+    run: float  # the peak, slews and noise included
+    has: float | None  # None for no limit
+
+
+class _Load(NamedTuple):
+    """The disturbances on the attitude that was flown."""
+
+    torques_Nm: Array  # in body axes
+    stored_Nms: Array  # likewise, from the start of the last orbit, were nothing to unload it
+    lasting_Nm: float  # their mean over that orbit, in inertial space
+
+
+def _rows(trial: Trial, names: list[str]) -> Array:
+    return np.column_stack([trial.columns[name] for name in names])[trial.before_loss]
+
+
+def _load(trial: Trial) -> _Load:
+    times_s = trial.times_s[trial.before_loss]
+    last = times_s >= times_s[-1] - math.tau / trial.simulation.setup.orbit.rate_radps
+    sources = of_kind(trial.simulation.parts, Disturbance)
+    torques = np.sum([_rows(trial, list(source.columns)) for source in sources], axis=0)
+    attitude: Any = components(_rows(trial, [*xyz("q_{}"), "q_w"])[last])
+    inertial = np.column_stack(to_parent(attitude, components(torques[last])))
+    stored = np.cumsum(inertial * np.diff(times_s[last], prepend=times_s[last][0])[:, None], axis=0)
+    lasting_Nm = float(np.linalg.norm(inertial.mean(axis=0)))
+    return _Load(torques, np.column_stack(to_body(attitude, components(stored))), lasting_Nm)
+
+
+def _wheel_needs(trial: Trial, wheels: WheelSet, load: _Load) -> list[Need]:
+    def largest(rows: Array) -> float:
+        return float(np.abs(rows).max())
+
+    count, top_Nms = len(wheels.axes), wheels.max_speed_radps * wheels.rotor_inertia_kgm2
+    return [
+        Need(
+            "Torque of a wheel, N m",
+            orbit=largest(load.torques_Nm @ wheels.inverse_axes.T),
+            run=largest(_rows(trial, numbered("wheel_{}_torque_Nm", count))),
+            has=wheels.max_torque_Nm,
+        ),
+        Need(
+            "Momentum of a wheel, N m s",
+            orbit=largest(load.stored_Nms @ wheels.inverse_axes.T),
+            run=largest(_rows(trial, numbered("wheel_{}_momentum_Nms", count))),
+            has=top_Nms if math.isfinite(top_Nms) else None,
+        ),
+    ]
+
+
+def _dipole_need(trial: Trial, load: _Load, has_Am2: float) -> Need:
+    field_T = np.linalg.norm(_rows(trial, xyz("magnetic_field_{}_T")), axis=1).mean()
+    used = np.abs(_rows(trial, xyz("dipole_{}_Am2"))).max() if "dipole_x_Am2" in trial.columns else 0.0
+    return Need("Dipole of a torquer, A m²", float(load.lasting_Nm / (ACROSS_FIELD * field_T)), float(used), has_Am2)
+
+
+def sizing(trial: Trial) -> Findings:
+    hardware, load = trial.simulation.setup.model.hardware, _load(trial)
+    needs = _wheel_needs(trial, hardware.wheels, load) if hardware.wheels else []
+    if hardware.max_dipole_Am2 and "magnetic_field_x_T" in trial.columns:
+        needs.append(_dipole_need(trial, load, hardware.max_dipole_Am2))
+    short = [need for need in needs if need.has is not None and need.orbit > need.has]
+    return Findings(
+        remarks=[
+            f"{need.what}: an orbit asks for {need.orbit:.3g}, and the craft has {need.has:.3g}." for need in short
+        ],
+        results={"sizing": [need._asdict() for need in needs]},
+    )

@@ -1,0 +1,35 @@
+"""Detumbling by the field's rate of change."""
+
+from typing import Annotated, NamedTuple
+
+from attitude_control.core.block import Bus, reads, state, writes
+from attitude_control.core.settings import PeriodSetting, Setting
+from attitude_control.core.signals import VECTOR
+from attitude_control.core.vectors import ZERO, dot, limited, put, scale, sub, vec
+from attitude_control.sensors.magnetometer import FIELD_MEASURED
+from attitude_control.signals import DIPOLE_COMMAND
+
+
+class BDotBus(Bus):
+    field_measured_T = reads(FIELD_MEASURED)
+    dipole_command_Am2 = writes(DIPOLE_COMMAND)
+    last_field_T = state(VECTOR)
+
+
+class BDot(NamedTuple):
+    """m = -k B'/B², from two readings, scaled as a whole to the torquers' limit.
+
+    Its torque lags the body's turn by its period and the reading's delay. At a lag of 90 deg it no longer brakes.
+    """
+
+    period_s: PeriodSetting
+    gain_Nms: Annotated[float, Setting("Braking torque for each rad/s across the field.", low=0.0)]
+    max_dipole_Am2: float
+
+    def step(self, bus: BDotBus) -> None:
+        field, last, dipole = vec(bus.field_measured_T), vec(bus.last_field_T), ZERO
+        if dot(field, field) > 0.0 and dot(last, last) > 0.0:
+            gain = self.gain_Nms / (self.period_s * dot(field, field))
+            dipole = limited(scale(gain, sub(last, field)), self.max_dipole_Am2)
+        put(bus.dipole_command_Am2, dipole)
+        put(bus.last_field_T, field)

@@ -1,0 +1,116 @@
+"""Quaternion feedback: T = -I (wn² e + 2 ζ wn ωe) + I α + ω × (I ω + h) - the outside torques that are known."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from attitude_control.controllers.steering import RATE_ERROR, TURN_ERROR, WANTED_ACCELERATION
+from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.frames import frame_at
+from attitude_control.core.rotations import Quat, angles_of, conjugate, multiply, quat, to_body
+from attitude_control.core.settings import Setting
+from attitude_control.core.signals import SCALAR, VECTOR, Signal
+from attitude_control.core.table import Table
+from attitude_control.core.vectors import (
+    Array,
+    Mat3,
+    Vec3,
+    add,
+    combine,
+    cross,
+    dot,
+    matvec,
+    norm,
+    put,
+    scale,
+    sub,
+    vec,
+)
+from attitude_control.estimators.attitude.layout import (
+    BODY_RATE_ESTIMATE,
+    POSITION_ESTIMATE,
+    QUATERNION_ESTIMATE,
+    TORQUE_ESTIMATE,
+)
+from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import EXCESS_MOMENTUM, FEEDFORWARD_TORQUE, KNOWN_TORQUE
+
+MOMENTUM_ERROR = Signal("momentum_error_Nms", SCALAR, "How far the wheels are from the momentum that the mode wants.")
+HELD_ANGLES = Signal("held_angles_rad", VECTOR, "The filter's roll, pitch and yaw from the frame that a mode holds.")
+
+
+class AxisBus(Bus):
+    turn_error_rad = reads(TURN_ERROR)
+    rate_error_radps = reads(RATE_ERROR)
+    torque_Nm = writes(VECTOR)
+
+
+class AxisFeedback(NamedTuple):
+    axis: int
+    inertia_kgm2: Vec3  # that axis's column, so that it accelerates alone
+    bandwidth_radps: Annotated[float, Setting("The loop's natural frequency.", low=0.0)]
+    damping: Annotated[float, Setting("Its damping ratio.", low=0.0)]
+
+    def step(self, bus: AxisBus) -> None:
+        wn = self.bandwidth_radps
+        wanted = wn * (wn * bus.turn_error_rad[self.axis] + 2.0 * self.damping * bus.rate_error_radps[self.axis])
+        put(bus.torque_Nm, scale(-wanted, self.inertia_kgm2))
+
+
+class FeedforwardBus(Bus):
+    attitude_estimate_xyzw = reads(QUATERNION_ESTIMATE)
+    body_rate_estimate_radps = reads(BODY_RATE_ESTIMATE)
+    position_estimate_m = reads(POSITION_ESTIMATE)
+    torque_estimate_Nm = reads(TORQUE_ESTIMATE)
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    wanted_acceleration_radps2 = reads(WANTED_ACCELERATION)
+    known_torque_Nm = reads(KNOWN_TORQUE, optional=True, previous=True)
+    feedforward_torque_Nm = writes(FEEDFORWARD_TORQUE)
+
+
+class Feedforward(NamedTuple):
+    inertia_kgm2: Mat3
+    momentum_axes_kgm2: Array
+    gradient_mu_m3ps2: float
+
+    def step(self, bus: FeedforwardBus) -> None:
+        inertia, rate = self.inertia_kgm2, vec(bus.body_rate_estimate_radps)
+        position = to_body(quat(bus.attitude_estimate_xyzw), vec(bus.position_estimate_m))
+        square = dot(position, position)
+        strength = 3.0 * self.gradient_mu_m3ps2 / (square * square * math.sqrt(square))
+        gravity = scale(strength, cross(position, matvec(inertia, position)))
+        outside = add(add(gravity, vec(bus.torque_estimate_Nm)), vec(bus.known_torque_Nm))
+        total = add(matvec(inertia, rate), combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps))
+        needed = add(matvec(inertia, vec(bus.wanted_acceleration_radps2)), cross(rate, total))
+        put(bus.feedforward_torque_Nm, sub(needed, outside))
+
+
+class MomentumBus(Bus):
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    excess_momentum_Nms = writes(EXCESS_MOMENTUM)
+    momentum_error_Nms = writes(MOMENTUM_ERROR)
+
+
+class WantedMomentum(NamedTuple):
+    """Tells the unloader what this mode would have the wheels hold."""
+
+    momentum_axes_kgm2: Array
+    momentum_Nms: Annotated[Vec3, Setting("Wheel momentum to keep, in body axes.")]
+
+    def step(self, bus: MomentumBus) -> None:
+        put(bus.excess_momentum_Nms, sub(combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps), self.momentum_Nms))
+        bus.momentum_error_Nms = norm(vec(bus.excess_momentum_Nms))
+
+
+class HeldAnglesBus(Bus):
+    attitude_estimate_xyzw = reads(QUATERNION_ESTIMATE)
+    held_angles_rad = writes(HELD_ANGLES)
+
+
+class HeldAngles(NamedTuple):
+    """The filter, in the place of an attitude sensor."""
+
+    frame: Table
+
+    def step(self, bus: HeldAnglesBus) -> None:
+        frame: Quat = frame_at(self.frame, bus.time_s)[0]
+        put(bus.held_angles_rad, angles_of(multiply(conjugate(frame), quat(bus.attitude_estimate_xyzw))))

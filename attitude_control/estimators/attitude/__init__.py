@@ -1,0 +1,1 @@
+"""The attitude filter: one multiplicative Kalman filter over whichever sensors are there."""

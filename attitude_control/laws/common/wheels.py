@@ -1,0 +1,14 @@
+"""What several laws ask of the wheels' shared blocks."""
+
+from attitude_control.law import Request
+from attitude_control.model import FlightModel
+from attitude_control.sensors import tachometers
+
+SPEED_LOOP_RAD = 0.2  # in each period
+
+
+def speed_loop(model: FlightModel, stated_radps: float | None) -> Request:
+    sheet = model.sensor(tachometers.Sheet)
+    slowest_s = max(model.wheels.period.seconds, sheet.period_s or 0.0) + 2.0 * (sheet.delay_s or 0.0)
+    stated = stated_radps is not None
+    return Request("speed_loop_radps", stated_radps if stated else SPEED_LOOP_RAD / slowest_s, stated)

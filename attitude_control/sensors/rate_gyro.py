@@ -1,0 +1,48 @@
+"""A three-axis rate gyro, in a data sheet's units."""
+
+import math
+
+from attitude_control.core.earth import HOUR_S
+from attitude_control.core.fields import Auto, Degrees, NonNegative, Number, Positive, ScaleError, Sensor, Triple
+from attitude_control.core.parts import Parts, record, xyz
+from attitude_control.core.signals import VECTOR, Signal
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import IMU_TYPE, Topic
+from attitude_control.model import FlightModel
+
+NODE = "rate_gyro"
+
+RATE_MEASURED = Signal("rate_measured_radps", VECTOR, "The inertial rate, in body axes; NaN with no reading.")
+
+
+class Sheet(Sensor):
+    random_walk_degpsqrth: NonNegative = 0.0
+    bias_walk_degphpsqrth: NonNegative = 0.0
+    bias_sigma_degph: Auto[NonNegative] = None
+    scale_sigma: NonNegative = 0.0
+    alignment_deg: NonNegative = 0.0
+    quantum_degps: NonNegative = 0.0
+    range_degps: Positive | None = None
+
+    @property
+    def random_walk_radpsqrts(self) -> float:
+        return math.radians(self.random_walk_degpsqrth) / math.sqrt(HOUR_S)
+
+    @property
+    def bias_walk_radpspsqrts(self) -> float:
+        return math.radians(self.bias_walk_degphpsqrth) / HOUR_S / math.sqrt(HOUR_S)
+
+    @property
+    def range_radps(self) -> float:
+        return math.radians(self.range_degps or math.inf)
+
+
+class Keys(Sheet):
+    bias_degph: Triple[Number] = [0.0, 0.0, 0.0]
+    scale_error: Triple[ScaleError] = [0.0, 0.0, 0.0]
+    misalignment_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
+
+
+def parts(_: FlightModel, __: Period) -> Parts:
+    yield Topic("rate_gyro/imu", IMU_TYPE, {RATE_MEASURED.name: "angular_velocity"}, may_be_nan=True)
+    yield from record(xyz("rate_gyro_{}_radps"), RATE_MEASURED)

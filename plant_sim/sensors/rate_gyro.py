@@ -1,0 +1,59 @@
+"""A three-axis rate gyro."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import state, writes
+from attitude_control.core.earth import HOUR_S
+from attitude_control.core.parts import Parts
+from attitude_control.core.settings import Setting
+from attitude_control.core.signals import VECTOR
+from attitude_control.core.vectors import Mat3, Vec3, clip, dot, vec
+from attitude_control.sensors.rate_gyro import NODE, RATE_MEASURED, Keys
+from plant_sim.sensors.mounting import Mounting, response, sensor_parts
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
+from plant_sim.truth import RATE, SensorBus, senses
+
+
+class RateGyroBus(SensorBus):
+    rate_radps = senses(RATE)
+    rate_measured_radps = writes(RATE_MEASURED)
+    walked_radps = state(VECTOR)
+
+
+class RateGyro(NamedTuple):
+    """Reads ω + b + n. With period T, n has the random walk over √T, and b walks by the bias walk times √T."""
+
+    rng: np.random.Generator
+    response: Mat3
+    noise_radps: NoiseSetting
+    walk_radps: Annotated[float, Setting("Standard deviation of the bias's change in a sample.", low=0.0)]
+    quantum_radps: QuantumSetting
+    range_radps: float
+    bias_radps: Annotated[Vec3, Setting("Bias at the start, in body axes.")]
+    dropout: DropoutSetting = False
+    stuck: StuckSetting = False
+
+    def step(self, bus: RateGyroBus) -> None:
+        for axis in range(3):
+            rate = dot(self.response[axis], vec(bus.rate_radps)) + self.bias_radps[axis] + bus.walked_radps[axis]
+            reading = clip(read_out(rate, self.noise_radps, self.quantum_radps, self.rng), self.range_radps)
+            bus.walked_radps[axis] += self.walk_radps * self.rng.standard_normal()
+            if not self.stuck:
+                bus.rate_measured_radps[axis] = math.nan if self.dropout else reading
+
+
+def fit(keys: Keys, mounting: Mounting) -> Parts:
+    root_period = math.sqrt(mounting.period.seconds)
+    sensor = RateGyro(
+        rng=mounting.rng(NODE),
+        response=response(keys.misalignment_deg, keys.scale_error),
+        noise_radps=mounting.noise(keys.random_walk_radpsqrts / root_period),
+        walk_radps=mounting.noise(keys.bias_walk_radpspsqrts * root_period),
+        quantum_radps=mounting.noise_rad(keys.quantum_degps),
+        range_radps=keys.range_radps,
+        bias_radps=vec(np.radians(keys.bias_degph) / HOUR_S),
+    )
+    return sensor_parts(NODE, sensor, mounting)

@@ -1,0 +1,74 @@
+"""A star tracker."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import writes
+from attitude_control.core.earth import RADIUS_M
+from attitude_control.core.parts import Parts
+from attitude_control.core.rotations import Quat, multiply, quat, quat_of_turn, swing, to_body
+from attitude_control.core.settings import Setting
+from attitude_control.core.vectors import Mat3, Vec3, dot, norm, scale, triad, vec, weigh_rows
+from attitude_control.sensors.star_tracker import NODE, QUATERNION_MEASURED, Keys
+from plant_sim import truth
+from plant_sim.sensors.mounting import Mounting, misaligned, sensor_parts
+from plant_sim.sensors.readout import DropoutSetting, StuckSetting, normal_vector
+from plant_sim.truth import SensorBus, senses
+
+
+class StarTrackerBus(SensorBus):
+    attitude_xyzw = senses(truth.ATTITUDE)
+    rate_radps = senses(truth.RATE)
+    position_m = senses(truth.POSITION)
+    sun = senses(truth.SUN)
+    in_eclipse = senses(truth.IN_ECLIPSE)
+    attitude_measured_xyzw = writes(QUATERNION_MEASURED)
+
+
+class StarTracker(NamedTuple):
+    """The attitude, turned by its misalignment and by noise about its own axes. It recovers from blinding at once."""
+
+    rng: np.random.Generator
+    axes: Mat3  # the last is its boresight
+    misalignment: Quat
+    noise_rad: Annotated[Vec3, Setting("Standard deviation about its own axes; the last is its boresight.", low=0.0)]
+    sun_cosine: float  # it is blind above this
+    limb_rad: float  # or nearer than this to the Earth's limb
+    max_rate_radps: float
+    dropout: DropoutSetting = False
+    stuck: StuckSetting = False
+
+    def step(self, bus: StarTrackerBus) -> None:
+        draw, sigma = normal_vector(self.rng), self.noise_rad
+        noise = weigh_rows(self.axes, (sigma[0] * draw[0], sigma[1] * draw[1], sigma[2] * draw[2]))
+        reading = multiply(quat(bus.attitude_xyzw), multiply(self.misalignment, quat_of_turn(noise)))
+        lost = self.dropout or _is_blind(self, bus)
+        for part in range(0 if self.stuck else 4):
+            bus.attitude_measured_xyzw[part] = math.nan if lost else reading[part]
+
+
+def _is_blind(tracker: StarTracker, bus: StarTrackerBus) -> bool:
+    boresight, position = tracker.axes[2], vec(bus.position_m)
+    if norm(vec(bus.rate_radps)) > tracker.max_rate_radps:
+        return True
+    if not bus.in_eclipse and dot(boresight, vec(bus.sun)) > tracker.sun_cosine:
+        return True
+    if tracker.limb_rad < 0.0:
+        return False
+    nadir = to_body(quat(bus.attitude_xyzw), scale(-1.0 / norm(position), position))
+    return norm(swing(boresight, nadir)) < math.asin(min(1.0, RADIUS_M / norm(position))) + tracker.limb_rad
+
+
+def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sensor = StarTracker(
+        rng=mounting.rng(NODE),
+        axes=triad(keys.boresight),
+        misalignment=misaligned(keys.misalignment_deg),
+        noise_rad=scale(mounting.noise(1.0), keys.noise_rad),
+        sun_cosine=math.cos(math.radians(keys.sun_exclusion_deg)) if keys.sun_exclusion_deg else math.inf,
+        limb_rad=-1.0 if keys.earth_exclusion_deg is None else math.radians(keys.earth_exclusion_deg),
+        max_rate_radps=math.radians(keys.max_rate_degps or math.inf),
+    )
+    return sensor_parts(NODE, sensor, mounting)

@@ -1,0 +1,74 @@
+"""Sun sensors."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.core.block import writes
+from attitude_control.core.earth import RADIUS_M
+from attitude_control.core.parts import Parts
+from attitude_control.core.rotations import Quat, quat, quat_of_turn, to_body
+from attitude_control.core.vectors import Array, Vec3, add_scaled, dot, norm, put, scale, unit, vec
+from attitude_control.sensors.sun import NODE, SUN_MEASURED, Keys
+from plant_sim import truth
+from plant_sim.sensors.mounting import Mounting, misaligned, sensor_parts
+from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, StuckSetting, normal_vector
+from plant_sim.truth import SensorBus, senses
+
+
+class SunBus(SensorBus):
+    attitude_xyzw = senses(truth.ATTITUDE)
+    position_m = senses(truth.POSITION)
+    sun = senses(truth.SUN)
+    in_eclipse = senses(truth.IN_ECLIPSE)
+    sun_measured = writes(SUN_MEASURED)
+
+
+class SunSensor(NamedTuple):
+    """The Sun's direction, turned by noise, if it is in some head's field and there is no eclipse.
+
+    Opposite cosine cells, subtracted, give the sum of all light as a vector. So Earthshine pulls a coarse reading
+    towards nadir. The Earth is taken as a point, as bright as the ground below: albedo (R/r)² cos(Sun's zenith angle).
+    """
+
+    rng: np.random.Generator
+    heads: Array  # a row each: its boresight, and the cosine of its field's half-angle
+    misalignment: Quat
+    albedo: float  # zero for fine heads
+    noise_rad: NoiseSetting
+    dropout: DropoutSetting = False
+    stuck: StuckSetting = False
+
+    def step(self, bus: SunBus) -> None:
+        noise, sun = quat_of_turn(scale(self.noise_rad, normal_vector(self.rng))), unit(vec(bus.sun))
+        seen = False
+        for head in range(len(self.heads)):
+            seen = seen or dot(vec(self.heads[head]), sun) >= self.heads[head, 3]
+        if self.stuck:
+            return
+        if seen and not self.dropout and not bus.in_eclipse:
+            put(bus.sun_measured, to_body(noise, to_body(self.misalignment, _light(self, bus, sun))))
+        else:
+            put(bus.sun_measured, (math.nan, math.nan, math.nan))
+
+
+def _light(sensor: SunSensor, bus: SunBus, sun: Vec3) -> Vec3:
+    if sensor.albedo == 0.0:
+        return sun
+    radius = norm(vec(bus.position_m))
+    nadir = to_body(quat(bus.attitude_xyzw), scale(-1.0 / radius, vec(bus.position_m)))
+    shine = sensor.albedo * (RADIUS_M / radius) * (RADIUS_M / radius) * max(0.0, -dot(sun, nadir))
+    return unit(add_scaled(sun, shine, nadir))
+
+
+def fit(keys: Keys, mounting: Mounting) -> Parts:
+    heads = [[*unit(vec(h.boresight)), math.cos(math.radians(h.field_of_view_deg))] for h in keys.heads or ()]
+    sensor = SunSensor(
+        rng=mounting.rng(NODE),
+        heads=np.array(heads or [[0.0, 0.0, 0.0, -1.0]]),
+        misalignment=misaligned(keys.misalignment_deg),
+        albedo=keys.albedo if keys.kind == "coarse" else 0.0,
+        noise_rad=mounting.noise_rad(keys.noise_deg),
+    )
+    return sensor_parts(NODE, sensor, mounting)
