@@ -83,9 +83,13 @@ def _study_modes(layers: Layers, simulation: Simulation) -> Study:
         *(f"Mode {name}: {' '.join(result['conclusion'])}" for name, result in results.items()),
         *(f"Mode {name} has no loop to analyze." for name in control.names if name not in results),
     ]
+    in_modes: dict[str, list[str]] = {}
+    for name, result in results.items():
+        for what in result["left_out"]:
+            in_modes.setdefault(what, []).append(name)
     left_out = [
         *whole.left_out,
-        *(f"{what}, in mode {name}" for name, result in results.items() for what in result["left_out"]),
+        *(f"{what}, in mode {' and '.join(names)}" for what, names in in_modes.items() if what not in whole.left_out),
         "any change of mode that the run does not make",
     ]
     words = {"conclusion": conclusion, "left_out": left_out}

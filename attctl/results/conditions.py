@@ -10,6 +10,14 @@ from attitude_control.core.vectors import Array
 MAX_SPANS = 50
 
 
+def _joined(spans_s: Array) -> list[list[float]]:
+    """Those that touch become one. If there are still too many, only the longest gaps between them stay."""
+    gaps_s = spans_s[1:, 0] - spans_s[:-1, 1]
+    longest = np.argsort(-gaps_s, kind="stable")[: MAX_SPANS - 1]
+    kept = np.sort(longest[gaps_s[longest] > 0.0])
+    return np.column_stack([spans_s[np.append(0, kept + 1), 0], spans_s[np.append(kept, -1), 1]]).tolist()
+
+
 class ConditionLog:
     """Reads a column that counts seconds, so that spells between two rows are not missed."""
 
@@ -26,12 +34,8 @@ class ConditionLog:
         rose = np.diff(counted_s, prepend=self._total_s) > 0.0
         edges = np.flatnonzero(np.diff(rose, prepend=False, append=False))
         boundaries_s = np.concatenate([[self._last_s], times_s])
-        for start_s, end_s in boundaries_s[edges].reshape(-1, 2).tolist():
-            # Once the list is full, the last span stretches over all later ones.
-            if self._spans and (start_s <= self._spans[-1][1] or len(self._spans) == MAX_SPANS):
-                self._spans[-1][1] = end_s
-            else:
-                self._spans.append([start_s, end_s])
+        if len(edges):
+            self._spans = _joined(np.vstack([np.reshape(self._spans, (-1, 2)), boundaries_s[edges].reshape(-1, 2)]))
         self._last_s, self._total_s = float(times_s[-1]), float(counted_s[-1])
 
     @property

@@ -12,9 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import attctl
+from attctl.results.conditions import ConditionLog
 from attctl.results.envelope import MAX_POINTS, Envelope
 from attctl.results.requirements import Judge
 from attctl.scenario.schema import Requirement
+from attitude_control.core.parts import Condition
 from support import cli, csv_in, figures_in, sets, summary_in
 from support.ros import wait_until
 
@@ -157,3 +159,16 @@ def test_a_users_text_stays_text():
     page = Path("out/report.html").read_text()
     assert "<img src=x" not in page
     assert "&lt;img src=x onerror=alert(1)&gt;{{ 7*7 }}" in page
+
+
+def test_of_many_spells_the_long_gaps_stay_however_the_rows_come():
+    times_s = np.arange(1.0, 2001.0)
+    flags = np.where(times_s < 1000, times_s % 2, (times_s > 1500) & (times_s <= 1600))
+    results = []
+    for chunks in (1, 7):
+        log = ConditionLog(Condition("flag", "It held", is_flag=True))
+        for rows in np.array_split(np.arange(2000), chunks):
+            log.add(times_s[rows], flags[rows])
+        results.append(log.result())
+    assert results[0] == results[1]
+    assert (results[0]["total_s"], len(results[0]["spans_s"]), results[0]["spans_s"][-1]) == (600, 50, [1500, 1600])
