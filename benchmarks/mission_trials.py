@@ -54,7 +54,8 @@ def left(names):
     """The same by failures at the start, so that two sets of blocks serve every row."""
     fitted = [name for name in SHEETS if name != "rate_gyro" or name in names.split()]
     dead = [NODES.get(name, name) for name in fitted if name not in names.split()]
-    return only(" ".join(fitted)) | {"events": [{"at_s": 0, "do": f"{node}_dropout"} for node in dead]}
+    events = [{"at_s": 0, "do": f"{node}_dropout"} for node in dead]
+    return only(" ".join(fitted)) | {"events": events, "actuators.torquers.max_dipole_Am2": 50}
 
 
 def sized(size):

@@ -131,7 +131,7 @@ def _held_angles(model: FlightModel, settings: Settings, period: Period) -> Task
     frame = orbit_frame(model.orbit)
     held = fixed_frame(quat(np.ravel(frame(np.zeros(1))))) if settings.hold == "inertial" else frame
     frames = model.feed(frame_sampler(held), FRAME_COLUMNS)
-    return Task("guidance/angles", HeldAngles(frames.table), every=period.ticks, feeds=[frames], idle=Idle.RUNS)
+    return Task("guidance/angles", HeldAngles(frame=frames.table), every=period.ticks, feeds=[frames], idle=Idle.RUNS)
 
 
 def _axis(settings: Settings, period: Period, axis: int, constants: design.AxisDesign, max_torque_Nm: float) -> Task:

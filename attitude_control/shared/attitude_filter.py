@@ -201,7 +201,7 @@ def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Se
     )
     wires = [FilterBus.observations.to_all(items_of(map(_observation, sources)))]
     wires += [] if wheels else [FilterBus.wheel_speeds_radps.to_all([])]
-    return Task(FILTER, AttitudeFilter(tuning), wires=wires, feeds=[around])
+    return Task(FILTER, AttitudeFilter(tuning=tuning), wires=wires, feeds=[around])
 
 
 def _observation(source: Source) -> Signal[Array]:

@@ -87,7 +87,7 @@ def _star_tracker(model: FlightModel, _: Sequence[bool]) -> Source:
     return Source(
         node=star_tracker.NODE,
         kind=WHOLE,
-        block=observations.QuaternionSource(timing),
+        block=observations.QuaternionSource(timing=timing),
         timing=timing,
         readings=[star_tracker.QUATERNION_MEASURED],
         variances=vec(np.maximum(sheet.noise_rad, _LEAST_RAD) ** 2),
@@ -104,7 +104,13 @@ def _attitude(model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
     return Source(
         node=attitude.NODE,
         kind=WHOLE,
-        block=observations.AnglesSource(timing, frames.table, delay_s, fixed, tuple(map(float, holds_inertial))),
+        block=observations.AnglesSource(
+            timing=timing,
+            orbit_frame=frames.table,
+            delay_s=delay_s,
+            fixed_xyzw=fixed,
+            inertial=tuple(map(float, holds_inertial)),
+        ),
         timing=timing,
         readings=[attitude.ATTITUDE_MEASURED],
         variances=_same(math.radians(sheet.scatter_deg), _LEAST_DIRECTION_RAD),
@@ -127,7 +133,7 @@ def _direction(
     return Source(
         node=module.NODE,
         kind=DIRECTION,
-        block=observations.DirectionSource(timing, form, expected.table),
+        block=observations.DirectionSource(timing=timing, form=form, expected=expected.table),
         timing=timing,
         readings=readings,
         variances=_same(math.radians(noise_deg), _LEAST_DIRECTION_RAD),
@@ -179,7 +185,9 @@ def _magnetometer(model: FlightModel, _: Sequence[bool]) -> Source | None:
     return Source(
         node=magnetometer.NODE,
         kind=FIELD,
-        block=observations.FieldSource(timing, expected.table, sheet.torquer_coupling_TpAm2 or 0.0),
+        block=observations.FieldSource(
+            timing=timing, expected_T=expected.table, coupling_TpAm2=sheet.torquer_coupling_TpAm2 or 0.0
+        ),
         timing=timing,
         readings=[magnetometer.FIELD_MEASURED],
         variances=_same(math.hypot(sheet.noise_T, sheet.quantum_T / math.sqrt(12.0)), _LEAST_T),
@@ -198,7 +206,7 @@ def _rate_gyro(model: FlightModel, _: Sequence[bool]) -> Source:
     return Source(
         node=rate_gyro.NODE,
         kind=GYRO,
-        block=observations.RateSource(timing, sheet.range_radps),
+        block=observations.RateSource(timing=timing, range_radps=sheet.range_radps),
         timing=timing,
         readings=[rate_gyro.RATE_MEASURED],
         variances=_same(math.hypot(white_radps, math.radians(sheet.quantum_degps) / math.sqrt(12.0)), _LEAST_RADPS),

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from attctl.analysis.filtered import filtered_stability
+from attctl.simulation import overridden_layers, simulation_from
 from support import cli, sets
 
 TORQUE_NM = 2e-3
@@ -20,7 +22,7 @@ def analysis(keys):
 
 def test_sizing_against_a_steady_pitch_torque():
     steady = {"environment": {"body_torque_Nm": [0, TORQUE_NM, 0], "cyclic_torque": None}, "initial": None}
-    wheels = {"actuators.wheels.max_speed_radps": 2500, "actuators.torquers.max_dipole_Am2": 50}
+    wheels = {"actuators.wheels.max_speed_radps": 2500}
     found = analysis(trials.left("star_tracker rate_gyro") | steady | wheels)
     torque, momentum, dipole = found["sizing"]
     assert (torque["orbit"], torque["has"]) == approx((TORQUE_NM, 0.2), rel=0.01)
@@ -32,10 +34,14 @@ def test_sizing_against_a_steady_pitch_torque():
     assert found["knowledge"]["inside_3_sigma"] > 0.97
 
 
-def test_a_gyro_alone_is_not_observable_though_its_run_holds():
-    found = analysis(trials.only("rate_gyro"))
-    assert (found["verdict"], found["run"]["holds"]) == ("unsuited", True)
-    assert "not observable" in found["conclusion"][1]
+@pytest.mark.parametrize(
+    ("names", "target", "verdict"),
+    [("rate_gyro", "nadir", "unsuited"), ("sun", "nadir", "unsuited"), ("sun", "sun", "suits")],
+)
+def test_sensors_that_cannot_show_the_attitude_do_not_suit_whatever_the_run_does(names, target, verdict):
+    layers = overridden_layers(trials.REFERENCE, trials.only(names) | {"control.target": target})
+    found, _ = filtered_stability(layers, simulation_from(layers))
+    assert (found.verdict, "not observable" in " ".join(found.sentences)) == (verdict, verdict == "unsuited")
 
 
 def test_a_star_tracker_suits():

@@ -36,7 +36,7 @@ def assert_unsuited(found, *phrases):
 @pytest.mark.parametrize("command_deg", [[0, 10, 0], [10, 0, 0], [0, 0, 45]])
 def test_an_offset_command_is_judged_and_blamed(command_deg):
     overrides = {"control.command_deg": command_deg, "initial.attitude_deg": command_deg}
-    assert peak(attctl.run(case("offset_command"), overrides), "attitude_error_deg") > 30
+    assert peak(attctl.run(case("offset_command"), overrides | {"duration_s": 36_000}), "attitude_error_deg") > 30
     assert_unsuited(analysis(case("offset_command"), overrides), f"holds without the command of {command_deg} deg")
 
 

@@ -49,7 +49,7 @@ def test_the_truth_is_dispersed_and_stays_physical_while_the_flight_side_stays_n
         {"key": axes, "misalignment_deg": 1},
     ]
     graphs = [simulation.graph for simulation in drawn_simulations("gyroless_yaw", {"dispersions": dispersions}, 64)]
-    moments = np.linalg.eigvalsh([block_in(graph, "plant/body").inertia_kgm2 for graph in graphs])
+    moments = np.linalg.eigvalsh([block_in(graph, "plant/body").pace.inertia_kgm2 for graph in graphs])
     assert (moments[:, 2] <= (moments[:, 0] + moments[:, 1]) * (1 + 1e-12)).all()
     assert moments[:, 0].std() == pytest.approx(120, rel=0.1)
     assert np.degrees(np.std([block_in(graph, "plant/rotors").axes[0, 1] for graph in graphs])) == pytest.approx(

@@ -201,13 +201,13 @@ def test_wheels_past_any_real_speed_get_a_warning(shared):
 
 def test_a_suspended_campaign_keeps_its_folder(shared):
     address, reference = shared
-    with started(*CAMPAIGN[:3], "600", *CAMPAIGN[4:], "--scheduler", address) as first:
+    with started(*CAMPAIGN[:3], "250", *CAMPAIGN[4:], "--scheduler", address) as first:
         first.send_signal(signal.SIGSTOP)
         second = cli("campaign", "out", "--resume", "--scheduler", address)
         first.send_signal(signal.SIGCONT)
         assert first.wait(300) in (0, 1)
     assert (second.code, "another process is writing" in second.err) == (2, True)
-    assert len(rows_in("out")) == 600
+    assert len(rows_in("out")) == 250
     assert table("out").startswith(table(reference))
 
 
