@@ -108,9 +108,7 @@ def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys) -> Hardware
     return Hardware(
         sensors=_sheets(outfit, told, timeline),
         assumed=[sensor_kinds()[key].Sheet for key in outfit.sensors if f"sensors.{key}" in outfit.assumed],
-        wheels=_wheels(replace(wheel_set(given.wheels, timeline), friction_Nm=given.wheels.friction_Nm), told)
-        if given.wheels
-        else None,
+        wheels=_wheels(wheel_set(given.wheels, timeline), told) if given.wheels else None,
         thrusters=thrusters,
         max_dipole_Am2=given.torquers.max_dipole_Am2 if given.torquers else 0.0,
         noisy=scenario.noise,

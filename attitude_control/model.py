@@ -30,7 +30,7 @@ class WheelSet:
     max_speed_radps: float
     period: Period
     detect_failure: bool
-    friction_Nm: float = 0.0
+    friction_Nm: float
 
     @functools.cached_property
     def inverse_axes(self) -> Array:

@@ -42,6 +42,7 @@ def wheel_set(given: hardware.Wheels, timeline: Timeline) -> WheelSet:
         max_speed_radps=given.max_speed_radps or math.inf,
         period=timeline.period(f"{KEY}.period_s", given.period_s),
         detect_failure=given.detect_failure,
+        friction_Nm=given.friction_Nm,
     )
 
 
