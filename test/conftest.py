@@ -1,14 +1,13 @@
 import os
 import re
-from collections import Counter
 
 import pytest
 from hypothesis import settings
 
 from attctl.runners import compiled
+from attctl.runners.compiling import has_numba
 from attctl.runners.deployment import has_rclpy
-from attctl.runners.loop import loop_for
-from attctl.runners.loop_source import loop_source
+from attctl.runners.linked import LinkedLoop
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -32,18 +31,8 @@ def _work_in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "ros_log"))
 
 
-PLAIN_STEPS = 3000  # about as long as a fifth of a compile
-_steps_asked = Counter()
-
-
 @pytest.fixture(autouse=True)
-def _compile_only_what_repays_it(request, monkeypatch):
-    """A set of blocks runs as plain Python, with the same numbers, until it has been asked for many steps."""
-    if request.node.get_closest_marker("ros") or re.search("compil|cache|plugin|extending", request.node.nodeid):
-        return
-
-    def thrifty(graph, arguments, can_compile):
-        _steps_asked[loop_source(graph)] += graph.last_tick
-        return loop_for(graph, arguments, can_compile and _steps_asked[loop_source(graph)] > PLAIN_STEPS)
-
-    monkeypatch.setattr(compiled, "loop_for", thrifty)
+def _compile_each_block_once(request, monkeypatch):
+    """The linked loop gives the fused one's numbers, as test_loops.py shows, and spares most of the compiling."""
+    if has_numba() and not re.search("compil|cache|plugin|loops", request.node.nodeid):
+        monkeypatch.setattr(compiled, "loop_for", lambda graph, arguments, _: LinkedLoop(graph, arguments))

@@ -10,8 +10,10 @@ import numpy as np
 
 from attctl.results.ending import Ending
 from attctl.results.recording import Recording
+from attctl.runners.compiling import has_numba
 from attctl.runners.interrupts import noted_interrupts
-from attctl.runners.loop import has_numba, loop_for
+from attctl.runners.linked import LinkedLoop
+from attctl.runners.loop import Loop, fused_loop
 from attctl.simulation import Simulation
 from attitude_control.core.graph import Graph
 from attitude_control.core.machine import Machine
@@ -28,6 +30,13 @@ def _can_compile() -> bool:
     if not has_numba():
         print("numba is not installed, so the blocks run as plain Python, far more slowly.", file=sys.stderr)
     return has_numba()
+
+
+def loop_for(graph: Graph, arguments: tuple[Any, ...], compiled: bool) -> Loop:
+    """Beside a block as large as the attitude filter, fusing would gain little and compile for a minute."""
+    if compiled and any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks):
+        return LinkedLoop(graph, arguments)
+    return fused_loop(graph, arguments, compiled)
 
 
 class Stepper:

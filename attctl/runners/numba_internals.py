@@ -1,5 +1,6 @@
 """All that reaches past numba's public interface. If saving or loading breaks on some release, the loop compiles."""
 
+import ctypes
 import functools
 import pickle
 import sys
@@ -9,6 +10,7 @@ from typing import Any
 # reference counting can go, which makes the loop several times faster.
 OPTIONS = {"error_model": "numpy", "_nrt": False}
 _QUICK_LOAD_RELEASES = ("0.68",)
+GENERATOR_FIELDS = ("state_address", "state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_next_double")
 
 
 @functools.cache
@@ -27,43 +29,59 @@ def compiled_as_bus() -> Any:
     return as_bus
 
 
-def target_of(dispatcher: Any) -> str:
+def generator_words(generator: Any) -> list[int]:
+    """What numba keeps of a random generator, in the order of GENERATOR_FIELDS."""
+    bits = generator.bit_generator.ctypes
+    draws = (bits.next_uint64, bits.next_uint32, bits.next_double)
+    return [bits.state_address, bits.state.value, *(ctypes.cast(draw, ctypes.c_void_p).value or 0 for draw in draws)]
+
+
+def address_of(result: Any) -> int:
+    """Where a compiled function's machine code is."""
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
+
+def _context() -> Any:
+    from numba.core.registry import cpu_target
+
+    return cpu_target.target_context
+
+
+@functools.cache
+def target() -> str:
     """What machine code depends on, apart from its source: the releases and the processor."""
     import llvmlite
     import numba
     import numpy as np
 
     releases = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-    return repr((releases, dispatcher.targetctx.codegen().magic_tuple()))
+    return repr((releases, _context().codegen().magic_tuple()))
 
 
-def saved(dispatcher: Any, signature: tuple[Any, ...]) -> bytes | None:
+def saved(result: Any) -> bytes | None:
     """A compiled function as bytes, or None if it would not run in another process."""
     try:
         from numba.core.serialize import dumps
 
-        result = dispatcher.overloads[signature]
         return None if result.library.has_dynamic_globals else dumps(result._reduce())
     except Exception:
         return None
 
 
-def loaded(dispatcher: Any, data: bytes) -> Any:
+def loaded(data: bytes) -> Any:
     """The function that ``saved`` stored, or None."""
     import numba
 
-    context = dispatcher.targetctx
     try:
         from numba.core.compiler import CompileResult
-        from numba.core.runtime import rtsys
 
         # A refresh loads the whole compiler, a third of a short run's time. Where it was tried, less will do.
         if numba.__version__.rpartition(".")[0] in _QUICK_LOAD_RELEASES:
-            rtsys.initialize(context)
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(_context())
         else:
-            context.refresh()
-        dispatcher.add_overload(result := CompileResult._rebuild(context, *pickle.loads(data)))
-        context.insert_user_function(result.entry_point, result.fndesc, [result.library])
+            _context().refresh()
+        return CompileResult._rebuild(_context(), *pickle.loads(data))
     except Exception:
         return None
-    return result.entry_point

@@ -91,6 +91,4 @@ def test_a_run_with_an_unwritable_cache_says_so_and_leaves_nothing(folder, run_a
 
 
 def test_a_whole_entry_that_numba_cannot_load_is_passed_over():
-    import numba
-
-    assert numba_internals.loaded(numba.njit(lambda: 0), b"not a compiled function") is None
+    assert numba_internals.loaded(b"not a compiled function") is None

@@ -1,0 +1,164 @@
+"""The linked loop: each kind of block is compiled alone, once for all graphs, and a table says which to call.
+
+A block's parameters and the places of its ports are rows of 8-byte words, which ``linked_types`` reads back.
+"""
+
+import struct
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from attctl.results.progress import progress_bar
+from attctl.runners import compiling, numba_internals
+from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Graph
+from attitude_control.core.task import Idle, Task
+
+# A task's row. The last six are where its chores begin and end, in the table of pairs.
+CODE, BLOCK, PORTS, EVERY, MODE, MODE_SLOT, RUNS_IDLE, ENTERED, GATHERED, SCATTERED, OWN, END, WORDS = range(13)
+
+_FILES = ("linked.py", "linked_types.py")
+_DOUBLE, _WORD = struct.Struct("=d"), struct.Struct("=q")
+
+_results: dict[Any, Any] = {}
+
+
+def _words(value: Any) -> Iterator[int]:
+    if isinstance(value, float):
+        yield from _WORD.unpack(_DOUBLE.pack(value))
+    elif isinstance(value, tuple):
+        for part in value:
+            yield from _words(part)
+    elif isinstance(value, np.ndarray):
+        yield from (value.ctypes.data, *value.shape, *value.strides)
+    elif isinstance(value, np.random.Generator):
+        yield from numba_internals.generator_words(value)
+    else:
+        yield int(value)
+
+
+def _is_plugin(task: Task) -> bool:
+    return hasattr(task.block, "contract")
+
+
+def _ports(graph: Graph, task: Task) -> tuple[tuple[str, tuple[int | None, ...]], ...]:
+    """Each port's shape, with None for a length that follows from the craft."""
+    shapes = {port: graph.shapes[task.signal(port)] for port in task.contract.wires}
+    fixed = {port for port, wire in task.contract.wires.items() if isinstance(wire.shape, tuple)}
+    return tuple((port, shape if port in fixed else (None,) * len(shape)) for port, shape in shapes.items())
+
+
+def _port_words(graph: Graph, task: Task) -> Iterator[int]:
+    for signal in map(task.signal, task.contract.wires):
+        yield from (graph.slices[signal].start, *graph.shapes[signal])
+
+
+def _stepper(name: str, block: Any, bus: Any) -> Callable[..., None]:
+    import numba
+
+    from attctl.runners.linked_types import block_reader, bus_reader
+
+    block_at, bus_at = block_reader(numba.typeof(block)), bus_reader(bus)
+    # numba takes the step's own text in, so that LLVM goes over it only once.
+    step = type(block).step if hasattr(block, "contract") else numba.njit(inline="always")(type(block).step)
+
+    def stepper(block_address: int, memory_address: int, ports_address: int) -> None:
+        step(block_at(block_address), bus_at(memory_address, ports_address))
+
+    stepper.__qualname__ = name
+    return stepper
+
+
+def _walker(name: str) -> Callable[..., tuple[int, int]]:
+    """It does what ``Machine.step`` does, for each task that is due."""
+    from attctl.runners.linked_types import call_at
+
+    def walk(  # type: ignore[no-untyped-def]
+        tasks, pairs, memory, snapshots, first_tick, stop_tick, last_tick, capture_every, ticks_per_s
+    ) -> tuple[int, int]:
+        captured = 0
+        for tick in range(first_tick, stop_tick):
+            memory[TICK_SLOT], memory[TIME_SLOT] = tick, tick / ticks_per_s
+            for task in tasks:
+                if task[EVERY] != 1 and tick % task[EVERY]:
+                    continue
+                idle = task[MODE] >= 0 and memory[task[MODE_SLOT]] != task[MODE]
+                if idle and not task[RUNS_IDLE]:
+                    resets = not memory[task[ENTERED]]
+                else:
+                    for pair in range(task[GATHERED], task[SCATTERED]):
+                        memory[pairs[2 * pair]] = memory[pairs[2 * pair + 1]]
+                    call_at(task[CODE], task[BLOCK], memory.ctypes.data, task[PORTS])
+                    for pair in range(task[SCATTERED], task[OWN]):
+                        memory[pairs[2 * pair]] = memory[pairs[2 * pair + 1]]
+                    if task[ENTERED] >= 0:
+                        memory[task[ENTERED]] = 0.0
+                    resets = memory[DIVERGED_SLOT] != 0.0
+                    if resets and not idle:
+                        return tick, captured
+                if resets:
+                    for pair in range(task[OWN], task[END]):
+                        for slot in range(pairs[2 * pair], pairs[2 * pair + 1]):
+                            memory[slot] = 0.0
+                    memory[DIVERGED_SLOT], memory[task[ENTERED]] = 0.0, 1.0
+            if tick % capture_every == 0 or tick == last_tick:
+                for slot in range(snapshots.shape[1]):
+                    snapshots[captured, slot] = memory[slot]
+                captured += 1
+        return stop_tick, captured
+
+    walk.__qualname__ = name
+    return walk
+
+
+def _block_results(graph: Graph) -> list[Any]:
+    """The machine code for each task. A plugin indexes its bus by name, so its code is for this graph alone."""
+    buses = [
+        dtype if _is_plugin(t) else _ports(graph, t) for t, dtype in zip(graph.tasks, graph.bus_dtypes, strict=True)
+    ]
+    keys = [(type(t.block).step, compiling.layout_of(t.block), bus) for t, bus in zip(graph.tasks, buses, strict=True)]
+    blocks = {key: task.block for key, task in zip(keys, graph.tasks, strict=True) if key not in _results}
+    names = {key: compiling.code_name(key[:1], _FILES, *key[1:]) for key in blocks}
+    _results.update({key: result for key, name in names.items() if (result := compiling.cached(name))})
+    if missing := [key for key in names if key not in _results]:
+        print(f"Compiling {len(missing)} kinds of block. Each is compiled only once.", file=sys.stderr)
+        with progress_bar("compiling", len(missing)) as advance:
+            for done, key in enumerate(missing, 1):
+                name = names[key]  # another process may have compiled it meanwhile
+                _results[key] = compiling.cached(name) or compiling.compiled(
+                    name, _stepper(name, blocks[key], key[2]), key[:1], (0, 0, 0)
+                )
+                advance(done)
+    return [_results[key] for key in keys]
+
+
+class LinkedLoop:
+    """Called as the fused loop is."""
+
+    def __init__(self, graph: Graph, arguments: tuple[Any, ...]) -> None:
+        self._tasks = np.zeros((len(graph.tasks), WORDS), np.int64)
+        self._ports = [np.fromiter(_port_words(graph, task), np.int64) for task in graph.tasks]
+        self._packed: list[Any] = [(None, None)] * len(graph.tasks)  # each block, and its words
+        pairs: list[tuple[int, int]] = []
+        for row, task, chores, ports, result in zip(
+            self._tasks, graph.tasks, graph.chores, self._ports, _block_results(graph), strict=True
+        ):
+            row[[CODE, PORTS, EVERY]] = numba_internals.address_of(result), ports.ctypes.data, task.every
+            row[[MODE, MODE_SLOT, ENTERED]] = [-1 if n is None else n for n in (task.mode, chores.mode, chores.entered)]
+            row[RUNS_IDLE] = task.idle is Idle.RUNS
+            spans = [(place.start, place.stop) for place in chores.own]
+            for column, more in ((GATHERED, chores.gathered), (SCATTERED, chores.scattered), (OWN, spans), (END, [])):
+                row[column] = len(pairs)
+                pairs += more
+        self._pairs = np.array(pairs, np.uint32).ravel()
+        if _walker not in _results:
+            name, sample = compiling.code_name([], _FILES), (self._tasks, self._pairs, *arguments[2:])
+            _results[_walker] = compiling.cached(name) or compiling.compiled(name, _walker(name), [], sample)
+
+    def __call__(self, blocks: Sequence[Any], _: Any, *rest: Any) -> tuple[int, int]:
+        for position, block in enumerate(blocks):
+            if block is not self._packed[position][0]:
+                self._packed[position] = block, (words := np.fromiter(_words(block), np.int64))
+                self._tasks[position, BLOCK] = words.ctypes.data
+        return _results[_walker].entry_point(self._tasks, self._pairs, *rest)
