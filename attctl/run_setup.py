@@ -49,10 +49,12 @@ class Setup:
     def filter_keys(self) -> FilterKeys | None:
         """The craft has a filter if the scenario sets one, steers by one, or reads what one gives."""
         read = [
-            *(each.when.signal for each in self.control.transitions),
+            *(each.when.signal or "" for each in self.control.transitions),
             *(r.signal for r in self.scenario.requirements),
         ]
-        wanted = any(need.filtered for need in self.needs) or any(map(names_filter_column, read))
+        # Only an attitude estimate can tell these from ones that are blinded.
+        lost = any({"sun", "star_tracker"} & {*(each.when.lost or ())} for each in self.control.transitions)
+        wanted = lost or any(need.filtered for need in self.needs) or any(map(names_filter_column, read))
         return self.control.filter or (FilterKeys() if wanted else None)
 
     @functools.cached_property

@@ -12,6 +12,7 @@ from attctl.craft.sensors import FittedSensor, fit_sensors, sensor_cautions
 from attctl.craft.start import first_state
 from attctl.craft.truth_columns import error_columns, estimate_errors
 from attctl.events import changes_for
+from attctl.failures import fault_controls
 from attctl.plugin_swap import check_plugin_blocks, with_plugins
 from attctl.plugins import Plugin, load_plugin
 from attctl.reviews import Review, review
@@ -22,7 +23,16 @@ from attctl.scenario.yaml_text import dump_yaml
 from attitude_control.core.block import Role, WiringError
 from attitude_control.core.fields import Section
 from attitude_control.core.graph import Graph
-from attitude_control.core.parts import Action, Caution, Part, Parts, of_kind, recorded_signals, written_signals
+from attitude_control.core.parts import (
+    Action,
+    Caution,
+    Part,
+    Parts,
+    Watched,
+    of_kind,
+    recorded_signals,
+    written_signals,
+)
 from attitude_control.core.problems import KeyProblem, suggestion
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
@@ -86,7 +96,9 @@ def _manager(setup: Setup, software: Software, others: Sequence[Part]) -> Parts:
     # The mode changes only when every mode's controllers are due, so that none leaves a gap.
     ticks = math.lcm(*(program.period.ticks for program in software.programs if program.period))
     period = Period(ticks * setup.scenario.step_s, ticks)
-    yield from manager_parts(control.names, control.start, control.transitions, period, watched, columns.names)
+    yield from manager_parts(
+        control.names, control.start, control.transitions, period, watched, columns.names, of_kind(others, Watched)
+    )
     commanded = [str((event.model_extra or {}).get("to")) for event in setup.scenario.events if event.do == "mode"]
     for name in unreached(control.names, [control.names[control.start], *commanded], control.transitions):
         yield Caution(f"No transition or event leads to mode {name}, so only a live command can enter it.")
@@ -106,7 +118,8 @@ def _check_requirements(setup: Setup, names: Sequence[str]) -> None:
 
 def _read_signals(setup: Setup, software: Software, columns: Columns) -> set[str]:
     tested = {transition.when.signal for transition in setup.control.transitions}
-    by_blocks = {signal for task in of_kind(software.parts, Task) for signal in task.inputs}
+    tested |= {f"{unit}_health" for transition in setup.control.transitions for unit in transition.when.lost or ()}
+    by_blocks = {signal for task in of_kind(software.parts, Task) if not task.watches for signal in task.inputs}
     return by_blocks | {column.item.signal for column in columns.plain if column.name in tested}
 
 
@@ -128,6 +141,7 @@ def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
     parts = [*error_columns(parts, setup.needs, envelopes, setup.orbit), *parts, *estimate_errors(parts)]
     if control.managed:
         parts += list(_manager(setup, software, parts))
+    parts += list(fault_controls(parts))
     columns = Columns(parts)
     try:
         graph = Graph(of_kind(parts, Task), model.timeline, of_kind(parts, Topic), recorded_signals(parts))

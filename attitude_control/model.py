@@ -31,6 +31,7 @@ class WheelSet:
     period: Period
     detect_failure: bool
     friction_Nm: float
+    drag_per_s: float = 0.0
 
     @functools.cached_property
     def inverse_axes(self) -> Array:

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from attitude_control.core.signals import LIST, PAIR, SCALAR, VECTOR, Signal
+from attitude_control.core.health import HEALTH
+from attitude_control.core.signals import LIST, PAIR, SCALAR, VECTOR, Signal, array
 from attitude_control.core.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.core.vectors import Array
 
 # Guidance
 REFERENCE = Signal("reference_rad", VECTOR, "The roll, pitch and yaw to follow.")
@@ -40,6 +42,11 @@ TORQUE_SHORTFALL = Signal("torque_shortfall_Nm", VECTOR, "That, less the demand.
 KNOWN_TORQUE = Signal("known_torque_Nm", VECTOR, "Outside torque that the flight side itself commands.")
 STEADY_TORQUE = Signal("steady_torque_Nm", VECTOR, "The recent mean of the demand, for a mode that takes over.")
 MODE_CHANGES = Signal("mode_changes", SCALAR, "How often the mode has changed.")
+
+
+def health_of(unit: str) -> Signal[Array]:
+    return Signal(f"{unit}_health", array(HEALTH), "Its state, the last finding and its time, and 1 if it is barred.")
+
 
 _ESTIMATE = Topic("yaw_estimator/attitude", VECTOR_TYPE, {ATTITUDE_ESTIMATE.name: "vector"}, ORBIT_FRAME)
 TOPICS = (

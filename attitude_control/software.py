@@ -20,6 +20,7 @@ from attitude_control.modes.mode import Mode
 from attitude_control.modes.scope import Scope
 from attitude_control.shared.attitude_filter import Filter, FilterKeys, attitude_filter
 from attitude_control.shared.keys import SharedKeys, agreed
+from attitude_control.shared.sensor_health import sensor_health
 from attitude_control.shared.thrusters import modulator
 from attitude_control.shared.unloading import Unloader, is_served, unloader
 from attitude_control.shared.wheels import allocated_commands, wheel_parts
@@ -103,7 +104,8 @@ def build_software(
         parts += record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
     for mode, program in zip(modes, programs, strict=True):
         parts += [Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution)]
-    return Software([*estimates, *parts], programs, shared, estimator)
+    watches = sensor_health(model, estimator.units if estimator else [], {*readings, *written_signals(parts)})
+    return Software([*estimates, *parts, *watches], programs, shared, estimator)
 
 
 _WANTED = xyz("control_torque_{}_Nm")

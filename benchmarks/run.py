@@ -5,6 +5,7 @@ import sys
 
 import agreement
 import campaigns
+import health
 import missions
 import recorded_telemetry
 import ros_graph
@@ -28,21 +29,22 @@ GROUPS = {
 }
 # These take many minutes, so they run only when named.
 LONG_GROUPS = {
-    group.__name__: group for group in (ros_graph.restarts, ros_graph.soak, verdicts.verdicts, missions.missions)
+    group.__name__: group
+    for group in (ros_graph.restarts, ros_graph.soak, verdicts.verdicts, missions.missions, health.false_alarms)
 }
 # A shortfall in these is a fault, and not a matter of the machine, so it sets the exit status.
-CHECKS = {"verdicts", "missions"}
+CHECKS = {"verdicts", "missions", "false_alarms"}
 
 
 def main():
     known = GROUPS | LONG_GROUPS
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--basilisk", help="a Python that has Basilisk; verdicts and missions need none")
+    parser.add_argument("--basilisk", help="a Python that has Basilisk; the checks need none")
     parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(known)}")
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(known):
         parser.error(f"no group {unknown.pop()}; there are {', '.join(known)}")
-    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS:
+    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS - {"survive"}:
         parser.error("these groups need --basilisk")
     basilisk, faulty = arguments.basilisk and Basilisk(arguments.basilisk), False
     print("| what | measured | target | |\n|---|---|---|---|")

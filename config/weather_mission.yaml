@@ -24,11 +24,11 @@ control:
     gyroless: {law: gyroless_yaw, estimator: {method: kalman}}
   unloading: {}
   transitions:
-    - {from: science, to: coarse, when: {signal: star_tracker_silent_s, above: 1200}}    # longer than any blinding
-    - {from: coarse, to: gyroless, when: {signal: rate_gyro_silent_s, above: 10}}
+    - {from: science, to: coarse, when: {lost: [star_tracker]}}
+    - {from: coarse, to: gyroless, when: {lost: [star_tracker, rate_gyro]}}
 events:
-  - {at_s: 12000, do: star_tracker_dropout}
-  - {at_s: 21000, do: rate_gyro_dropout}
+  - {at_s: 12000, do: fail, unit: star_tracker, how: dead}
+  - {at_s: 21000, do: fail, unit: rate_gyro, how: dead}
 
 requirements:
   - {signal: attitude_error_deg, mode: science, after_s: 900, max_abs: 0.05}    # a 750 m pixel, from 825 km

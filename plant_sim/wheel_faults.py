@@ -21,6 +21,7 @@ def wheel_fault(pattern: str, address: str, setting: str, count: int) -> Parts:
         pattern.format(""),
         OneWheel,
         lambda event, _: [Edit(address, setting, 1.0, wheel_index(count, event.wheel, "wheel"))],
+        is_fault=True,
     )
     for index in range(count):
         yield Service(f"faults/{pattern.format(f'{index + 1}_')}", address, setting, index)

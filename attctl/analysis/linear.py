@@ -11,6 +11,7 @@ from attctl.analysis.trial import LOST_DEG
 from attctl.errors import InputError
 from attctl.runners.compiled import Stepper
 from attctl.simulation import Simulation
+from attitude_control.core.block import Use
 from attitude_control.core.graph import DIVERGED_SLOT
 from attitude_control.core.machine import Machine
 from attitude_control.core.parts import of_kind
@@ -19,6 +20,7 @@ from attitude_control.core.signals import DIVERGED, TICK, TIME
 from attitude_control.core.task import Task
 from attitude_control.core.vectors import Array
 from attitude_control.design.floquet import dynamic_states, jacobian
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.modes.manager import MANAGER
 from attitude_control.software import LoopBreak, loop_breaks
 from plant_sim.truth import ATTITUDE
@@ -78,11 +80,19 @@ def breaks_of(simulation: Simulation) -> list[LoopBreak]:
 
 
 def state_slots(simulation: Simulation) -> Any:
-    """Those that may hold a state of the loop. The runner's flags, the mode manager's counts and gains do not."""
+    """Those that may hold a state of the loop. The runner's flags, counts, health and gains do not."""
     graph, adaptation = simulation.graph, simulation.software.programs[0].notes.adaptation
     managers = graph.tasks[graph.positions[MANAGER]] if MANAGER in graph.positions else None
     flags = [TICK.name, TIME.name, DIVERGED.name, *(task.entered for task in graph.tasks)]
     flags += [managers.signal(port) for port in managers.ports] if managers else []
+    watches = [
+        task.signal(port)
+        for task in graph.tasks
+        if task.watches
+        for port, wire in task.ports.items()
+        if wire.use is not Use.INPUT
+    ]
+    flags += [signal for signal in watches if signal != WHEEL_SPEEDS.name]
     if adaptation and adaptation.address in graph.positions:
         flags.append(graph.tasks[graph.positions[adaptation.address]].signal(adaptation.port))
     kept = np.ones(graph.slots, bool)
@@ -153,7 +163,7 @@ def advanced(stepper: Stepper, state: Array, first_tick: int, ticks: int) -> Arr
 def _is_blind(simulation: Simulation, memory: Array) -> bool:
     """Whether the flight software reads anything that is not a number."""
     slices, tasks = simulation.graph.slices, of_kind(simulation.software.parts, Task)
-    read = {signal for task in tasks for signal in task.inputs if signal in slices}
+    read = {signal for task in tasks if not task.watches for signal in task.inputs if signal in slices}
     return not all(np.isfinite(memory[slices[signal]]).all() for signal in read)
 
 

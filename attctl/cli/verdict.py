@@ -9,6 +9,7 @@ import typer
 
 from attctl.craft.outfit import assumed_lines
 from attctl.results.conditions import condition_text
+from attctl.results.health_log import finding_texts
 from attctl.results.mode_log import stay_text
 from attctl.results.progress import progress_bar
 from attctl.results.recording import Recording
@@ -79,6 +80,8 @@ def conclude(summary: dict[str, Any], folder: Path, strict: bool) -> typer.Exit:
         typer.echo(f"  {_coloured(result['status'], 11)}{value_text(result):>11}  {result['text']}")
     for condition in summary["conditions"]:
         typer.echo(condition_text(condition))
+    for text in finding_texts(summary.get("findings", []), _PRINTED_STAYS):
+        typer.echo(text)
     verdict, tally = headline(summary)
     typer.echo(f"{_coloured(verdict)}  {tally}")
     print_place(folder)

@@ -1,6 +1,7 @@
 """The true torquers, thrusters and gimbal drive."""
 
 from attctl.scenario import hardware
+from attitude_control.core.faults import Fault
 from attitude_control.core.parts import Panel, Parts, record, xyz
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Timeline
@@ -14,7 +15,8 @@ from plant_sim.truth import GIMBAL_TORQUE, MAGNETIC_TORQUE, THRUSTER_IMPULSE, TH
 def true_torquers(given: hardware.Torquers, timeline: Timeline) -> Parts:
     coils = MagneticTorquers(max_dipole_Am2=given.max_dipole_Am2, strength=given.strength)
     period = timeline.period("actuators.torquers.period_s", given.period_s)
-    yield Task("magnetic_torquers/coils", coils, every=period.ticks)
+    yield Task(address := "magnetic_torquers/coils", coils, every=period.ticks)
+    yield Fault("torquers", "dead", address, "dead")
     yield from record(xyz("magnetic_torque_{}_Nm"), MAGNETIC_TORQUE)
     yield Panel(60, "Magnetic torque", "N m", xyz("magnetic_torque_{}_Nm"))
 
@@ -22,7 +24,8 @@ def true_torquers(given: hardware.Torquers, timeline: Timeline) -> Parts:
 def true_thrusters(given: hardware.Thrusters, timeline: Timeline) -> Parts:
     period = timeline.period("actuators.thrusters.period_s", given.period_s)
     valves = Thrusters(period_s=period.seconds, max_torque_Nm=given.max_torque_Nm)
-    yield Task("thrusters/valves", valves, every=period.ticks)
+    yield Task(address := "thrusters/valves", valves, every=period.ticks)
+    yield Fault("thrusters", "dead", address, "dead")
     yield from record(xyz("thruster_torque_{}_Nm"), THRUSTER_TORQUE)
     yield from record(xyz("thruster_impulse_{}_Nms"), THRUSTER_IMPULSE)
     yield Panel(61, "Thruster impulse spent", "N m s", xyz("thruster_impulse_{}_Nms"))
@@ -36,6 +39,7 @@ def true_gimbal(given: hardware.Gimbal, timeline: Timeline) -> Parts:
         timeline.period("actuators.gimbal.period_s", given.period_s),
         [f"{j}_torque_Nm" for j in GIMBAL_JOINTS],
     )
-    yield Task("gimbal_boom/torquers", torquers, every=period.ticks)
+    yield Task(address := "gimbal_boom/torquers", torquers, every=period.ticks)
+    yield Fault("gimbal", "dead", address, "dead")
     yield from record(names, GIMBAL_TORQUE)
     yield Panel(52, "Gimbal torque", "N m", names)

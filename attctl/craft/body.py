@@ -10,6 +10,7 @@ from attctl.craft.start import FirstState
 from attctl.craft.truth_columns import angles_deg, body_to_orbit
 from attctl.scenario import schema
 from attctl.scenario.schema import Scenario
+from attitude_control.core.faults import Fault
 from attitude_control.core.parts import DEGREES, Column, Derived, Panel, Parts, count_time, fault, record, switch
 from attitude_control.core.problems import KeyProblem
 from attitude_control.core.rotations import from_euler, nadir_from_angles, quat, to_body, to_parent
@@ -171,6 +172,7 @@ def _with_boom(
     yield Task(BODY, body, initial={**motion, "boom_coordinates": [*gimbal, *deflection]})
     yield switch("lock_boom", BODY, "locked")
     yield from fault("gimbal_jam", BODY, "locked")
+    yield Fault("gimbal", "jammed", BODY, "locked")
     yield switch("release_boom", BODY, "locked", False)
 
     gimbals, tips = ["gimbal_roll_deg", "gimbal_pitch_deg"], ["tip_deflection_x_m", "tip_deflection_y_m"]

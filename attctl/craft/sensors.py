@@ -8,7 +8,17 @@ import numpy as np
 
 from attctl.craft.outfit import Outfit
 from attctl.scenario.schema import Scenario
-from attitude_control.core.parts import Caution, Column, Condition, Derived, Part, Parts, of_kind, written_signals
+from attitude_control.core.parts import (
+    Caution,
+    Column,
+    Condition,
+    Derived,
+    Part,
+    Parts,
+    Watched,
+    of_kind,
+    written_signals,
+)
 from attitude_control.core.topics import Topic
 from attitude_control.model import FlightModel
 from attitude_control.sensors import sensor_kinds
@@ -27,6 +37,7 @@ class FittedSensor:
     def columns(self) -> list[str]:
         """Those of its readings."""
         counters = {condition.column for condition in of_kind(self.parts, Condition)}
+        counters |= {f"{each.unit}_health" for each in of_kind(self.parts, Watched)}
         return [column.name for column in of_kind(self.parts, Column) if column.name not in counters]
 
 
@@ -40,6 +51,7 @@ def fit_sensors(
             continue
         kind, period = sensor_kinds()[key], model.timeline.period(f"sensors.{key}.period_s", keys.period_s)
         mounting = Mounting(
+            unit=key,
             period=period,
             seed=scenario.seed,
             noisy=scenario.noise,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from attctl.scenario import hardware
+from attitude_control.core.faults import Fault, Size
 from attitude_control.core.fields import NonNegative
 from attitude_control.core.parts import Action, Derived, Edit, Panel, Parts, count_time, numbered, record, xyz
 from attitude_control.core.problems import KeyProblem
@@ -43,6 +44,7 @@ def wheel_set(given: hardware.Wheels, timeline: Timeline) -> WheelSet:
         period=timeline.period(f"{KEY}.period_s", given.period_s),
         detect_failure=given.detect_failure,
         friction_Nm=given.friction_Nm,
+        drag_per_s=1.0 / (given.drag_time_s or math.inf),
     )
 
 
@@ -55,6 +57,20 @@ def true_wheels(given: hardware.Wheels, timeline: Timeline, momenta_Nms: Array) 
     wheels = wheel_set(given, timeline)
     yield from _rotors(given, wheels, timeline.step_s, momenta_Nms)
     yield from _drives(given, wheels)
+    yield from _faults(wheels)
+
+
+def _faults(wheels: WheelSet) -> Parts:
+    def friction_Nm(share: float) -> float:
+        return wheels.friction_Nm + share * wheels.max_torque_Nm
+
+    weak = Size(0.5, 0.0, 1.0, "{} of its torque lost")
+    dragging = Size(0.1, 0.0, 10.0, f"added friction of {{}} times its {wheels.max_torque_Nm:.3g} N m", friction_Nm)
+    for index in range(len(wheels.axes)):
+        unit = f"wheel_{index + 1}"
+        yield Fault(unit, "dead", DRIVES, "failed", index, group="wheels")
+        yield Fault(unit, "weak", DRIVES, "weakened", index, size=weak, group="wheels")
+        yield Fault(unit, "dragging", ROTORS, "friction_Nm", index, size=dragging, group="wheels")
 
 
 def _rotors(given: hardware.Wheels, wheels: WheelSet, step_s: float, momenta_Nms: Array) -> Parts:
@@ -77,7 +93,7 @@ def _rotors(given: hardware.Wheels, wheels: WheelSet, step_s: float, momenta_Nms
         period_s=step_s,
         axes=wheels.axes,
         rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
-        drag_per_s=1.0 / (given.drag_time_s or math.inf),
+        drag_per_s=wheels.drag_per_s,
         friction_Nm=(given.friction_Nm,) * count,
         friction_width_Nms=width,
     )
@@ -96,7 +112,7 @@ def _rotors(given: hardware.Wheels, wheels: WheelSet, step_s: float, momenta_Nms
     yield Derived(xyz("wheel_momentum_{}_Nms"), [TRUE_WHEEL_SPEEDS.name], body_momentum)
     yield from record(numbered("wheel_{}_momentum_Nms", count), TRUE_WHEEL_SPEEDS, wheels.rotor_inertia_kgm2)
     yield Panel(40, "Wheel momentum, body axes", "N m s", xyz("wheel_momentum_{}_Nms"))
-    yield Action("wheel_drag", Drag, drag)
+    yield Action("wheel_drag", Drag, drag, is_fault=True)
 
 
 def _drives(given: hardware.Wheels, wheels: WheelSet) -> Parts:
@@ -112,6 +128,7 @@ def _drives(given: hardware.Wheels, wheels: WheelSet) -> Parts:
         powered=tuple(wheels.powered),
         strength=tuple(np.broadcast_to(given.strength, count)),
         failed=(0.0,) * count,
+        weakened=(0.0,) * count,
     )
     yield Task(DRIVES, drives, every=wheels.period.ticks)
     yield from record(numbered("wheel_{}_torque_Nm", count), MOTOR_TORQUES)

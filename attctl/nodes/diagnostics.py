@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from attctl.craft.sensors import FittedSensor
 from attctl.results.requirements import FAILED, value_text
 from attctl.simulation import Simulation
+from attitude_control.core.health import Health
 from attitude_control.core.signals import MODE
 from attitude_control.estimators.attitude.layout import RECOVERIES, REJECTIONS, UNOBSERVABLE
 from attitude_control.model import WheelSet
@@ -21,6 +22,11 @@ _ESTIMATES = ["yaw_estimate_deg", "yaw_sigma_deg", "yaw_rate_estimate_degps"]
 _FILTERED = ["attitude_sigma_deg", "rate_estimate_degps", REJECTIONS.name]
 
 Row = dict[str, float]
+
+
+def _finding(row: Row, unit: str) -> tuple[bytes, str] | None:
+    health = Health(int(row.get(f"{unit}_health", 0.0)))
+    return (ERROR if health.is_lost else WARN, health.why) if health else None
 
 
 class Diagnoser:
@@ -40,6 +46,9 @@ class Diagnoser:
         name = sensor.node
         if name == "yaw_gyro" and row.get("gyro_failed_s", 0.0) > 0.0:
             return ERROR, "failed: yaw is steered by the estimator"
+        for unit in (sensor.key, "gimbal") if name == "gimbal_boom" else (sensor.key,):
+            if finding := _finding(row, unit):
+                return finding
         if name == "gimbal_boom" and self._rose(row, "gimbal_at_stop_s"):
             return ERROR, "on its stop"
         if any(math.isnan(row[column]) for column in sensor.columns):
@@ -49,6 +58,8 @@ class Diagnoser:
     def _wheel(self, row: Row, wheels: WheelSet, number: int) -> tuple[bytes, str]:
         if row.get("failed_wheel") == number:
             return ERROR, "failed: its torque has gone to the others"
+        if finding := _finding(row, f"wheel_{number}"):
+            return finding
         if not wheels.powered[number - 1]:
             return WARN, "switched off"
         speed_share = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps
@@ -62,12 +73,15 @@ class Diagnoser:
 
     def statuses(self, row: Row) -> list[DiagnosticStatus]:
         simulation, setup = self._simulation, self._simulation.setup
-        sensors = [sensor for sensor in simulation.sensors if sensor.key != "tachometers"]  # those show as wheels
+        sensors = [sensor for sensor in simulation.sensors if sensor.key != "tachometers"]  # those show one by one
         found = [self._status(sensor.node, *self._sensor(row, sensor), row, sensor.columns) for sensor in sensors]
         if wheels := setup.model.hardware.wheels:
             for number in range(1, len(wheels.axes) + 1):
                 columns = [f"wheel_{number}_speed_radps", f"wheel_{number}_torque_Nm"]
                 found.append(self._status(f"wheel_{number}", *self._wheel(row, wheels, number), row, columns))
+                unit = f"tachometer_{number}"
+                level, message = _finding(row, unit) or (OK, "reading")
+                found.append(self._status(unit, level, message, row, [f"{unit}_radps"]))
         if "yaw_estimator" in simulation.graph.nodes:
             blind = math.isnan(row.get("earth_sensor_roll_measured_deg", row["roll_measured_deg"]))
             state = (WARN, "coasting, with no Earth sensor") if blind else (OK, "tracking")

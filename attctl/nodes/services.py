@@ -30,10 +30,13 @@ def _answering(act: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
 
 def _flip(live: LiveChanges, node: str, services: Sequence[Service], request: Any) -> None:
     for service in services:
-        value = (
-            {"value": request.data} if service.index is None else {"index": service.index, "value": float(request.data)}
-        )
-        live.request("set_parameter", node=node, name=parameter_name(service.address, service.setting), **value)
+        value, place = service.on if request.data else service.off, {}
+        if service.index is not None:
+            place = {"index": service.index}
+        if value is None:
+            value = float(request.data) if place else request.data
+        name = parameter_name(service.address, service.setting)
+        live.request("set_parameter", node=node, name=name, **place, value=value)
 
 
 def _listen_for_commands(shell: Lockstep, live: LiveChanges) -> None:

@@ -24,12 +24,12 @@ from attitude_control.core.table import Table, nearest
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import Array
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.law import LawSettings
 from attitude_control.laws.common.estimates import RESTART
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth
 from attitude_control.sensors.earth import ROLL_MEASURED
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import ATTITUDE_ESTIMATE, DIPOLE_COMMAND, KNOWN_TORQUE
 from plant_sim.truth import SensorBus
 

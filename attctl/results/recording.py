@@ -14,6 +14,7 @@ from attctl.results.conditions import ConditionLog
 from attctl.results.ending import Ending
 from attctl.results.envelope import Envelope, Frames
 from attctl.results.folder import reserve_room, write_json, write_text
+from attctl.results.health_log import HealthLog
 from attctl.results.mode_log import ModeLog
 from attctl.results.requirements import FAILED, Judge, verdict_of
 from attctl.results.telemetry_file import csv_lines
@@ -22,7 +23,7 @@ from attctl.scenario.schema import Event
 from attctl.simulation import Simulation, scenario_text
 from attitude_control import __version__
 from attitude_control.core.graph import TICK_SLOT
-from attitude_control.core.parts import Condition, Disturbance, of_kind
+from attitude_control.core.parts import Condition, Disturbance, Watched, of_kind
 from attitude_control.core.signals import MODE
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import Array
@@ -63,6 +64,7 @@ class Recording:
         conditions = dict.fromkeys(of_kind(simulation.parts, Condition))
         self._conditions = [ConditionLog(condition) for condition in conditions]
         self._modes = ModeLog(simulation.setup.control)
+        self.health = HealthLog(of_kind(simulation.parts, Watched), simulation.graph, self._column)
         self._budget = [
             TorqueTally(torque.source, [self._column[name] for name in torque.columns])
             for torque in of_kind(simulation.parts, Disturbance)
@@ -112,6 +114,7 @@ class Recording:
     def add(self, snapshots: Array) -> None:
         if self.simulation.setup.control.managed and len(snapshots):
             self._modes.add_snapshots(snapshots.view(self.simulation.graph.snapshot_dtype)[:, 0])
+        self.health.add_snapshots(snapshots)
         if self._bag and len(snapshots):
             self._bag.add(snapshots)
             ticks, every = snapshots[:, TICK_SLOT], self.simulation.setup.record_every
@@ -175,6 +178,7 @@ class Recording:
             "conditions": [result for log in self._conditions if (result := log.result())["spans_s"]],
             "torque_budget": [result for tally in self._budget if (result := tally.result())["peak_Nm"]],
             "modes": self._modes.stays(self._end_s, complete),
+            "findings": self.health.findings(),
             "assumed": self.simulation.setup.outfit.assumed,
             "warnings": [*self.simulation.warnings, *self._modes.warnings(), *met],
             "seed": self.simulation.scenario.seed,

@@ -8,6 +8,7 @@ import numpy as np
 from attctl.results.conditions import condition_text
 from attctl.results.envelope import Envelope
 from attctl.results.geometry import scene
+from attctl.results.health_log import finding_texts
 from attctl.results.page import LIMIT_COLOUR, Figure, figure, line, render, time_unit
 from attctl.results.requirements import headline, value_text
 from attctl.scenario.schema import Event, Requirement
@@ -156,7 +157,11 @@ def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelo
         verdict=verdict,
         tally=tally,
         value_text=value_text,
-        notices=[*summary["warnings"], *map(condition_text, summary["conditions"])],
+        notices=[
+            *summary["warnings"],
+            *finding_texts(summary["findings"], MAX_MARKED_EVENTS),
+            *map(condition_text, summary["conditions"]),
+        ],
         events=[(event, event_text(event)) for event in events],
         figures=figures,
         replay=_replay(simulation, frames) if len(frames) else None,

@@ -23,6 +23,7 @@ def salvage(folder: Path, report: bool, plugins: list[Path], interrupted: bool, 
     last_tick = 0
     for rows in read_telemetry(folder / "telemetry.csv", repair=True):
         recording.add_rows(rows)
+        recording.health.add_rows(rows)
         last_tick = round(rows[-1, 0] * simulation.graph.ticks_per_s)
     if interrupted:
         ending = Ending.interrupted(simulation.graph, last_tick)

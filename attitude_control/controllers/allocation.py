@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.block import Bus, per, reads, writes
 from attitude_control.core.signals import LIST, Signal
 from attitude_control.core.vectors import Array, Vec3, add, add_scaled, clip, dot, put, scale, sub, vec
-from attitude_control.estimators.fault_monitors import COASTING_TORQUE, FAILED_WHEEL
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.health.tachometers import WHEEL_SPEEDS
+from attitude_control.health.wheels import COASTING_TORQUE, FAILED_WHEEL, PROBE_TORQUES, WHEEL_SHARES
 from attitude_control.signals import ALLOCATED_TORQUE, MOTOR_COMMANDS, TORQUE_SHORTFALL
 
 ALLOCATED_COMMANDS = Signal(
@@ -27,10 +27,12 @@ def demanded_torque(bus: DemandBus) -> Vec3:
 
 
 class AllocationBus(DemandBus):
-    failed_wheel = reads(FAILED_WHEEL, optional=True)
+    failed_wheel = reads(FAILED_WHEEL)
+    wheel_shares = reads(WHEEL_SHARES)
+    probe_torques_Nm = reads(PROBE_TORQUES)
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
-    coasting_torque_Nm = reads(COASTING_TORQUE, optional=True)
-    motor_commands_Nm = writes(MOTOR_COMMANDS, lambda block: block.inverse_axes.shape[1:2])
+    coasting_torque_Nm = reads(COASTING_TORQUE)
+    motor_commands_Nm = writes(MOTOR_COMMANDS, per("axes"))
     allocated_torque_Nm = writes(ALLOCATED_TORQUE)
     torque_shortfall_Nm = writes(TORQUE_SHORTFALL)
 
@@ -42,7 +44,7 @@ class WheelAllocation(NamedTuple):
     wheel cannot give at its top speed is reported as a shortfall too. A dead wheel's own torque is fed forward.
     """
 
-    inverse_axes: Array  # pinv(W), a row per wheel: for all that are on, then without each in turn
+    inverse_axes: Array  # pinv(W), a row per wheel
     axes: Array
     max_torque_Nm: float
     max_speed_radps: float
@@ -52,10 +54,9 @@ class WheelAllocation(NamedTuple):
         demand = demanded_torque(bus)
         wanted = sub(demand, vec(bus.coasting_torque_Nm))
         commands = bus.motor_commands_Nm
-        inverse = self.inverse_axes[int(bus.failed_wheel)]
         largest = 0.0
         for i in range(len(commands)):
-            commands[i] = -dot(vec(inverse[i]), wanted)
+            commands[i] = -dot(vec(bus.wheel_shares[i]) if bus.failed_wheel else vec(self.inverse_axes[i]), wanted)
             if abs(commands[i]) > largest:
                 largest = abs(commands[i])
         share = 1.0
@@ -69,5 +70,6 @@ class WheelAllocation(NamedTuple):
             headroom = self.torque_per_speed_Nms * max(0.0, self.max_speed_radps - speed)
             if abs(commands[i]) > headroom:
                 shortfall = add_scaled(shortfall, commands[i] - clip(commands[i], headroom), vec(self.axes[i]))
+            commands[i] += bus.probe_torques_Nm[i]
         put(bus.allocated_torque_Nm, add(demand, shortfall))
         put(bus.torque_shortfall_Nm, shortfall)

@@ -8,9 +8,9 @@ from attitude_control.core.rotations import nadir_from_angles, wrapped
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR, Signal
 from attitude_control.core.vectors import Array, Vec3, clip, combine, put, scale
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
 from attitude_control.sensors.encoders import GIMBAL_ANGLES
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import GIMBAL_COMMANDS, MODE_CHANGES, REFERENCE, TORQUE_SHORTFALL
 
 Pair = tuple[float, float]

@@ -30,8 +30,8 @@ from attitude_control.core.vectors import (
     vec,
     weigh_rows,
 )
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import (
     EXCESS_MOMENTUM,
     FEEDFORWARD_TORQUE,

@@ -31,7 +31,7 @@ from attitude_control.estimators.attitude.layout import (
     QUATERNION_ESTIMATE,
     TORQUE_ESTIMATE,
 )
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import EXCESS_MOMENTUM, FEEDFORWARD_TORQUE, KNOWN_TORQUE
 
 MOMENTUM_ERROR = Signal("momentum_error_Nms", SCALAR, "How far the wheels are from the momentum that the mode wants.")

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from attitude_control.core.block import Bus, per, reads, writes
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import LIST
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import MOTOR_COMMANDS
 
 

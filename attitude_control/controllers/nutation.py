@@ -8,8 +8,8 @@ from attitude_control.core.rotations import wrapped
 from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import ZERO, Array, Vec3, combine, put, scale
 from attitude_control.estimators.nutation_observer import Gyrostat, scales
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.sensors.earth import ROLL_MEASURED
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import ORBIT_RATE, RATE_ESTIMATE, REFERENCE, ROLL_TORQUE, UNLOADING_TORQUE
 
 

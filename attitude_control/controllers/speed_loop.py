@@ -1,14 +1,15 @@
 """A speed loop around each wheel."""
 
+import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.controllers.allocation import ALLOCATED_COMMANDS
 from attitude_control.core.block import Bus, per, reads, state, writes
 from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import ENTERED, LIST, SCALAR
-from attitude_control.core.vectors import Array, clip
-from attitude_control.estimators.fault_monitors import FAILED_WHEEL
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.core.signals import ENTERED, LIST
+from attitude_control.core.vectors import Array, clip, dot, vec
+from attitude_control.health.tachometers import WHEEL_SPEEDS
+from attitude_control.health.wheels import WHEEL_SHARES, WHEELS_OUT
 from attitude_control.signals import MOTOR_COMMANDS
 
 
@@ -16,11 +17,11 @@ class SpeedLoopBus(Bus):
     entered = reads(ENTERED)
     allocated_commands_Nm = reads(ALLOCATED_COMMANDS)
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
-    failed_wheel = reads(FAILED_WHEEL, optional=True)
+    wheels_out = reads(WHEELS_OUT)
+    wheel_shares = reads(WHEEL_SHARES)
     motor_commands_Nm = writes(MOTOR_COMMANDS, per("powered"))
-    wanted_Nms = state(LIST, per("powered"))
+    wanted_Nms = state(LIST, per("powered"))  # NaN for a wheel that is out of use
     integrals_Nm = state(LIST, per("powered"))
-    covered_wheel = state(SCALAR)
 
 
 class SpeedLoop(NamedTuple):
@@ -32,25 +33,26 @@ class SpeedLoop(NamedTuple):
 
     period_s: PeriodSetting
     powered: tuple[float, ...]
-    cover: Array  # a row per wheel: the shares in which the others make its axis
+    axes: Array
     rotor_inertia_kgm2: float
     max_torque_Nm: float
     bandwidth_radps: Annotated[float, Setting("Natural frequency of the speed loop; zero switches it off.", low=0.0)]
 
     def step(self, bus: SpeedLoopBus) -> None:
         frequency = self.bandwidth_radps
-        if bus.covered_wheel != bus.failed_wheel:
-            bus.covered_wheel, dead = bus.failed_wheel, int(bus.failed_wheel) - 1
-            owed = bus.wanted_Nms[dead] - self.rotor_inertia_kgm2 * bus.wheel_speeds_radps[dead]
-            for i in range(len(self.powered)):
-                bus.wanted_Nms[i] += self.cover[dead, i] * owed
+        for out in range(len(self.powered)):
+            if bus.wheels_out[out] and not math.isnan(bus.wanted_Nms[out]):
+                owed = bus.wanted_Nms[out] - self.rotor_inertia_kgm2 * bus.wheel_speeds_radps[out]
+                for i in range(len(self.powered)):
+                    bus.wanted_Nms[i] += dot(vec(bus.wheel_shares[i]), vec(self.axes[out])) * owed
+                bus.wanted_Nms[out], bus.integrals_Nm[out] = math.nan, 0.0
         for i in range(len(self.powered)):
             command, momentum = bus.allocated_commands_Nm[i], self.rotor_inertia_kgm2 * bus.wheel_speeds_radps[i]
             error = 0.0
-            if int(bus.failed_wheel) == i + 1:
+            if bus.wheels_out[i]:
                 bus.motor_commands_Nm[i] = 0.0
                 continue
-            if not bus.entered and frequency > 0.0 and self.powered[i]:
+            if not bus.entered and frequency > 0.0 and self.powered[i] and not math.isnan(bus.wanted_Nms[i]):
                 # The limit lets go of momentum that a saturated wheel could not take.
                 error = clip(bus.wanted_Nms[i] - momentum, 0.5 * self.max_torque_Nm / frequency)
             integral = bus.integrals_Nm[i] + frequency * frequency * self.period_s * error

@@ -46,7 +46,7 @@ from attitude_control.estimators.attitude.layout import (
     POSE_COVARIANCE,
     QUATERNION_ESTIMATE,
 )
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import MANOEUVRING, REFERENCE, REFERENCE_ACCELERATION, REFERENCE_RATE, TARGET
 
 TURN_ERROR = Signal("turn_error_rad", VECTOR, "The estimate's rotation vector from the reference, the short way.")

@@ -4,12 +4,13 @@ import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, reads, state, writes
+from attitude_control.core.health import FROZEN, STATE
 from attitude_control.core.settings import Setting
 from attitude_control.core.signals import SCALAR, VECTOR, Signal
 from attitude_control.core.vectors import ZERO, Array, Vec3, combine, cross, dot, limited, norm, put, scale, sub, vec
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.sensors.magnetometer import FIELD_MEASURED
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
-from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM
+from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM, health_of
 
 EXPECTED_MAGNETIC_TORQUE = Signal("expected_magnetic_torque_Nm", VECTOR, "The dipole across the measured field.")
 DUMPING_TORQUE = Signal("dumping_torque_Nm", VECTOR, "What the unloader wants of the thrusters.")
@@ -26,6 +27,7 @@ def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dip
 class UnloadingBus(Bus):
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     field_measured_T = reads(FIELD_MEASURED, optional=True)
+    magnetometer_health = reads(health_of("magnetometer"), optional=True, previous=True, advisory=True)
     excess_momentum_Nms = reads(EXCESS_MOMENTUM, optional=True, previous=True)
     dipole_command_Am2 = writes(DIPOLE_COMMAND)
     expected_magnetic_torque_Nm = writes(EXPECTED_MAGNETIC_TORQUE)
@@ -61,7 +63,7 @@ class MomentumUnloading(NamedTuple):
         field = vec(bus.field_measured_T)
         dipole = torque = ZERO
         put(bus.dumping_torque_Nm, limited(scale(-bus.active * self.gain_per_s, excess), self.max_thrust_torque_Nm))
-        if bus.active and dot(field, field) > 0.0:
+        if bus.active and dot(field, field) > 0.0 and bus.magnetometer_health[STATE] != FROZEN:
             dipole = unloading_dipole(excess, field, self.gain_per_s, self.max_dipole_Am2)
             torque = cross(dipole, field)
         put(bus.dipole_command_Am2, dipole)

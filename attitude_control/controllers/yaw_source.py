@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from attitude_control.core.block import Bus, reads, writes
 from attitude_control.core.settings import Setting
 from attitude_control.core.signals import SCALAR, Signal
-from attitude_control.estimators.fault_monitors import GYRO_FAILED
+from attitude_control.estimators.gyro_watch import GYRO_FAILED
 from attitude_control.sensors.gyro import GYRO_YAW, GYRO_YAW_RATE
 from attitude_control.signals import ATTITUDE_ESTIMATE, RATE_ESTIMATE
 

@@ -42,10 +42,19 @@ class Sensor(Device):
 
     delay_s: NonNegative | None = None
 
+    @property
+    def grain(self) -> tuple[float, float]:
+        """The noise and the quantum of a reading, in SI."""
+        return 0.0, 0.0
+
 
 class AngleDevice(Sensor):
     noise_deg: NonNegative = 0.0
     quantum_deg: NonNegative = 0.0
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        return math.radians(self.noise_deg), math.radians(self.quantum_deg)
 
     @property
     def scatter_deg(self) -> float:

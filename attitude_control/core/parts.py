@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from attitude_control.core.faults import Fault
 from attitude_control.core.fields import Section
 from attitude_control.core.signals import Item, Quantity
 from attitude_control.core.task import Task
@@ -80,6 +81,7 @@ class Action:
     arguments: type[Section]
     edits: Callable[[Any, float], Sequence[Edit]]
     lasting: bool = True  # whether until_s can end it
+    is_fault: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,17 @@ class Service:
     address: str
     setting: str
     index: int | None = None
+    on: Any = None  # with these two left out, true and false, or 1 and 0 for an item
+    off: Any = None
+
+
+@dataclass(frozen=True)
+class Watched:
+    """A unit whose health the flight side judges. The item is the first of its ``HEALTH`` numbers."""
+
+    unit: str
+    item: Item
+    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -99,7 +112,7 @@ class Caution:
     text: str
 
 
-Part = Task | Topic | Column | Derived | Panel | Condition | Disturbance | Action | Service | Caution
+Part = Task | Topic | Column | Derived | Panel | Condition | Disturbance | Action | Service | Fault | Watched | Caution
 Parts = Iterator[Part]
 Chosen = TypeVar("Chosen")
 
@@ -137,6 +150,11 @@ def count_time(signal: Quantity[float], label: str, warning: str = "") -> Parts:
     yield Condition(signal.name, label, warning=warning)
 
 
+def watched(unit: str, item: Item, group: str = "") -> Parts:
+    yield Watched(unit, item, group)
+    yield Column(f"{unit}_health", item)
+
+
 def switch(action: str, address: str, setting: str, value: bool = True) -> Action:
     """An action that takes no arguments, and sets one setting."""
     return Action(action, NoArguments, lambda _, __: [Edit(address, setting, value)])
@@ -144,5 +162,5 @@ def switch(action: str, address: str, setting: str, value: bool = True) -> Actio
 
 def fault(name: str, address: str, setting: str) -> Parts:
     """A fault that is on or off, as an event and as a service."""
-    yield switch(name, address, setting)
+    yield replace(switch(name, address, setting), is_fault=True)
     yield Service(f"faults/{name}", address, setting)

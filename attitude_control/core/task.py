@@ -33,6 +33,7 @@ class Task:
     feeds: Sequence[Feed] = ()
     idle: Idle = Idle.RESETS
     mode: int | None = None  # the one of several that it belongs to
+    watches: bool = False  # it judges health, and so holds no state of the control loop
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "block", with_declared_types(self.block))

@@ -11,8 +11,8 @@ from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import PAIR, SCALAR
 from attitude_control.core.vectors import Array, combine, put
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.sensors.earth import ROLL_MEASURED
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import ALLOCATED_TORQUE, RATE_ESTIMATE
 
 

@@ -6,7 +6,7 @@ from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.signals import ENTERED, VECTOR, Signal
 from attitude_control.core.vectors import Array, add, combine, put, scale, sub, vec
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 
 WHEEL_TORQUE = Signal("wheel_torque_Nm", VECTOR, "The wheels' torque on the body, over the last period.")
 MEAN_WHEEL_MOMENTUM = Signal("mean_wheel_momentum_Nms", VECTOR, "Their momentum over that period.")

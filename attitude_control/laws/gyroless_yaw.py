@@ -18,7 +18,7 @@ from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import mat
 from attitude_control.design import gyroless_yaw as design
-from attitude_control.estimators.fault_monitors import GYRO_FAILED, GyroWatch
+from attitude_control.estimators.gyro_watch import GYRO_FAILED, GyroWatch
 from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, coupling
 from attitude_control.law import (
     AXIS_LOOPS,

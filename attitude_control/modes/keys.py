@@ -10,11 +10,17 @@ from attitude_control.core.fields import NonNegative, Number, Section
 from attitude_control.core.problems import KeyProblem, suggestion
 
 MAX_MODES, MAX_TRANSITIONS = 16, 64
+MAX_LOST = 80
 ANY = "any"
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 class When(Section):
-    signal: str
+    signal: str | None = None
+    lost: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1, max_length=MAX_LOST)] | None = None
     above: Number | None = None
     below: Number | None = None
     magnitude: bool = False
@@ -22,7 +28,10 @@ class When(Section):
 
     @model_validator(mode="after")
     def _can_hold(self) -> Self:
-        if self.above is None and self.below is None:
+        if self.signal is None:
+            if self.lost is None or self.above is not None or self.below is not None:
+                raise ValueError("needs a signal with its limits, or lost with a list of units, or both")
+        elif self.above is None and self.below is None:
             raise ValueError("needs above or below; with both, it holds between them")
         if self.above is not None and self.below is not None and self.above >= self.below:
             raise ValueError(f"can never hold: nothing is both above {self.above:g} and below {self.below:g}")
@@ -33,13 +42,13 @@ class When(Section):
     def __str__(self) -> str:
         limits = [f"{side} {limit:g}" for side in ("above", "below") if (limit := getattr(self, side)) is not None]
         subject = f"the size of {self.signal}" if self.magnitude else self.signal
-        return f"{subject} was {' and '.join(limits)}" + (f" for {self.for_s:g} s" if self.for_s else "")
+        tests = [f"{subject} was {' and '.join(limits)}"] if self.signal else []
+        tests += [f"{' and '.join(self.lost)} {'were' if self.lost[1:] else 'was'} lost"] if self.lost else []
+        return ", and ".join(tests) + (f" for {self.for_s:g} s" if self.for_s else "")
 
 
 class Transition(Section):
-    sources: Annotated[
-        list[str], BeforeValidator(lambda x: [x] if isinstance(x, str) else x), Field(alias="from", min_length=1)
-    ] = [ANY]
+    sources: Annotated[list[str], BeforeValidator(_listed), Field(alias="from", min_length=1)] = [ANY]
     to: str
     when: When
 

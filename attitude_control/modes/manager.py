@@ -1,7 +1,7 @@
 """The mode manager: it takes commands and transitions, one change at most in each of its steps."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from attitude_control.core.block import Bus, reads, state, writes
 from attitude_control.core.fields import Section
-from attitude_control.core.parts import Action, Column, Derived, Edit, Parts, count_time
+from attitude_control.core.health import ABSENT
+from attitude_control.core.parts import Action, Column, Derived, Edit, Parts, Watched, count_time
 from attitude_control.core.problems import KeyProblem, suggestion
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, LIST, MODE, PAIR, SCALAR, TIME, Signal, array
@@ -46,6 +47,7 @@ class Rules(NamedTuple):
     lows: Array
     highs: Array
     durations_s: Array
+    lost: NDArray[np.int64]  # a row for each: the places of the health of units that must all be lost, then -1
 
 
 class ManagerBus(Bus):
@@ -88,6 +90,9 @@ class ModeManager(NamedTuple):
 def _holds(rules: Rules, rule: int, bus: ManagerBus) -> bool:
     if not rules.leaves[rule, int(bus.mode)]:
         return False
+    for place in rules.lost[rule]:
+        if place >= 0 and bus.watched[place] < ABSENT:
+            return False
     place = rules.places[rule]
     if place < 0:
         value = bus.time_s if place == _TIME_PLACE else bus.time_s - bus.mode_entered_s
@@ -117,10 +122,27 @@ class ModeCommand(Section):
     to: str
 
 
+def _lost_places(names: Sequence[str], units: Sequence[Watched], places: Mapping[str, int], number: int) -> list[int]:
+    """A group, such as wheels, stands for all its units."""
+    known = dict.fromkeys(name for unit in units for name in (unit.unit, unit.group) if name)
+    for name in names:
+        if name not in known:
+            raise KeyProblem(
+                f"control.transitions.{number}.when.lost",
+                f"the flight side watches no unit {name!r}. {suggestion(name, known)}",
+            )
+    return [places[f"{unit.unit}_health"] for unit in units if unit.unit in names or unit.group in names]
+
+
 def _rules(
-    names: Sequence[str], transitions: Sequence[Transition], flight: Sequence[Column], truth: Collection[str]
+    names: Sequence[str],
+    transitions: Sequence[Transition],
+    flight: Sequence[Column],
+    truth: Collection[str],
+    units: Sequence[Watched],
 ) -> Rules:
     places = {TIME.name: _TIME_PLACE, MODE_TIME: _MODE_TIME_PLACE} | {c.name: place for place, c in enumerate(flight)}
+    lost = [_lost_places(each.when.lost or (), units, places, number) for number, each in enumerate(transitions)]
     rules = Rules(
         used=len(transitions),
         leaves=np.zeros((MAX_TRANSITIONS, MAX_MODES), bool),
@@ -131,18 +153,18 @@ def _rules(
         lows=np.zeros(MAX_TRANSITIONS),
         highs=np.zeros(MAX_TRANSITIONS),
         durations_s=np.zeros(MAX_TRANSITIONS),
+        lost=np.full((MAX_TRANSITIONS, max([1, *map(len, lost)])), -1, np.int64),
     )
     for number, transition in enumerate(transitions):
-        when = transition.when
-        if when.signal not in places:
-            reason = (
-                "is the truth, which flight software cannot know" if when.signal in truth else "is no flight signal"
-            )
-            hint = f"It may read {', '.join(places)}." if when.signal in truth else suggestion(when.signal, places)
-            raise KeyProblem(f"control.transitions.{number}.when.signal", f"{when.signal} {reason}. {hint}")
+        when, signal = transition.when, transition.when.signal or TIME.name
+        rules.lost[number, : len(lost[number])] = lost[number]
+        if signal not in places:
+            reason = "is the truth, which flight software cannot know" if signal in truth else "is no flight signal"
+            hint = f"It may read {', '.join(places)}." if signal in truth else suggestion(signal, places)
+            raise KeyProblem(f"control.transitions.{number}.when.signal", f"{signal} {reason}. {hint}")
         rules.leaves[number, : len(names)] = [transition.leaves(name) for name in names]
         rules.targets[number] = names.index(transition.to)
-        rules.places[number] = place = places[when.signal]
+        rules.places[number] = place = places[signal]
         rules.magnitudes[number] = when.magnitude
         rules.factors[number] = flight[place].factor if place >= 0 else 1.0
         rules.lows[number] = -math.inf if when.above is None else when.above
@@ -158,6 +180,7 @@ def manager_parts(
     period: Period,
     flight: Sequence[Column],
     truth: Collection[str],
+    units: Sequence[Watched],
 ) -> Parts:
     """Transitions may read the ``flight`` columns. Those of the ``truth`` are named only to be refused."""
 
@@ -167,7 +190,9 @@ def manager_parts(
             Edit(MANAGER, "commanded_at_s", at_s),
         ]
 
-    manager = ModeManager(period_s=period.seconds, modes=len(names), rules=_rules(names, transitions, flight, truth))
+    manager = ModeManager(
+        period_s=period.seconds, modes=len(names), rules=_rules(names, transitions, flight, truth, units)
+    )
     wires = [ManagerBus.watched.to_all(column.item for column in flight)]
     yield Task(MANAGER, manager, every=period.ticks, wires=wires, initial={"mode": start, "obeyed": -1.0})
     yield Action("mode", ModeCommand, command, lasting=False)

@@ -12,6 +12,7 @@ NODE = "attitude_sensor"
 ATTITUDE_MEASURED = Signal(
     "attitude_measured_rad", VECTOR, "3-2-1 angles from the frame that the active mode holds; NaN with no reading."
 )
+READINGS, NEVER_HALTS = [ATTITUDE_MEASURED], True
 
 
 class Sheet(AngleDevice):

@@ -20,16 +20,17 @@ NODE = "earth_sensor"
 ROLL_MEASURED = Signal("roll_measured_rad", SCALAR, "3-2-1 roll; NaN with no reading.")
 PITCH_MEASURED = Signal("pitch_measured_rad", SCALAR, "3-2-1 pitch; NaN with no reading.")
 EARTH_LOST = Signal("earth_sensor_lost_s", SCALAR, "Time so far with no reading.")
+READINGS, NEVER_HALTS = [ROLL_MEASURED, PITCH_MEASURED], True
 
 
 class Sheet(AngleDevice):
     field_of_view_deg: Annotated[float, Field(gt=0, le=180)] = 180.0
     alignment_deg: NonNegative | None = None
+    dropout_probability: Annotated[float, Field(ge=0, le=1)] = 0.0
 
 
 class Keys(Sheet):
     bias_deg: Pair[Degrees] = [0.0, 0.0]
-    dropout_probability: Annotated[float, Field(ge=0, le=1)] = 0.0
 
 
 class WatchBus(Bus):

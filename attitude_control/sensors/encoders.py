@@ -10,6 +10,7 @@ from attitude_control.model import FlightModel
 NODE = "gimbal_boom"
 
 GIMBAL_ANGLES = Signal("gimbal_angles_rad", PAIR, "The inner (roll) and outer (pitch) angles.")
+READINGS, NEVER_HALTS = [GIMBAL_ANGLES], False
 
 
 class Sheet(AngleDevice):

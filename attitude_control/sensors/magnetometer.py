@@ -10,6 +10,7 @@ from attitude_control.model import FlightModel
 NODE = "magnetometer"
 
 FIELD_MEASURED = Signal("field_measured_T", VECTOR, "The field in body axes.")
+READINGS, NEVER_HALTS = [FIELD_MEASURED], True
 
 
 class Sheet(Sensor):
@@ -20,6 +21,10 @@ class Sheet(Sensor):
     scale_sigma: NonNegative | None = None
     alignment_deg: NonNegative | None = None
     torquer_coupling_TpAm2: Number | None = None
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        return self.noise_T, self.quantum_T
 
 
 class Keys(Sheet):

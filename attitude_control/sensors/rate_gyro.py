@@ -13,6 +13,7 @@ from attitude_control.model import FlightModel
 NODE = "rate_gyro"
 
 RATE_MEASURED = Signal("rate_measured_radps", VECTOR, "The inertial rate, in body axes; NaN with no reading.")
+READINGS, NEVER_HALTS = [RATE_MEASURED], False
 
 
 class Sheet(Sensor):
@@ -35,6 +36,10 @@ class Sheet(Sensor):
     @property
     def range_radps(self) -> float:
         return math.radians(self.range_degps or math.inf)
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        return self.random_walk_radpsqrts / math.sqrt(self.period_s or 1.0), math.radians(self.quantum_degps)
 
 
 class Keys(Sheet):

@@ -22,6 +22,7 @@ NODE = "star_sensor"
 
 STAR_TANGENTS = Signal("star_tangents", PAIR, "Where the star falls, along body x and z; NaN with no reading.")
 YAW_MEASURED = Signal("yaw_measured_rad", SCALAR, "3-2-1 yaw; NaN with no reading.")
+READINGS, NEVER_HALTS = [STAR_TANGENTS], True
 
 
 class Sheet(AngleDevice):

@@ -16,6 +16,7 @@ from attitude_control.model import FlightModel
 NODE = "star_tracker"
 
 QUATERNION_MEASURED = Signal("attitude_measured_xyzw", array(4), "Body to inertial; NaN with no reading.")
+READINGS, NEVER_HALTS = [QUATERNION_MEASURED], True
 
 ARCSEC_RAD = math.radians(1.0 / 3600.0)
 
@@ -36,6 +37,10 @@ class Sheet(Sensor):
     def noise_rad(self) -> Vec3:
         """About two axes across the boresight, then about that."""
         return scale(ARCSEC_RAD, vec(self.noise_arcsec))
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        return max(self.noise_rad), 0.0
 
 
 class Keys(Sheet):

@@ -1,5 +1,6 @@
 """Sun sensors: fine heads, or a coarse cell on each of the body's six faces."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +15,7 @@ from attitude_control.model import FlightModel
 NODE = "sun_sensor"
 
 SUN_MEASURED = Signal("sun_measured", VECTOR, "The Sun's direction, in body axes; NaN with no reading.")
+READINGS, NEVER_HALTS = [SUN_MEASURED], True
 
 MAX_HEADS = 16
 
@@ -35,6 +37,10 @@ class Sheet(Sensor):
         if self.heads and self.kind == "coarse":
             raise ValueError("coarse cells lie on the body's six faces, and take no heads")
         return self
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        return math.radians(self.noise_deg), 0.0
 
 
 class Keys(Sheet):

@@ -1,26 +1,55 @@
 """The wheels' tachometers."""
 
+import math
+
 from attitude_control.core.fields import NonNegative, Number, Sensor
-from attitude_control.core.parts import Parts, numbered, record
-from attitude_control.core.signals import LIST, Signal
+from attitude_control.core.health import HEALTH
+from attitude_control.core.parts import Parts, numbered, record, watched
+from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic
+from attitude_control.health.readings import repeats_needed
+from attitude_control.health.rotors import Rotor, rotor_of
+from attitude_control.health.tachometers import TACHOMETER_READINGS, TACHOMETERS_HEALTH, WHEEL_SPEEDS, TachometerWatch
 from attitude_control.model import FlightModel
 
 NODE = "reaction_wheels"
-
-WHEEL_SPEEDS = Signal("wheel_speeds_radps", LIST, "Each rotor's speed, relative to the body.")
 
 
 class Sheet(Sensor):
     noise_radps: NonNegative = 0.0
     quantum_radps: NonNegative = 0.0
 
+    @property
+    def grain(self) -> tuple[float, float]:
+        return self.noise_radps, self.quantum_radps
+
 
 class Keys(Sheet):
     bias_radps: list[Number] | None = None
 
 
-def parts(model: FlightModel, _: Period) -> Parts:
+def as_read(model: FlightModel) -> tuple[Rotor, float]:
+    """A rotor with its tachometer's scatter, and the equal readings that show that to be frozen."""
+    noise, quantum = (model.hardware.noisy * value for value in model.sensor(Sheet).grain)
+    return rotor_of(model.wheels, math.hypot(noise, quantum / math.sqrt(12.0))), repeats_needed(noise, quantum, 1)
+
+
+def parts(model: FlightModel, period: Period) -> Parts:
+    wheels, (rotor, repeats), delayed = model.wheels, as_read(model), bool(model.sensor(Sheet).delay_s)
+    every = 1 if delayed else period.ticks  # as its readings come
+    watch = TachometerWatch(
+        period_s=every * model.timeline.step_s,
+        powered=tuple(wheels.powered),
+        rotor=rotor,
+        repeats_needed=repeats * period.ticks / every + (model.sensor(Sheet).delay_s or 0.0) / model.timeline.step_s,
+        is_prompt=not delayed and wheels.period.ticks % period.ticks == 0,
+        enabled=wheels.detect_failure,
+    )
+    count = len(wheels.axes)
+    yield Task(f"{NODE}/speeds", watch, every=every, watches=True)
     yield Topic("wheels/tachometers", JOINTS_TYPE, {WHEEL_SPEEDS.name: "velocity"}, joint=WHEEL_JOINTS)
-    yield from record(numbered("wheel_{}_speed_radps", len(model.wheels.axes)), WHEEL_SPEEDS)
+    yield from record(numbered("wheel_{}_speed_radps", count), WHEEL_SPEEDS)
+    yield from record(numbered("tachometer_{}_radps", count), TACHOMETER_READINGS)
+    for index in range(count):
+        yield from watched(f"tachometer_{index + 1}", TACHOMETERS_HEALTH.item(index * HEALTH), "tachometers")

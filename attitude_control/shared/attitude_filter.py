@@ -13,6 +13,7 @@ from attitude_control.core.earth import HOUR_S, MU_M3PS2
 from attitude_control.core.fields import Auto, Positive, Section
 from attitude_control.core.frames import orbit_frame
 from attitude_control.core.geomagnetism import FieldError
+from attitude_control.core.health import BARRED
 from attitude_control.core.parts import (
     DEGREES,
     Action,
@@ -41,7 +42,9 @@ from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, coupling
 from attitude_control.law import Needs
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth, magnetometer, rate_gyro, tachometers
+from attitude_control.shared.cross_check import cross_check
 from attitude_control.shared.filter_sources import Source, sources_of
+from attitude_control.signals import health_of
 
 FILTER = "attitude_filter/filter"
 _COLUMNS = re.compile(r"(rate|q|gyro_bias|torque)_estimate_.*|attitude_sigma_.*|knowledge_error_.*|.*_silent_s")
@@ -59,12 +62,14 @@ class FilterKeys(Section):
     initial_sigma_deg: Annotated[float, Field(gt=0, le=25)] | None = None
     inertia_sigma: Auto[Annotated[float, Field(ge=0, le=1)]] = None
     torque_sigma_Nm: Auto[Positive] = None
+    cross_check: bool = True
 
 
 @dataclass(frozen=True)
 class Filter:
     parts: Sequence[Part]
     nodes: Sequence[str]  # of the sensors that it reads
+    units: Sequence[str]  # their keys
     blindness: str  # why those cannot show the attitude; empty if they can
 
 
@@ -210,7 +215,11 @@ def _observation(source: Source) -> Signal[Array]:
 
 def _source_parts(source: Source) -> Parts:
     observation = _observation(source)
-    wires = [SourceBus.reading.to_all(items_of(source.readings)), SourceBus.observation.to(observation)]
+    wires = [
+        SourceBus.reading.to_all(items_of(source.sensor.READINGS)),
+        SourceBus.observation.to(observation),
+        SourceBus.barred.to_all([health_of(source.unit).item(BARRED)]),
+    ]
     yield Task(f"attitude_filter/{source.node}", source.block, wires=wires, feeds=source.feeds)
     yield Column(f"{source.node}_silent_s", observation.item(layout.SILENT_S))
 
@@ -239,7 +248,9 @@ def _outputs() -> Parts:
 def attitude_filter(model: FlightModel, keys: FilterKeys, needs: Sequence[Needs], start: int) -> Filter:
     sources = _chosen_sources(model, keys, [need.holds_inertial for need in needs])
     parts = [part for source in sources for part in _source_parts(source)]
-    parts += [_filter_task(model, keys, needs[start], sources), *_outputs()]
+    parts += [task := _filter_task(model, keys, needs[start], sources), *_outputs()]
+    if keys.cross_check and isinstance(task.block, AttitudeFilter) and (len(sources) > 1 or sources[0].kind == FIELD):
+        parts.append(cross_check(sources, task.block.tuning, items_of(map(_observation, sources))))
     if blindness := _blindness(model, sources):
         parts.append(Caution(f"The attitude is not observable: {blindness}."))
-    return Filter(parts, [source.node for source in sources], blindness)
+    return Filter(parts, [source.node for source in sources], [source.unit for source in sources], blindness)

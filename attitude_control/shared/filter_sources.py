@@ -13,7 +13,6 @@ from attitude_control.core.earth import RADIUS_M
 from attitude_control.core.fields import Sensor
 from attitude_control.core.frames import FRAME_COLUMNS, frame_sampler, orbit_frame
 from attitude_control.core.rotations import quat
-from attitude_control.core.signals import Signal
 from attitude_control.core.table import Feed, Sampler, SamplingError
 from attitude_control.core.vectors import IDENTITY, Array, Mat3, Vec3, triad, vec
 from attitude_control.estimators.attitude import observations
@@ -32,17 +31,25 @@ _LEAST_SWEEP = 0.01  # the mean square sine by which a direction must move, over
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    node: str
+    sensor: Any  # its module
     kind: int
     block: Block
     timing: Timing
-    readings: Sequence[Signal[Any]]
     variances: Vec3
     axes: Mat3 = IDENTITY
     proportional: float = 0.0
     alignment_rad: float = 0.0
+    share: float = 0.0  # of a reading, that errors of scale and alignment may add
     moving: bool = True
     feeds: Sequence[Feed] = ()
+
+    @property
+    def node(self) -> str:
+        return self.sensor.NODE
+
+    @property
+    def unit(self) -> str:
+        return self.sensor.__name__.rpartition(".")[2]
 
 
 def _timing(model: FlightModel, sheet: Sensor) -> Timing:
@@ -85,11 +92,10 @@ def _star_tracker(model: FlightModel, _: Sequence[bool]) -> Source:
     sheet = model.sensor(star_tracker.Sheet)
     timing = _timing(model, sheet)
     return Source(
-        node=star_tracker.NODE,
+        sensor=star_tracker,
         kind=WHOLE,
         block=observations.QuaternionSource(timing=timing),
         timing=timing,
-        readings=[star_tracker.QUATERNION_MEASURED],
         variances=vec(np.maximum(sheet.noise_rad, _LEAST_RAD) ** 2),
         axes=triad(sheet.boresight),
         alignment_rad=math.radians(sheet.alignment_deg),
@@ -102,7 +108,7 @@ def _attitude(model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
     frames = model.feed(frame_sampler(frame), FRAME_COLUMNS)
     fixed = quat(np.ravel(frame(np.zeros(1))))
     return Source(
-        node=attitude.NODE,
+        sensor=attitude,
         kind=WHOLE,
         block=observations.AnglesSource(
             timing=timing,
@@ -112,7 +118,6 @@ def _attitude(model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
             inertial=tuple(map(float, holds_inertial)),
         ),
         timing=timing,
-        readings=[attitude.ATTITUDE_MEASURED],
         variances=_same(math.radians(sheet.scatter_deg), _LEAST_DIRECTION_RAD),
         feeds=[frames],
     )
@@ -121,7 +126,6 @@ def _attitude(model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
 def _direction(
     model: FlightModel,
     module: Any,
-    readings: Sequence[Signal[Any]],
     form: int,
     noise_deg: float,
     direction: Sampler,
@@ -131,11 +135,10 @@ def _direction(
     timing, alignment_rad = _timing(model, sheet), math.radians(getattr(sheet, "alignment_deg", None) or 0.0)
     expected = _as_sampled(model, sheet, lambda times_s: np.column_stack([direction(times_s), added_rad2(times_s)]), 4)
     return Source(
-        node=module.NODE,
+        sensor=module,
         kind=DIRECTION,
         block=observations.DirectionSource(timing=timing, form=form, expected=expected.table),
         timing=timing,
-        readings=readings,
         variances=_same(math.radians(noise_deg), _LEAST_DIRECTION_RAD),
         proportional=alignment_rad**2 * max(1.0, _ALIGNMENT_MEMORY_S / _period_s(timing)),
         alignment_rad=alignment_rad,
@@ -145,8 +148,8 @@ def _direction(
 
 
 def _earth(model: FlightModel, _: Sequence[bool]) -> Source:
-    readings, noise_deg = [earth.ROLL_MEASURED, earth.PITCH_MEASURED], model.sensor(earth.Sheet).scatter_deg
-    return _direction(model, earth, readings, observations.FROM_ROLL_AND_PITCH, noise_deg, model.orbit.nadir)
+    noise_deg = model.sensor(earth.Sheet).scatter_deg
+    return _direction(model, earth, observations.FROM_ROLL_AND_PITCH, noise_deg, model.orbit.nadir)
 
 
 def _star(model: FlightModel, _: Sequence[bool]) -> Source:
@@ -155,7 +158,7 @@ def _star(model: FlightModel, _: Sequence[bool]) -> Source:
     def direction(times_s: Array) -> Array:
         return np.tile(sheet.direction, (len(times_s), 1))
 
-    return _direction(model, star, [star.STAR_TANGENTS], observations.FROM_TANGENTS, sheet.scatter_deg, direction)
+    return _direction(model, star, observations.FROM_TANGENTS, sheet.scatter_deg, direction)
 
 
 def _sun(model: FlightModel, _: Sequence[bool]) -> Source:
@@ -171,9 +174,7 @@ def _sun(model: FlightModel, _: Sequence[bool]) -> Source:
         lit = np.maximum(0.0, np.sum(positions * orbit.sun(times_s), axis=1) / radii)
         return samples * (sheet.albedo * (RADIUS_M / radii) ** 2 * lit) ** 2
 
-    return _direction(
-        model, sun, [sun.SUN_MEASURED], observations.AS_IT_IS, sheet.noise_deg, orbit.sun, earthshine_rad2
-    )
+    return _direction(model, sun, observations.AS_IT_IS, sheet.noise_deg, orbit.sun, earthshine_rad2)
 
 
 def _magnetometer(model: FlightModel, _: Sequence[bool]) -> Source | None:
@@ -183,16 +184,16 @@ def _magnetometer(model: FlightModel, _: Sequence[bool]) -> Source | None:
     timing, expected = _timing(model, sheet), _as_sampled(model, sheet, model.field_T, 3)
     share = math.hypot(sheet.scale_sigma or 0.0, math.radians(sheet.alignment_deg or 0.0))
     return Source(
-        node=magnetometer.NODE,
+        sensor=magnetometer,
         kind=FIELD,
         block=observations.FieldSource(
             timing=timing, expected_T=expected.table, coupling_TpAm2=sheet.torquer_coupling_TpAm2 or 0.0
         ),
         timing=timing,
-        readings=[magnetometer.FIELD_MEASURED],
         variances=_same(math.hypot(sheet.noise_T, sheet.quantum_T / math.sqrt(12.0)), _LEAST_T),
         proportional=share**2 * max(1.0, _ALIGNMENT_MEMORY_S / _period_s(timing)),
         alignment_rad=share,
+        share=share,
         moving=_sweeps(model, model.field_T),
         feeds=[expected],
     )
@@ -204,13 +205,13 @@ def _rate_gyro(model: FlightModel, _: Sequence[bool]) -> Source:
     white_radps = sheet.random_walk_radpsqrts / math.sqrt(_period_s(timing))
     share = math.hypot(sheet.scale_sigma, math.radians(sheet.alignment_deg))
     return Source(
-        node=rate_gyro.NODE,
+        sensor=rate_gyro,
         kind=GYRO,
         block=observations.RateSource(timing=timing, range_radps=sheet.range_radps),
         timing=timing,
-        readings=[rate_gyro.RATE_MEASURED],
         variances=_same(math.hypot(white_radps, math.radians(sheet.quantum_degps) / math.sqrt(12.0)), _LEAST_RADPS),
         proportional=share**2 * max(1.0, 10.0 * ERROR_MEMORY_S / _period_s(timing)),
+        share=share,
         moving=False,
     )
 

@@ -66,6 +66,7 @@ def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloa
         asks_the_mode=asks_the_mode,
     )
     every = model.timeline.period("control.unloading.period_s", given.period_s).ticks
-    task = Task(UNLOADER, law, every=every, wires=[UnloadingBus.field_measured_T.to(None)] if by_thrusters else [])
+    unused = [UnloadingBus.field_measured_T.to(None), UnloadingBus.magnetometer_health.to(None)]
+    task = Task(UNLOADER, law, every=every, wires=unused if by_thrusters else [])
     torque = DUMPING_TORQUE if by_thrusters else EXPECTED_MAGNETIC_TORQUE
     return Unloader([task, switch("unload_momentum", UNLOADER, "enabled")], torque, given.feed_forward)

@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from attitude_control.controllers.allocation import ALLOCATED_COMMANDS, AllocationBus, WheelAllocation
 from attitude_control.controllers.friction import FrictionBus, FrictionCompensation
 from attitude_control.controllers.speed_loop import SpeedLoop, SpeedLoopBus
-from attitude_control.core.parts import Column, Parts, count_time
+from attitude_control.core.health import HEALTH
+from attitude_control.core.parts import Column, Parts, count_time, watched
 from attitude_control.core.signals import LIST, Signal, items_of
 from attitude_control.core.task import Task
 from attitude_control.core.vectors import Array
-from attitude_control.estimators.fault_monitors import FAILED_WHEEL, WHEEL_FAILED, WheelWatch
-from attitude_control.model import LEAST_AUTHORITY, FlightModel, WheelSet
+from attitude_control.health.rotors import Rotor
+from attitude_control.health.wheel_tests import Pace
+from attitude_control.health.wheels import FAILED_WHEEL, WHEEL_FAILED, WHEELS_HEALTH, WheelWatch
+from attitude_control.model import FlightModel
 from attitude_control.sensors import tachometers
 from attitude_control.shared.keys import SharedKeys
 from attitude_control.signals import MOTOR_COMMANDS
 
 # With ideal tachometers, commands must still vary by this share of the motor's torque to be judged.
 _LEAST_NOISE_SHARE = 1e-4
+_STAGE_SAMPLES, _STAGE_LAGS, _PROBE_SIGMAS, _LEAST_PROBE_SHARE = 4, 8, 20.0, 0.04
+_LONGEST_WAIT = 1000  # equal readings, for a tachometer to be found frozen
 
 STEADIED_COMMANDS = Signal("steadied_commands_Nm", LIST, "The speed loop's output, where friction terms follow it.")
 
@@ -32,12 +36,10 @@ def allocated_commands(shared: SharedKeys) -> Signal[Array]:
 
 def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal[Array]]) -> Parts:
     wheels, every = model.wheels, model.wheels.period.ticks
-    inverses, spared = _inverses(wheels)
-    if wheels.spare:
-        yield from _watch(model, spared)
+    yield from _watch(model)
     commands = allocated_commands(shared)
     allocation = WheelAllocation(
-        inverse_axes=inverses,
+        inverse_axes=np.ascontiguousarray(wheels.inverse_axes),
         axes=wheels.axes,
         max_torque_Nm=wheels.max_torque_Nm,
         max_speed_radps=wheels.max_speed_radps,
@@ -50,7 +52,7 @@ def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal
         loop = SpeedLoop(
             period_s=wheels.period.seconds,
             powered=tuple(wheels.powered),
-            cover=np.einsum("ijk,ik->ij", inverses[1:], wheels.axes),
+            axes=wheels.axes,
             rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
             max_torque_Nm=wheels.max_torque_Nm,
             bandwidth_radps=shared.speed_loop_radps,
@@ -67,33 +69,41 @@ def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal
         yield Task("reaction_wheels/friction", remedies, every=every, wires=[FrictionBus.wanted_Nm.to(commands)])
 
 
-def _inverses(wheels: WheelSet) -> tuple[Array, Array]:
-    """pinv(W) for all the wheels, then without each in turn; and 1 for each wheel that the others can do without."""
-    count = len(wheels.axes)
-    inverses, spared = np.array([wheels.inverse_axes] * (count + 1)), np.zeros(count)
-    for i in np.flatnonzero(wheels.powered) if wheels.spare else ():
-        others = replace(wheels, powered=wheels.powered * (np.arange(count) != i))
-        if others.shortfall(wheels.axes[i]) < LEAST_AUTHORITY:
-            inverses[i + 1], spared[i] = others.inverse_axes, 1.0
-    return inverses, spared
+def _pace(model: FlightModel, rotor: Rotor, repeats: float) -> Pace:
+    period, sheet = model.wheels.period, model.sensor(tachometers.Sheet)
+    read = model.timeline.period("sensors.tachometers.period_s", sheet.period_s)
+    is_prompt = period.ticks % read.ticks == 0 and not sheet.delay_s
+    lag_s = 0.0 if is_prompt else read.seconds + (sheet.delay_s or 0.0)
+    stage_samples, sigma_Nms = (
+        math.ceil(_STAGE_SAMPLES + _STAGE_LAGS * lag_s / period.seconds),
+        rotor.sigma_radps * rotor.inertia_kgm2,
+    )
+    probe_Nm = _PROBE_SIGMAS * sigma_Nms / (stage_samples * period.seconds) + 8.0 * rotor.friction_Nm
+    return Pace(
+        period_s=period.seconds,
+        is_prompt=is_prompt,
+        lag_s=lag_s,
+        noise_Nm=max(math.sqrt(6.0) * sigma_Nms / period.seconds, _LEAST_NOISE_SHARE * rotor.max_torque_Nm),
+        stage_samples=float(stage_samples),
+        probe_Nm=min(probe_Nm + _LEAST_PROBE_SHARE * rotor.max_torque_Nm, rotor.max_torque_Nm),
+        still_repeats=2.0 * stage_samples * period.ticks / (1 if sheet.delay_s else read.ticks),
+        freezing_shows=bool(rotor.sigma_radps > 0.0 and repeats < _LONGEST_WAIT),
+    )
 
 
-def _watch(model: FlightModel, spared: Array) -> Parts:
-    wheels, sensor = model.wheels, model.sensor(tachometers.Sheet)
-    reading_radps = model.hardware.noisy * math.hypot(sensor.noise_radps, sensor.quantum_radps / math.sqrt(12.0))
-    noise_Nm = math.sqrt(6.0) * reading_radps * wheels.rotor_inertia_kgm2 / wheels.period.seconds
-    fresh = wheels.period.ticks % model.timeline.period("sensors.tachometers.period_s", sensor.period_s).ticks == 0
+def _watch(model: FlightModel) -> Parts:
+    wheels, (rotor, repeats) = model.wheels, tachometers.as_read(model)
     watch = WheelWatch(
         period_s=wheels.period.seconds,
-        spared=tuple(spared),
-        rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
+        powered=tuple(wheels.powered),
         axes=wheels.axes,
-        max_torque_Nm=wheels.max_torque_Nm,
-        max_speed_radps=wheels.max_speed_radps,
-        friction_Nm=wheels.friction_Nm,
-        noise_Nm=max(noise_Nm, _LEAST_NOISE_SHARE * wheels.max_torque_Nm),
-        enabled=wheels.detect_failure and fresh,
+        inverse_axes=np.ascontiguousarray(wheels.inverse_axes),
+        rotor=rotor,
+        pace=_pace(model, rotor, repeats),
+        enabled=wheels.detect_failure,
     )
-    yield Task("reaction_wheels/watch", watch, every=wheels.period.ticks)
+    yield Task("reaction_wheels/watch", watch, every=wheels.period.ticks, watches=True)
     yield Column(FAILED_WHEEL.name, FAILED_WHEEL.item())
     yield from count_time(WHEEL_FAILED, "A wheel was found failed, and its torque given to the others,")
+    for index in range(len(wheels.axes)):
+        yield from watched(f"wheel_{index + 1}", WHEELS_HEALTH.item(index * HEALTH), "wheels")

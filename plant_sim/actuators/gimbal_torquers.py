@@ -1,8 +1,9 @@
 """The gimbal's torquers."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import reads
+from attitude_control.core.settings import Setting
 from attitude_control.core.vectors import clip
 from attitude_control.signals import GIMBAL_COMMANDS
 from plant_sim.truth import GIMBAL_TORQUE, PlantBus, drives
@@ -18,7 +19,9 @@ class GimbalTorquers(NamedTuple):
 
     max_torque_Nm: float
     strength: float
+    dead: Annotated[bool, Setting("Fault: they give no torque.")] = False
 
     def step(self, bus: GimbalTorquersBus) -> None:
+        limit = 0.0 if self.dead else self.max_torque_Nm
         for axis in range(2):
-            bus.gimbal_torque_Nm[axis] = clip(self.strength * bus.gimbal_commands_Nm[axis], self.max_torque_Nm)
+            bus.gimbal_torque_Nm[axis] = clip(self.strength * bus.gimbal_commands_Nm[axis], limit)

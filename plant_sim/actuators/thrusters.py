@@ -1,9 +1,9 @@
 """Thruster pairs, which give a pure torque about each body axis."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import reads
-from attitude_control.core.settings import PeriodSetting
+from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.vectors import clip
 from attitude_control.signals import THRUSTER_COMMANDS
 from plant_sim.truth import THRUSTER_IMPULSE, THRUSTER_TORQUE, PlantBus, drives
@@ -20,8 +20,11 @@ class Thrusters(NamedTuple):
 
     period_s: PeriodSetting
     max_torque_Nm: float
+    dead: Annotated[bool, Setting("Fault: they give no torque.")] = False
 
     def step(self, bus: ThrustersBus) -> None:
         for axis in range(3):
             bus.thruster_impulse_Nms[axis] += self.period_s * abs(bus.thruster_torque_Nm[axis])
-            bus.thruster_torque_Nm[axis] = clip(bus.thruster_commands_Nm[axis], self.max_torque_Nm)
+            bus.thruster_torque_Nm[axis] = clip(
+                bus.thruster_commands_Nm[axis], 0.0 if self.dead else self.max_torque_Nm
+            )

@@ -19,10 +19,11 @@ class TorquersBus(PlantBus):
 class MagneticTorquers(NamedTuple):
     max_dipole_Am2: float
     strength: Annotated[float, Setting("The dipole that is made, as a share of the one commanded.", 0.0, 100.0)]
+    dead: Annotated[bool, Setting("Fault: they give no torque.")] = False
 
     def step(self, bus: TorquersBus) -> None:
         x, y, z = vec(bus.dipole_command_Am2)
-        limit = self.max_dipole_Am2
+        limit = 0.0 if self.dead else self.max_dipole_Am2
         dipole = scale(self.strength, (clip(x, limit), clip(y, limit), clip(z, limit)))
         put(bus.dipole_Am2, dipole)
         put(bus.magnetic_torque_Nm, cross(dipole, vec(bus.field_T)))

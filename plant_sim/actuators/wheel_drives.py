@@ -42,6 +42,7 @@ class WheelDrives(NamedTuple):
     powered: tuple[float, ...]  # 1 or 0 for each wheel
     strength: tuple[float, ...]
     failed: Annotated[tuple[float, ...], Setting("Fault: 1 for each wheel whose motor is dead.", 0.0, 1.0)]
+    weakened: Annotated[tuple[float, ...], Setting("Fault: the share of its torque that each has lost.", 0.0, 1.0)]
 
     def step(self, bus: DrivesBus) -> None:
         # A period counts once it has passed.
@@ -52,7 +53,7 @@ class WheelDrives(NamedTuple):
         for i in range(len(self.powered)):
             torque = clip(bus.motor_commands_Nm[i], self.max_torque_Nm) * self.powered[i]
             saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm
-            torque *= self.strength[i] * (1.0 - self.failed[i])
+            torque *= self.strength[i] * (1.0 - self.failed[i]) * (1.0 - self.weakened[i])
             speed = bus.true_wheel_speeds_radps[i]
             headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
             saturated = saturated or abs(torque) > headroom

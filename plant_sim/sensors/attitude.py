@@ -10,14 +10,25 @@ from attitude_control.core.parts import Parts
 from attitude_control.core.rotations import orbit_axes, quat, to_body
 from attitude_control.core.settings import Setting
 from attitude_control.core.signals import MODE
-from attitude_control.core.vectors import Mat3, Vec3, clip, vec
+from attitude_control.core.vectors import ZERO, Mat3, Vec3, clip, vec
 from attitude_control.sensors.attitude import ATTITUDE_MEASURED, NODE, Keys
+from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
-from plant_sim.truth import ATTITUDE, POSITION, VELOCITY_IN_BODY, SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    QuantumSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import ATTITUDE, POSITION, VELOCITY_IN_BODY, senses
 
 
-class AttitudeBus(SensorBus):
+class AttitudeBus(FallibleBus):
     mode = reads(MODE, optional=True)
     attitude_xyzw = senses(ATTITUDE)
     position_m = senses(POSITION)
@@ -33,9 +44,11 @@ class AttitudeSensor(NamedTuple):
     fixed_axes: Mat3
     noise_rad: NoiseSetting
     quantum_rad: QuantumSetting
+    sigma_rad: float  # by which a fault is sized
     bias_rad: Annotated[Vec3, Setting("Bias in roll, pitch and yaw.", -math.pi, math.pi)] = (0.0, 0.0, 0.0)
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: AttitudeBus) -> None:
         q = quat(bus.attitude_xyzw)
@@ -44,18 +57,22 @@ class AttitudeSensor(NamedTuple):
         else:
             x, y, z = orbit_axes(to_body(q, vec(bus.position_m)), vec(bus.velocity_body_mps))
         angles = (math.atan2(z[1], z[2]), -math.asin(clip(z[0], 1.0)), math.atan2(y[0], x[0]))
+        offset = self.sigma_rad * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_rad, self.noise_rad)
         for axis in range(3):
-            reading = read_out(angles[axis] + self.bias_rad[axis], self.noise_rad, self.quantum_rad, self.rng)
+            reading = read_out(angles[axis] + self.bias_rad[axis] + offset, noise, self.quantum_rad, self.rng)
             if not self.stuck:
                 bus.attitude_measured_rad[axis] = math.nan if self.dropout else reading
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = AttitudeSensor(
         rng=mounting.rng(NODE),
         inertial=tuple(map(float, mounting.holds_inertial)),
         fixed_axes=mounting.orbit.first_axes,
         noise_rad=mounting.noise_rad(keys.noise_deg),
         quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        sigma_rad=sigma.si,
     )
-    return angle_sensor_parts(NODE, sensor, mounting)
+    return angle_sensor_parts(NODE, sensor, mounting, sigma)

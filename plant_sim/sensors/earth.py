@@ -9,14 +9,25 @@ from attitude_control.core.block import writes
 from attitude_control.core.parts import Parts
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import clip, norm, scale, vec
+from attitude_control.core.vectors import ZERO, clip, norm, scale, vec
 from attitude_control.sensors.earth import NODE, PITCH_MEASURED, ROLL_MEASURED, Keys
+from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
-from plant_sim.truth import ATTITUDE, POSITION, SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    QuantumSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import ATTITUDE, POSITION, senses
 
 
-class EarthBus(SensorBus):
+class EarthBus(FallibleBus):
     attitude_xyzw = senses(ATTITUDE)
     position_m = senses(POSITION)
     roll_measured_rad = writes(ROLL_MEASURED)
@@ -32,8 +43,10 @@ class EarthSensor(NamedTuple):
     bias_rad: Annotated[tuple[float, float], Setting("Bias in roll and in pitch.", -math.pi, math.pi)]
     least_nadir_z: float  # the cosine of the field of view's half-angle
     dropout_probability: Annotated[float, Setting("Chance that any one sample is lost.", 0.0, 1.0)]
+    sigma_rad: float  # by which a fault is sized
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: EarthBus) -> None:
         position = vec(bus.position_m)
@@ -42,8 +55,10 @@ class EarthSensor(NamedTuple):
         roll = math.atan(nadir[1] / nadir[2]) if nadir[2] > 0.1 else math.atan2(nadir[1], nadir[2])
         roll += self.bias_rad[0]
         pitch = -math.asin(clip(nadir[0], 1.0)) + self.bias_rad[1]
-        roll = read_out(roll, self.noise_rad, self.quantum_rad, self.rng)
-        pitch = read_out(pitch, self.noise_rad, self.quantum_rad, self.rng)
+        offset = self.sigma_rad * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_rad, self.noise_rad)
+        roll = read_out(roll + offset, noise, self.quantum_rad, self.rng)
+        pitch = read_out(pitch + offset, noise, self.quantum_rad, self.rng)
         lost = self.dropout_probability > 0.0 and self.rng.random() < self.dropout_probability
         if lost or self.dropout or clip(nadir[2], 1.0) < self.least_nadir_z:
             roll = pitch = math.nan
@@ -52,6 +67,7 @@ class EarthSensor(NamedTuple):
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = EarthSensor(
         rng=mounting.rng(NODE),
         noise_rad=mounting.noise_rad(keys.noise_deg),
@@ -59,5 +75,6 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
         bias_rad=(math.radians(keys.bias_deg[0]), math.radians(keys.bias_deg[1])),
         least_nadir_z=math.cos(math.radians(keys.field_of_view_deg)),
         dropout_probability=mounting.noise(keys.dropout_probability),
+        sigma_rad=sigma.si,
     )
-    return angle_sensor_parts(NODE, sensor, mounting)
+    return angle_sensor_parts(NODE, sensor, mounting, sigma)

@@ -1,19 +1,31 @@
 """The gimbal's encoders."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from attitude_control.core.block import writes
 from attitude_control.core.parts import Parts
+from attitude_control.core.settings import Setting
 from attitude_control.core.task import Task
+from attitude_control.core.vectors import ZERO
 from attitude_control.sensors.encoders import GIMBAL_ANGLES, NODE, Keys
+from plant_sim.sensors.faults import angle_sigma, sensor_faults
 from plant_sim.sensors.mounting import Mounting
-from plant_sim.sensors.readout import NoiseSetting, QuantumSetting, read_out
-from plant_sim.truth import BOOM_COORDINATES, SensorBus, senses
+from plant_sim.sensors.readout import (
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    QuantumSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import BOOM_COORDINATES, senses
 
 
-class EncodersBus(SensorBus):
+class EncodersBus(FallibleBus):
     boom_coordinates = senses(BOOM_COORDINATES)
     gimbal_angles_rad = writes(GIMBAL_ANGLES)
 
@@ -21,19 +33,28 @@ class EncodersBus(SensorBus):
 class Encoders(NamedTuple):
     rng: np.random.Generator
     noise_rad: NoiseSetting
+    sigma_rad: float  # by which a fault is sized
     quantum_rad: QuantumSetting
+    dead: Annotated[bool, Setting("Fault: they read zero.")] = False
+    stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: EncodersBus) -> None:
+        offset = self.sigma_rad * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_rad, self.noise_rad)
         for axis in range(2):
-            bus.gimbal_angles_rad[axis] = read_out(
-                bus.boom_coordinates[axis], self.noise_rad, self.quantum_rad, self.rng
-            )
+            reading = read_out(bus.boom_coordinates[axis] + offset, noise, self.quantum_rad, self.rng)
+            if not self.stuck:
+                bus.gimbal_angles_rad[axis] = 0.0 if self.dead else reading
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = Encoders(
         rng=mounting.rng("encoders"),
         noise_rad=mounting.noise_rad(keys.noise_deg),
         quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        sigma_rad=sigma.si,
     )
-    yield Task(f"{NODE}/encoders", sensor, every=mounting.period.ticks)
+    yield Task(address := f"{NODE}/encoders", sensor, every=mounting.period.ticks)
+    yield from sensor_faults(mounting.unit, address, sigma.text, "dead")

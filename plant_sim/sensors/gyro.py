@@ -12,17 +12,26 @@ from attitude_control.core.rotations import orbit_axes, quat, to_body
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, SCALAR
 from attitude_control.core.task import Task
-from attitude_control.core.vectors import Vec3, cross, dot, norm, scale, vec
+from attitude_control.core.vectors import ZERO, Vec3, cross, dot, norm, scale, vec
 from attitude_control.sensors.gyro import GYRO_YAW, GYRO_YAW_RATE, NODE, Keys
+from plant_sim.sensors.faults import sensor_faults, sigma_of
 from plant_sim.sensors.mounting import Mounting
-from plant_sim.sensors.readout import NoiseSetting, read_out
-from plant_sim.truth import ATTITUDE, POSITION, RATE, VELOCITY_IN_BODY, SensorBus, senses
+from plant_sim.sensors.readout import (
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import ATTITUDE, POSITION, RATE, VELOCITY_IN_BODY, senses
 
 # With the x axis on the vertical, yaw has no meaning.
 _LEAST_COS_PITCH = 1e-9
 
 
-class GyroBus(SensorBus):
+class GyroBus(FallibleBus):
     entered = reads(ENTERED)
     attitude_xyzw = senses(ATTITUDE)
     position_m = senses(POSITION)
@@ -47,7 +56,10 @@ class YawGyro(NamedTuple):
     drift_radps: Annotated[float, Setting("Rate bias, which builds up in the angle.")]
     aligned: bool  # to the true yaw, at the start
     alignment_error_rad: float
+    sigma_radps: float  # by which a fault is sized
     dead: Annotated[bool, Setting("Fault: the rate reads zero, and so the angle stands still.")] = False
+    stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: GyroBus) -> None:
         position = to_body(quat(bus.attitude_xyzw), vec(bus.position_m))
@@ -56,9 +68,11 @@ class YawGyro(NamedTuple):
             x, y, _ = orbit_axes(position, velocity)
             bus.integral_rad = math.atan2(y[0], x[0]) + self.alignment_error_rad
         angle_noise = read_out(0.0, self.noise_rad, 0.0, self.rng)
-        sensed = read_out(bus.rate_radps[2] + self.drift_radps, self.rate_noise_radps, 0.0, self.rng)
-        if self.dead:
-            bus.gyro_yaw_rate_radps = 0.0
+        offset = self.drift_radps + self.sigma_radps * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_radps, self.rate_noise_radps)
+        sensed = read_out(bus.rate_radps[2] + offset, noise, 0.0, self.rng)
+        if self.dead or self.stuck:
+            bus.gyro_yaw_rate_radps = 0.0 if self.dead else bus.gyro_yaw_rate_radps
             return
         span_s, last_rate = 0.0 if bus.entered else self.period_s, bus.gyro_yaw_rate_radps
         rate = sensed - _orbit_rate_about_z(position, velocity, bus.integral_rad + span_s * last_rate)
@@ -83,6 +97,7 @@ class Drift(Section):
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigma = sigma_of(keys.rate_noise_radps, 0.0, 2e-6, "rad/s")
     sensor = YawGyro(
         period_s=mounting.period.seconds,
         rng=mounting.rng(NODE),
@@ -91,8 +106,10 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
         drift_radps=keys.drift_radps,
         aligned=keys.alignment_error_deg is not None,
         alignment_error_rad=math.radians(keys.alignment_error_deg or 0.0),
+        sigma_radps=sigma.si,
     )
     address = f"{NODE}/sensor"
     yield Task(address, sensor, every=mounting.period.ticks)
     yield from fault("gyro_failure", address, "dead")
-    yield Action("gyro_drift", Drift, lambda event, _: [Edit(address, "drift_radps", event.drift_radps)])
+    yield Action("gyro_drift", Drift, lambda event, _: [Edit(address, "drift_radps", event.drift_radps)], is_fault=True)
+    yield from sensor_faults(mounting.unit, address, sigma.text, "dead")

@@ -10,14 +10,25 @@ from attitude_control.core.earth import HOUR_S
 from attitude_control.core.parts import Parts
 from attitude_control.core.settings import Setting
 from attitude_control.core.signals import VECTOR
-from attitude_control.core.vectors import Mat3, Vec3, dot, vec
+from attitude_control.core.vectors import ZERO, Mat3, Vec3, dot, vec
 from attitude_control.sensors.magnetometer import FIELD_MEASURED, NODE, Keys
+from plant_sim.sensors.faults import sigma_of
 from plant_sim.sensors.mounting import Mounting, response, sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
-from plant_sim.truth import DIPOLE, FIELD, SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    QuantumSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import DIPOLE, FIELD, senses
 
 
-class MagnetometerBus(SensorBus):
+class MagnetometerBus(FallibleBus):
     field_T = senses(FIELD, optional=True)
     dipole_Am2 = senses(DIPOLE, optional=True, previous=True)
     field_measured_T = writes(FIELD_MEASURED)
@@ -34,14 +45,18 @@ class Magnetometer(NamedTuple):
     bias_T: Annotated[Vec3, Setting("Bias, in body axes.")]
     walk_T: float
     coupling_TpAm2: float
+    sigma_T: float  # by which a fault is sized
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: MagnetometerBus) -> None:
+        offset = self.sigma_T * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_T, self.noise_T)
         for i in range(3):
             field = dot(self.response[i], vec(bus.field_T)) + self.bias_T[i] + bus.walked_T[i]
             field += self.coupling_TpAm2 * bus.dipole_Am2[i]
-            reading = read_out(field, self.noise_T, self.quantum_T, self.rng)
+            reading = read_out(field + offset, noise, self.quantum_T, self.rng)
             if self.walk_T > 0.0:
                 bus.walked_T[i] += self.walk_T * self.rng.standard_normal()
             if not self.stuck:
@@ -49,6 +64,7 @@ class Magnetometer(NamedTuple):
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigma = sigma_of(keys.noise_T, keys.quantum_T, 5e-8, "T")
     sensor = Magnetometer(
         rng=mounting.rng(NODE),
         response=response(keys.misalignment_deg, keys.scale_error),
@@ -57,6 +73,7 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
         bias_T=vec(keys.bias_T),
         walk_T=mounting.noise(keys.bias_walk_Tpsqrth or 0.0) * math.sqrt(mounting.period.seconds / HOUR_S),
         coupling_TpAm2=keys.torquer_coupling_TpAm2 or 0.0,
+        sigma_T=sigma.si,
     )
     undisturbed = [] if keys.torquer_coupling_TpAm2 else [MagnetometerBus.dipole_Am2.to(None)]
-    return sensor_parts(NODE, sensor, mounting, undisturbed)
+    return sensor_parts(NODE, sensor, mounting, sigma, undisturbed)

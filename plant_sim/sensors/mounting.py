@@ -15,10 +15,12 @@ from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.vectors import IDENTITY, ZERO, Mat3, mat, vec
 from plant_sim.environment.orbit import Orbit
+from plant_sim.sensors.faults import Sigma, sensor_faults
 
 
 @dataclass(frozen=True)
 class Mounting:
+    unit: str  # its key under sensors
     period: Period
     seed: int
     noisy: bool
@@ -52,18 +54,22 @@ def response(turn_deg: Sequence[float] | None, scale_errors: Sequence[float] | N
     return mat(axes * (1.0 + np.array(scale_errors or ZERO))[:, None])
 
 
-def sensor_parts(node: str, sensor: Block, mounting: Mounting, wires: Sequence[Wire] = ()) -> Parts:
-    """The task of a block that has the settings dropout and stuck, and those faults."""
+def sensor_parts(node: str, sensor: Block, mounting: Mounting, sigma: Sigma, wires: Sequence[Wire] = ()) -> Parts:
+    """The task of a block that has the settings dropout, stuck and faults, and those faults."""
     address = f"{node}/sensor"
     yield Task(address, sensor, every=mounting.period.ticks, wires=wires)
     yield from fault(f"{node}_dropout", address, "dropout")
     yield from fault(f"{node}_stuck", address, "stuck")
+    yield from sensor_faults(mounting.unit, address, sigma.text)
 
 
-def angle_sensor_parts(node: str, sensor: Block, mounting: Mounting) -> Parts:
+def angle_sensor_parts(node: str, sensor: Block, mounting: Mounting, sigma: Sigma) -> Parts:
     """For a block that has bias_rad as well."""
     address = f"{node}/sensor"
-    yield from sensor_parts(node, sensor, mounting)
+    yield from sensor_parts(node, sensor, mounting, sigma)
     yield Action(
-        f"{node}_bias", Bias, lambda event, _: [Edit(address, "bias_rad", np.radians(event.bias_deg).tolist())]
+        f"{node}_bias",
+        Bias,
+        lambda event, _: [Edit(address, "bias_rad", np.radians(event.bias_deg).tolist())],
+        is_fault=True,
     )

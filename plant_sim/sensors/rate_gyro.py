@@ -10,14 +10,25 @@ from attitude_control.core.earth import HOUR_S
 from attitude_control.core.parts import Parts
 from attitude_control.core.settings import Setting
 from attitude_control.core.signals import VECTOR
-from attitude_control.core.vectors import Mat3, Vec3, clip, dot, vec
+from attitude_control.core.vectors import ZERO, Mat3, Vec3, clip, dot, vec
 from attitude_control.sensors.rate_gyro import NODE, RATE_MEASURED, Keys
+from plant_sim.sensors.faults import sigma_of
 from plant_sim.sensors.mounting import Mounting, response, sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
-from plant_sim.truth import RATE, SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    QuantumSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import RATE, senses
 
 
-class RateGyroBus(SensorBus):
+class RateGyroBus(FallibleBus):
     rate_radps = senses(RATE)
     rate_measured_radps = writes(RATE_MEASURED)
     walked_radps = state(VECTOR)
@@ -33,13 +44,17 @@ class RateGyro(NamedTuple):
     quantum_radps: QuantumSetting
     range_radps: float
     bias_radps: Annotated[Vec3, Setting("Bias at the start, in body axes.")]
+    sigma_radps: float  # by which a fault is sized
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: RateGyroBus) -> None:
+        offset = self.sigma_radps * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_radps, self.noise_radps)
         for axis in range(3):
             rate = dot(self.response[axis], vec(bus.rate_radps)) + self.bias_radps[axis] + bus.walked_radps[axis]
-            reading = clip(read_out(rate, self.noise_radps, self.quantum_radps, self.rng), self.range_radps)
+            reading = clip(read_out(rate + offset, noise, self.quantum_radps, self.rng), self.range_radps)
             bus.walked_radps[axis] += self.walk_radps * self.rng.standard_normal()
             if not self.stuck:
                 bus.rate_measured_radps[axis] = math.nan if self.dropout else reading
@@ -47,6 +62,8 @@ class RateGyro(NamedTuple):
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
     root_period = math.sqrt(mounting.period.seconds)
+    white_degps = math.degrees(keys.random_walk_radpsqrts / root_period)
+    sigma = sigma_of(white_degps, keys.quantum_degps, 1e-4, "deg/s", math.radians(1.0))
     sensor = RateGyro(
         rng=mounting.rng(NODE),
         response=response(keys.misalignment_deg, keys.scale_error),
@@ -55,5 +72,6 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
         quantum_radps=mounting.noise_rad(keys.quantum_degps),
         range_radps=keys.range_radps,
         bias_radps=vec(np.radians(keys.bias_degph) / HOUR_S),
+        sigma_radps=sigma.si,
     )
-    return sensor_parts(NODE, sensor, mounting)
+    return sensor_parts(NODE, sensor, mounting, sigma)

@@ -9,14 +9,25 @@ from attitude_control.core.block import writes
 from attitude_control.core.parts import Parts
 from attitude_control.core.rotations import quat, to_body
 from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import Vec3
+from attitude_control.core.vectors import ZERO, Vec3
 from attitude_control.sensors.star import NODE, STAR_TANGENTS, Keys
+from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, QuantumSetting, StuckSetting, read_out
-from plant_sim.truth import ATTITUDE, SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    QuantumSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    read_out,
+)
+from plant_sim.truth import ATTITUDE, senses
 
 
-class StarBus(SensorBus):
+class StarBus(FallibleBus):
     attitude_xyzw = senses(ATTITUDE)
     star_tangents = writes(STAR_TANGENTS)
 
@@ -29,25 +40,31 @@ class StarSensor(NamedTuple):
     noise_rad: NoiseSetting
     quantum_rad: QuantumSetting
     least_cosine: float
+    sigma_rad: float  # by which a fault is sized
     bias_rad: Annotated[tuple[float, float], Setting("Bias along body x and z.", -math.pi, math.pi)] = (0.0, 0.0)
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: StarBus) -> None:
         x, y, z = to_body(quat(bus.attitude_xyzw), self.star)
         depth = -y if -y >= self.least_cosine and not self.dropout else math.nan
-        across = read_out(x / depth + self.bias_rad[0], self.noise_rad, self.quantum_rad, self.rng)
-        along = read_out(z / depth + self.bias_rad[1], self.noise_rad, self.quantum_rad, self.rng)
+        offset = self.sigma_rad * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_rad, self.noise_rad)
+        across = read_out(x / depth + self.bias_rad[0] + offset, noise, self.quantum_rad, self.rng)
+        along = read_out(z / depth + self.bias_rad[1] + offset, noise, self.quantum_rad, self.rng)
         if not self.stuck:
             bus.star_tangents[0], bus.star_tangents[1] = across, along
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = StarSensor(
         rng=mounting.rng(NODE),
         star=keys.direction,
         noise_rad=mounting.noise_rad(keys.noise_deg),
         quantum_rad=mounting.noise_rad(keys.quantum_deg),
         least_cosine=math.cos(math.radians(keys.field_of_view_deg)),
+        sigma_rad=sigma.si,
     )
-    return angle_sensor_parts(NODE, sensor, mounting)
+    return angle_sensor_parts(NODE, sensor, mounting, sigma)

@@ -10,15 +10,23 @@ from attitude_control.core.earth import RADIUS_M
 from attitude_control.core.parts import Parts
 from attitude_control.core.rotations import Quat, multiply, quat, quat_of_turn, swing, to_body
 from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import Mat3, Vec3, dot, norm, scale, triad, vec, weigh_rows
-from attitude_control.sensors.star_tracker import NODE, QUATERNION_MEASURED, Keys
+from attitude_control.core.vectors import ZERO, Mat3, Vec3, add_scaled, dot, norm, scale, triad, vec
+from attitude_control.sensors.star_tracker import ARCSEC_RAD, NODE, QUATERNION_MEASURED, Keys
 from plant_sim import truth
+from plant_sim.sensors.faults import sigma_of
 from plant_sim.sensors.mounting import Mounting, misaligned, sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, StuckSetting, normal_vector
-from plant_sim.truth import SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+)
+from plant_sim.truth import senses
 
 
-class StarTrackerBus(SensorBus):
+class StarTrackerBus(FallibleBus):
     attitude_xyzw = senses(truth.ATTITUDE)
     rate_radps = senses(truth.RATE)
     position_m = senses(truth.POSITION)
@@ -37,12 +45,17 @@ class StarTracker(NamedTuple):
     sun_cosine: float  # it is blind above this
     limb_rad: float  # or nearer than this to the Earth's limb
     max_rate_radps: float
+    sigmas_rad: Vec3  # by which a fault is sized
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: StarTrackerBus) -> None:
-        draw, sigma = normal_vector(self.rng), self.noise_rad
-        noise = weigh_rows(self.axes, (sigma[0] * draw[0], sigma[1] * draw[1], sigma[2] * draw[2]))
+        offset, noise = fault_offset(self.faults, bus), ZERO
+        for axis in range(3):
+            sigma = self.sigmas_rad[axis]
+            error = offset * sigma + fault_noise(self.faults, sigma, self.noise_rad[axis]) * self.rng.standard_normal()
+            noise = add_scaled(noise, error, self.axes[axis])
         reading = multiply(quat(bus.attitude_xyzw), multiply(self.misalignment, quat_of_turn(noise)))
         lost = self.dropout or _is_blind(self, bus)
         for part in range(0 if self.stuck else 4):
@@ -62,6 +75,7 @@ def _is_blind(tracker: StarTracker, bus: StarTrackerBus) -> bool:
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
+    sigmas = [sigma_of(noise, 0.0, 10.0, "arcsec", ARCSEC_RAD) for noise in keys.noise_arcsec]
     sensor = StarTracker(
         rng=mounting.rng(NODE),
         axes=triad(keys.boresight),
@@ -70,5 +84,6 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
         sun_cosine=math.cos(math.radians(keys.sun_exclusion_deg)) if keys.sun_exclusion_deg else math.inf,
         limb_rad=-1.0 if keys.earth_exclusion_deg is None else math.radians(keys.earth_exclusion_deg),
         max_rate_radps=math.radians(keys.max_rate_degps or math.inf),
+        sigmas_rad=vec([sigma.si for sigma in sigmas]),
     )
-    return sensor_parts(NODE, sensor, mounting)
+    return sensor_parts(NODE, sensor, mounting, sigmas[0]._replace(text=f"{sigmas[0].text} across its boresight"))

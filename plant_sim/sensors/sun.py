@@ -9,15 +9,25 @@ from attitude_control.core.block import writes
 from attitude_control.core.earth import RADIUS_M
 from attitude_control.core.parts import Parts
 from attitude_control.core.rotations import Quat, quat, quat_of_turn, to_body
-from attitude_control.core.vectors import Array, Vec3, add_scaled, dot, norm, put, scale, unit, vec
+from attitude_control.core.vectors import ZERO, Array, Vec3, add_scaled, dot, norm, put, scale, unit, vec
 from attitude_control.sensors.sun import NODE, SUN_MEASURED, Keys
 from plant_sim import truth
+from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, misaligned, sensor_parts
-from plant_sim.sensors.readout import DropoutSetting, NoiseSetting, StuckSetting, normal_vector
-from plant_sim.truth import SensorBus, senses
+from plant_sim.sensors.readout import (
+    DropoutSetting,
+    FallibleBus,
+    FaultsSetting,
+    NoiseSetting,
+    StuckSetting,
+    fault_noise,
+    fault_offset,
+    normal_vector,
+)
+from plant_sim.truth import senses
 
 
-class SunBus(SensorBus):
+class SunBus(FallibleBus):
     attitude_xyzw = senses(truth.ATTITUDE)
     position_m = senses(truth.POSITION)
     sun = senses(truth.SUN)
@@ -37,18 +47,23 @@ class SunSensor(NamedTuple):
     misalignment: Quat
     albedo: float  # zero for fine heads
     noise_rad: NoiseSetting
+    sigma_rad: float  # by which a fault is sized
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
+    faults: FaultsSetting = ZERO
 
     def step(self, bus: SunBus) -> None:
-        noise, sun = quat_of_turn(scale(self.noise_rad, normal_vector(self.rng))), unit(vec(bus.sun))
+        offset = self.sigma_rad * fault_offset(self.faults, bus)
+        noise = fault_noise(self.faults, self.sigma_rad, self.noise_rad)
+        error = quat_of_turn(add_scaled((offset, offset, offset), noise, normal_vector(self.rng)))
+        sun = unit(vec(bus.sun))
         seen = False
         for head in range(len(self.heads)):
             seen = seen or dot(vec(self.heads[head]), sun) >= self.heads[head, 3]
         if self.stuck:
             return
         if seen and not self.dropout and not bus.in_eclipse:
-            put(bus.sun_measured, to_body(noise, to_body(self.misalignment, _light(self, bus, sun))))
+            put(bus.sun_measured, to_body(error, to_body(self.misalignment, _light(self, bus, sun))))
         else:
             put(bus.sun_measured, (math.nan, math.nan, math.nan))
 
@@ -64,11 +79,13 @@ def _light(sensor: SunSensor, bus: SunBus, sun: Vec3) -> Vec3:
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
     heads = [[*unit(vec(h.boresight)), math.cos(math.radians(h.field_of_view_deg))] for h in keys.heads or ()]
+    sigma = angle_sigma(keys.noise_deg)
     sensor = SunSensor(
         rng=mounting.rng(NODE),
         heads=np.array(heads or [[0.0, 0.0, 0.0, -1.0]]),
         misalignment=misaligned(keys.misalignment_deg),
         albedo=keys.albedo if keys.kind == "coarse" else 0.0,
         noise_rad=mounting.noise_rad(keys.noise_deg),
+        sigma_rad=sigma.si,
     )
-    return sensor_parts(NODE, sensor, mounting)
+    return sensor_parts(NODE, sensor, mounting, sigma)

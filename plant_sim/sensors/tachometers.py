@@ -4,21 +4,33 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import per, writes
+from attitude_control.core.block import per, state, writes
+from attitude_control.core.faults import Fault
 from attitude_control.core.parts import Parts
 from attitude_control.core.problems import KeyProblem
 from attitude_control.core.settings import Setting
+from attitude_control.core.signals import LIST
 from attitude_control.core.task import Task
-from attitude_control.sensors.tachometers import NODE, WHEEL_SPEEDS, Keys
+from attitude_control.core.vectors import ZERO
+from attitude_control.health.tachometers import TACHOMETER_READINGS
+from attitude_control.sensors.tachometers import NODE, Keys
+from plant_sim.sensors.faults import sigma_of, sized_faults
 from plant_sim.sensors.mounting import Mounting
-from plant_sim.sensors.readout import NoiseSetting, QuantumSetting, read_out
+from plant_sim.sensors.readout import (
+    NoiseSetting,
+    QuantumSetting,
+    fault_noise,
+    offset_since,
+    read_out,
+)
 from plant_sim.truth import TRUE_WHEEL_SPEEDS, SensorBus, senses
 from plant_sim.wheel_faults import wheel_fault
 
 
 class TachometersBus(SensorBus):
     true_wheel_speeds_radps = senses(TRUE_WHEEL_SPEEDS)
-    wheel_speeds_radps = writes(WHEEL_SPEEDS, per("bias_radps"))
+    tachometer_readings_radps = writes(TACHOMETER_READINGS, per("bias_radps"))
+    steady_until_s = state(LIST, per("bias_radps"))
 
 
 class Tachometers(NamedTuple):
@@ -27,13 +39,19 @@ class Tachometers(NamedTuple):
     quantum_radps: QuantumSetting
     bias_radps: Annotated[tuple[float, ...], Setting("Each tachometer's bias.")]
     stuck: Annotated[tuple[float, ...], Setting("Fault: 1 for each tachometer that keeps its last reading.", 0.0, 1.0)]
+    dead: Annotated[tuple[float, ...], Setting("Fault: 1 for each tachometer that reads zero.", 0.0, 1.0)]
+    faults: Annotated[tuple[float, ...], Setting("Faults, in sigmas: for each, a bias, a drift in 1,000 s, the noise.")]
+    sigma_radps: float  # by which a fault is sized
 
     def step(self, bus: TachometersBus) -> None:
         for i in range(len(self.bias_radps)):
-            speed = bus.true_wheel_speeds_radps[i] + self.bias_radps[i]
-            reading = read_out(speed, self.noise_radps, self.quantum_radps, self.rng)
+            faults = self.faults[3 * i], self.faults[3 * i + 1], self.faults[3 * i + 2]
+            offset, bus.steady_until_s[i] = offset_since(faults, bus.time_s, bus.steady_until_s[i])
+            speed = bus.true_wheel_speeds_radps[i] + self.bias_radps[i] + offset * self.sigma_radps
+            noise = fault_noise(faults, self.sigma_radps, self.noise_radps)
+            reading = read_out(speed, noise, self.quantum_radps, self.rng)
             if not self.stuck[i]:
-                bus.wheel_speeds_radps[i] = reading
+                bus.tachometer_readings_radps[i] = 0.0 if self.dead[i] else reading
 
 
 def fit(keys: Keys, mounting: Mounting) -> Parts:
@@ -41,12 +59,21 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
     bias = [0.0] * count if keys.bias_radps is None else keys.bias_radps
     if len(bias) != count:
         raise KeyProblem("sensors.tachometers.bias_radps", f"needs one value for each of the {count} wheels")
+    sigma = sigma_of(keys.noise_radps, keys.quantum_radps, 0.01, "rad/s")
     sensor = Tachometers(
         rng=mounting.rng("tachometers"),
         noise_radps=mounting.noise(keys.noise_radps),
         quantum_radps=mounting.noise(keys.quantum_radps),
         bias_radps=tuple(bias),
         stuck=(0.0,) * count,
+        dead=(0.0,) * count,
+        faults=ZERO * count,
+        sigma_radps=sigma.si,
     )
     yield Task(address, sensor, every=mounting.period.ticks)
     yield from wheel_fault("tachometer_{}stuck", address, "stuck", count)
+    for index in range(count):
+        unit = f"tachometer_{index + 1}"
+        yield Fault(unit, "dead", address, "dead", index, group=mounting.unit, is_sensor=True)
+        yield Fault(unit, "stuck", address, "stuck", index, group=mounting.unit, is_sensor=True)
+        yield from sized_faults(unit, address, sigma.text, 3 * index, mounting.unit)

@@ -111,7 +111,7 @@ def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> int:
     return count
 
 
-def _spread(covariance: Array, row: Array, cross_terms: Array, states: int) -> float:
+def spread(covariance: Array, row: Array, cross_terms: Array, states: int) -> float:
     """P hᵀ into the scratch, and h P hᵀ."""
     for i in range(states):
         cross_terms[i] = 0.0
@@ -132,7 +132,7 @@ def correct(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> float:
     for turn in range(2 * count):  # all are tested before any is used
         number = turn % count
         row, residual = bus.rows[number], bus.residuals[number]
-        variance = bus.variances[number] + _spread(covariance, row, bus.cross, states)
+        variance = bus.variances[number] + spread(covariance, row, bus.cross, states)
         for i in range(states):
             residual -= row[i] * bus.correction[i]
         if turn < count:

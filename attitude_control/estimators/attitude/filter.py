@@ -35,6 +35,7 @@ from attitude_control.estimators.attitude.layout import (
     MEASURED,
     OBSERVATION,
     RATE,
+    REMEDIES,
     SILENT_S,
     TORQUE,
     TURN,
@@ -49,7 +50,7 @@ from attitude_control.estimators.attitude.layout import (
     widen_along,
 )
 from attitude_control.estimators.attitude.motion import Stride, predict, surroundings, unknown_torque
-from attitude_control.estimators.attitude.starting import apart_from_best, prune, start
+from attitude_control.estimators.attitude.starting import apart_from_best, prune, start, take_remedy
 
 _PATIENCE = 6.0  # outliers in a row, after which the filter doubts itself
 _LOST_RAD = math.radians(20.0)
@@ -79,6 +80,8 @@ class AttitudeFilter(NamedTuple):
         if bus.entered:
             _first_state(tuning, bus)
             bus.restarted_at_s = self.restart_at_s
+        if bus.remedies != bus.remedy[REMEDIES]:
+            take_remedy(tuning, bus)
         _move_on(tuning, bus, momentum)
         if bus.restarted_at_s != self.restart_at_s:
             bus.restarted_at_s, bus.lost = self.restart_at_s, 1.0

@@ -12,7 +12,7 @@ from attitude_control.core.settings import Setting
 from attitude_control.core.signals import ENTERED, LIST, SCALAR, VECTOR, Signal, array
 from attitude_control.core.table import Table
 from attitude_control.core.vectors import Array, Mat3, Vec3, add_scaled, dot, mat, matvec, put, vec
-from attitude_control.sensors.tachometers import WHEEL_SPEEDS
+from attitude_control.health.tachometers import WHEEL_SPEEDS
 from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS
 
 # Where each three states begin. The field's error is in inertial axes, and the rest in the body's.
@@ -21,7 +21,12 @@ GUESSES = 6  # of the turn about a lone vector
 
 # The kinds of source, and the places in the observation that each one gives.
 WHOLE, DIRECTION, FIELD, GYRO = range(4)
-FRESH, SILENT_S, MEASURED, EXPECTED, ADDED_VARIANCE, OBSERVATION = 0, 1, 2, 6, 9, 10
+FRESH, SILENT_S, MEASURED, EXPECTED, ADDED_VARIANCE = 0, 1, 2, 6, 9
+AGE_S, OBSERVATION = 10, 11  # the age is of the last reading, even if it was barred
+
+# What the cross-check knows without a sensor that it has just barred.
+REMEDIES, SOUND_TURN, SOUND_RATE, SOUND_BIAS, SOUND_FIELD_BIAS = 0, 1, 6, 10, 14
+REMEDY = Signal("filter_remedy", array(18), "A count, the attitude, the rate and two biases, each with a variance.")
 
 UNKNOWN_RAD2 = math.pi * math.pi / 3.0  # the variance of an angle that may be anything
 VAGUE_RAD2 = math.radians(45.0) * math.radians(45.0)
@@ -99,6 +104,7 @@ class FilterBus(Bus):
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True, previous=True)
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
+    remedy = reads(REMEDY, optional=True, previous=True)
     position_estimate_m = writes(POSITION_ESTIMATE)
     attitude_estimate_xyzw = writes(QUATERNION_ESTIMATE)
     pose_covariance = writes(POSE_COVARIANCE)
@@ -125,6 +131,7 @@ class FilterBus(Bus):
     lost = state(SCALAR)
     on_gyro = state(SCALAR)  # readings in a row that have set the rate
     whole_is_seen = state(SCALAR)
+    remedies = state(SCALAR)
     restarted_at_s = state(SCALAR)
     momentum_Nms = state(VECTOR)
     rate_changes_radps = state(
@@ -166,7 +173,7 @@ def widen(covariance: Array, first: int, variance: float) -> None:
 def forget(covariance: Array, first: int, variance: float) -> None:
     """Three states start again, with no tie to the others."""
     for i in range(first, first + 3):
-        for j in range(STATES):
+        for j in range(len(covariance)):
             covariance[i, j] = covariance[j, i] = 0.0
         covariance[i, i] = variance
 

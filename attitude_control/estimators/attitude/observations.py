@@ -11,6 +11,7 @@ from attitude_control.core.table import Table, linear_vector
 from attitude_control.core.vectors import add_scaled, dot, norm, put_three, scale, unit, vec
 from attitude_control.estimators.attitude.layout import (
     ADDED_VARIANCE,
+    AGE_S,
     EXPECTED,
     FRESH,
     MEASURED,
@@ -31,16 +32,19 @@ class Timing(NamedTuple):
 
 class SourceBus(Bus):
     reading = reads(LIST)  # a bundle
+    barred = reads(LIST, previous=True)  # a bundle of one
     observation = writes(array(OBSERVATION))
 
 
 def _arrives(timing: Timing, bus: SourceBus, usable: bool) -> bool:
     """Whether a new reading is here. The last one stays in the observation, and the time since is counted."""
     since_first = int(bus.time_s / timing.step_s + 0.5) - timing.delay_steps
-    fresh = usable and since_first >= 0 and since_first % timing.period_steps == 0
+    arrives = usable and since_first >= 0 and since_first % timing.period_steps == 0
+    fresh = arrives and not bus.barred[0]
+    bus.observation[AGE_S] = 0.0 if arrives else bus.observation[AGE_S] + timing.step_s
     bus.observation[FRESH] = 1.0 if fresh else 0.0
     bus.observation[SILENT_S] = 0.0 if fresh else bus.observation[SILENT_S] + timing.step_s
-    return fresh
+    return arrives
 
 
 def _put_quat(bus: SourceBus, q: Quat) -> None:

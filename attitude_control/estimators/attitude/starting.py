@@ -1,4 +1,7 @@
-"""A first attitude from no knowledge: a whole reading, two vectors, or several guesses about one."""
+"""A first attitude from no knowledge: a whole reading, two vectors, or several guesses about one.
+
+And a sound one, after a sensor has misled the filter.
+"""
 
 import math
 
@@ -14,11 +17,12 @@ from attitude_control.core.rotations import (
     to_body,
     turn_of,
 )
-from attitude_control.core.vectors import ZERO, Vec3, cross, dot, norm, put_three, scale, three, unit
+from attitude_control.core.vectors import ZERO, Vec3, cross, dot, norm, put, put_three, scale, three, unit
 from attitude_control.estimators.attitude.layout import (
     ADDED_VARIANCE,
     EXPECTED,
     FIELD,
+    FIELD_BIAS,
     FIELD_ERROR,
     FRESH,
     GUESSES,
@@ -27,8 +31,14 @@ from attitude_control.estimators.attitude.layout import (
     MEASURED,
     OBSERVATION,
     RATE,
+    REMEDIES,
     SILENT_S,
+    SOUND_BIAS,
+    SOUND_FIELD_BIAS,
+    SOUND_RATE,
+    SOUND_TURN,
     STATES,
+    TORQUE,
     TURN,
     UNKNOWN_RAD2,
     VAGUE_RAD2,
@@ -139,6 +149,27 @@ def start(tuning: Tuning, bus: FilterBus) -> None:
     if bus.lost or variance_across(bus.covariances[0], believed) > VAGUE_RAD2:
         _begin(tuning, bus, first, multiply(q, quat_of_turn(swing(measured, believed))))
         _spread_about(tuning, bus, first, measured)
+
+
+@out_of_line
+def take_remedy(tuning: Tuning, bus: FilterBus) -> None:
+    """Goes on from what the cross-check knows without the sensor."""
+    x, covariance, sound = (
+        bus.states[0],
+        bus.covariances[0],
+        (*three(bus.remedy, SOUND_TURN), bus.remedy[SOUND_TURN + 3]),
+    )
+    bus.remedies, bus.guesses, bus.lost = bus.remedy[REMEDIES], 1.0, 0.0
+    put_unit_quat(bus.quaternions[0], sound)
+    put_three(x, TORQUE, ZERO)
+    forget(covariance, TORQUE, 100.0 * tuning.first_variances[TORQUE // 3])
+    put(bus.torque_drift_Nm, ZERO)
+    bus.torque_walk_Nm2ps = 0.0
+    for first, place in ((RATE, SOUND_RATE), (GYRO_BIAS, SOUND_BIAS), (FIELD_BIAS, SOUND_FIELD_BIAS)):
+        if first < tuning.states:
+            put_three(x, first, three(bus.remedy, place))
+            forget(covariance, first, bus.remedy[place + 3])
+    forget(covariance, TURN, bus.remedy[SOUND_TURN + 4])
 
 
 def apart_from_best(bus: FilterBus, guess: int) -> Vec3:

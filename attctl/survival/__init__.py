@@ -1,0 +1,1 @@
+"""What a craft can lose, and still do its job."""

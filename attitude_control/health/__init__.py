@@ -1,0 +1,1 @@
+"""Watches on single units. They read flight signals alone, and each writes a ``Health``."""
