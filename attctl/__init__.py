@@ -12,9 +12,11 @@ _HOMES = {
     "Setting": "attitude_control.core.settings",
     "block": "attctl.plugin_blocks",
     "run": "attctl.api",
+    "survive": "attctl.survival.study",
+    "Survival": "attctl.survival.study",
 }
 
-__all__ = ["InputError", "Result", "Setting", "__version__", "block", "run"]
+__all__ = ["InputError", "Result", "Setting", "Survival", "__version__", "block", "run", "survive"]
 
 
 def __getattr__(name: str) -> Any:

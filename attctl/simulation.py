@@ -26,6 +26,7 @@ from attitude_control.core.graph import Graph
 from attitude_control.core.parts import (
     Action,
     Caution,
+    Column,
     Part,
     Parts,
     Watched,
@@ -86,13 +87,16 @@ def scenario_text(scenario: Scenario) -> str:
     return dump_yaml(scenario_data(scenario))
 
 
+def flight_columns(parts: Sequence[Part]) -> list[Column]:
+    """Those that the flight side knows."""
+    tasks = [task for task in of_kind(parts, Task) if task.contract.role is not Role.PLANT]
+    flight = {signal for task in tasks for signal in task.outputs}
+    return [column for column in Columns(parts).plain if column.item.signal in flight]
+
+
 def _manager(setup: Setup, software: Software, others: Sequence[Part]) -> Parts:
     control = setup.control
-    flight = {
-        signal for task in of_kind(others, Task) if task.contract.role is not Role.PLANT for signal in task.outputs
-    }
-    columns = Columns(others)
-    watched = [column for column in columns.plain if column.item.signal in flight]
+    columns, watched = Columns(others), flight_columns(others)
     # The mode changes only when every mode's controllers are due, so that none leaves a gap.
     ticks = math.lcm(*(program.period.ticks for program in software.programs if program.period))
     period = Period(ticks * setup.scenario.step_s, ticks)

@@ -2,16 +2,17 @@
 
 import contextlib
 import importlib.metadata
+import itertools
 import logging
+import os
 import signal
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from multiprocessing import resource_tracker
-from typing import Any
+from typing import Any, TypeVar
 
 from attctl.campaigns.digests import code_digest
-from attctl.campaigns.worker import Batch, Outcome, run_batch
 from attctl.errors import InputError
 from attitude_control import __version__
 
@@ -20,9 +21,21 @@ NO_WORKERS_S = 12.0
 _BATCHES_AHEAD = 4  # for each worker thread; this bounds the client's memory
 _POLL_S = 0.25
 
+Batch = TypeVar("Batch")
+Outcomes = TypeVar("Outcomes")
+
 
 class ClusterError(Exception):
     """The scheduler or its workers cannot do the job."""
+
+
+def check_choice(scheduler: str | None, workers: int | None) -> None:
+    if scheduler and workers:
+        raise InputError("--workers sizes the local cluster; with --scheduler, the workers are that scheduler's")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextlib.contextmanager
@@ -92,7 +105,7 @@ def connected(address: str | None, workers: int) -> Iterator[Any]:
         yield client
 
 
-def _result(client: Any, future: Any, interrupted: Callable[[], bool]) -> list[Outcome] | None:
+def _result(client: Any, future: Any, interrupted: Callable[[], bool]) -> Any:
     """Dask gives a dead worker's batches to the others by itself. This gives up only when none is left."""
     staffed_s = time.monotonic()
     while not interrupted():
@@ -107,14 +120,14 @@ def _result(client: Any, future: Any, interrupted: Callable[[], bool]) -> list[O
 
 
 def outcomes_in_order(
-    client: Any, batches: Iterable[Batch], interrupted: Callable[[], bool]
-) -> Iterator[list[Outcome]]:
-    waiting, pending = iter(batches), deque[Any]()
+    client: Any, work: Callable[[Batch], Outcomes], batches: Iterable[Batch], interrupted: Callable[[], bool]
+) -> Iterator[Outcomes]:
+    waiting, pending, order = iter(batches), deque[Any](), itertools.count()
     try:
         while True:
             ahead = _BATCHES_AHEAD * max(1, sum(client.nthreads().values()))
             while len(pending) < ahead and (batch := next(waiting, None)):
-                pending.append(client.submit(run_batch, batch, pure=False, retries=2, priority=-batch.draws[0].index))
+                pending.append(client.submit(work, batch, pure=False, retries=2, priority=-next(order)))
             if not pending or (outcomes := _result(client, pending.popleft(), interrupted)) is None:
                 return
             yield outcomes

@@ -24,3 +24,8 @@ def code_digest() -> str:
 
 def digests(plugins: Sequence[Plugin]) -> dict[str, Any]:
     return {"code": code_digest(), "plugins": sorted(hashlib.sha256(each.text).hexdigest()[:16] for each in plugins)}
+
+
+def check_worker(digest: str) -> None:
+    if digest != code_digest():
+        raise RuntimeError("a worker has other code than this campaign; install the same attitude_control there")

@@ -9,13 +9,14 @@ from attctl.errors import InputError
 
 
 @contextlib.contextmanager
-def sole_writer(folder: Path) -> Iterator[None]:
+def sole_writer(record: Path) -> Iterator[None]:
     """The system holds the lock, so it ends with its process however that ends, and lasts while that is suspended."""
-    with (folder / "campaign.json").open("r+b") as file:
+    with record.open("r+b") as file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(
-                f"another process is writing the campaign in {folder}. It may be suspended: end it, or let it finish"
+                f"another process is writing the campaign in {record.parent}. "
+                "It may be suspended: end it, or let it finish"
             ) from None
         yield

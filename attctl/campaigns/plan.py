@@ -149,12 +149,9 @@ class Plan:
         return cls(layers, runs, sweeps, record["format_version"])
 
 
-def check_same_program(folder: Path, plan: Plan) -> list[str]:
+def check_same_program(record: Path, plugins: Sequence[Any]) -> list[str]:
     """Refuse to add to a table that other code or plugins began. Returns a warning where that cannot be known."""
-    then, now = (
-        json.loads((folder / "campaign.json").read_text(encoding="utf-8")).get("digests"),
-        digests(plan.layers.plugins),
-    )
+    folder, then, now = record.parent, json.loads(record.read_text(encoding="utf-8")).get("digests"), digests(plugins)
     if then is None:
         return [f"{folder} was begun by an earlier release, whose results may differ from this one's."]
     if changed := [what for what in now if then.get(what) != now[what]]:

@@ -25,7 +25,7 @@ def _cell(value: Any) -> Any:
     return json.dumps(value) if isinstance(value, list | dict | bool) else value
 
 
-def _line(cells: list[Any]) -> str:
+def csv_line(cells: list[Any]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(map(_cell, cells))
     return text.getvalue()
@@ -35,7 +35,7 @@ class RunTable:
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.path, self._traces, self._plan = folder / "runs.csv", folder / "traces.bin", plan
         swept = [f"sweep.{key}" for key in plan.sweeps]
-        self._header = _line(
+        self._header = csv_line(
             ["index", "seed", *swept, *plan.variable_names, *plan.requirement_names, "verdict", "reason"]
         )
         self.rows = self._keep_whole_rows()
@@ -66,7 +66,7 @@ class RunTable:
                 draw = outcome.draw
                 swept = self._plan.cells[draw.index // self._plan.runs].values()
                 file.write(
-                    _line(
+                    csv_line(
                         [draw.index, draw.seed, *swept, *draw.values, *outcome.values, outcome.verdict, outcome.reason]
                     )
                 )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from attctl.campaigns.digests import code_digest
+from attctl.campaigns.digests import check_worker
 from attctl.campaigns.dispersions import Dispersed
 from attctl.campaigns.plan import Draw, layers_of_draw
 from attctl.errors import InputError
@@ -74,7 +74,6 @@ def _run(batch: Batch, draw: Draw, plugins: list[Plugin]) -> Outcome:
 
 
 def run_batch(batch: Batch) -> list[Outcome]:
-    if batch.code_digest != code_digest():
-        raise RuntimeError("a worker has other code than this campaign; install the same attitude_control there")
+    check_worker(batch.code_digest)
     plugins = [plugin_from(path, text) for path, text in batch.plugins]
     return [_run(batch, draw, plugins) for draw in batch.draws]

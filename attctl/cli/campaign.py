@@ -1,7 +1,6 @@
 """``attctl campaign``."""
 
 import contextlib
-import os
 import sys
 import time
 from pathlib import Path
@@ -9,10 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Seed, Strict
+from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Scheduler, Seed, Strict, Workers
 from attctl.errors import InputError
-
-MAX_WORKERS = 256
 
 
 def _resumed(scenario: str, out: Path | None, plugins: list[Path], fresh: Any) -> tuple[Any, Path]:
@@ -39,24 +36,22 @@ def campaign(
     sweeps: Annotated[
         list[str] | None, typer.Option("--sweep", metavar="KEY=A,B,C", help="Make a grid; repeatable.")
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=MAX_WORKERS, metavar="N", help="Default: one a core.")
-    ] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="An existing Dask scheduler.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     resume: Annotated[
         bool, typer.Option("--resume", help="Finish the campaign in SCENARIO's folder, or in --out.")
     ] = False,
     strict: Strict = False,
 ) -> None:
     """Monte Carlo over the scenario's dispersions."""
-    from attctl.campaigns.cluster import ClusterError, connected, outcomes_in_order
+    from attctl.campaigns.cluster import ClusterError, check_choice, connected, cores, outcomes_in_order
     from attctl.campaigns.digests import code_digest
     from attctl.campaigns.findings import rate_text
     from attctl.campaigns.lock import sole_writer
     from attctl.campaigns.plan import Plan, check_same_program, parse_sweeps
     from attctl.campaigns.report import write_findings
     from attctl.campaigns.table import RunTable
-    from attctl.campaigns.worker import Batch
+    from attctl.campaigns.worker import Batch, run_batch
     from attctl.cli.verdict import (
         INTERRUPTED,
         NODE_FAILED,
@@ -73,8 +68,7 @@ def campaign(
 
     if runs is None and (not resume or assignments or sweeps or seed is not None):
         raise InputError("say how many runs, as in --runs 1000; or finish a campaign with just its folder and --resume")
-    if scheduler and workers:
-        raise InputError("--workers sizes the local cluster; with --scheduler, the workers are that scheduler's")
+    check_choice(scheduler, workers)
     plan: Any = None
     if runs is not None:
         layers = overridden_layers(scenario, None, assignments or [], seed, plugins or [])
@@ -87,29 +81,28 @@ def campaign(
     print_warnings(
         plan.nominal.warnings + ([] if nominal.dispersions else ["Only the noise varies: there are no dispersions."])
     )
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     sources = [(plugin.path, plugin.text) for plugin in plan.layers.plugins]
     table = None
     with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
         if resume and out:
-            held.enter_context(sole_writer(folder := out))
+            held.enter_context(sole_writer((folder := out) / "campaign.json"))
             if (table := RunTable(folder, plan)).rows < plan.total:
-                print_warnings(check_same_program(folder, plan))
+                print_warnings(check_same_program(folder / "campaign.json", plan.layers.plugins))
         try:
-            with connected(scheduler, workers or min(cores, plan.total)) as client:
+            with connected(scheduler, workers or min(cores(), plan.total)) as client:
                 if table is None:
                     folder = claim_folder(out, f"{nominal.name}-campaign")
                     (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
                     write_text(folder / "scenario.yaml", scenario_text(plan.nominal.setup.resolved))
                     write_json(folder / "campaign.json", plan.record())
-                    held.enter_context(sole_writer(folder))
+                    held.enter_context(sole_writer(folder / "campaign.json"))
                     table = RunTable(folder, plan)
                 batches = (
                     Batch(code_digest(), dispersed, draws, sources, nominal.duration_s)
                     for dispersed, draws in plan.batches(table.rows)
                 )
                 with progress_bar(nominal.name, plan.total) as advance:
-                    for outcomes in outcomes_in_order(client, batches, interrupted):
+                    for outcomes in outcomes_in_order(client, run_batch, batches, interrupted):
                         table.append(outcomes)
                         advance(table.rows)
         except ClusterError as error:

@@ -13,6 +13,7 @@ from attctl.cli.campaign import campaign
 from attctl.cli.compare import compare
 from attctl.cli.estimate import estimate
 from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, RunIndex, ScenarioName, Seed, Strict
+from attctl.cli.survive import survive
 from attctl.errors import InputError
 from attitude_control import __version__
 
@@ -42,11 +43,11 @@ def _load(scenario: str, assignments: list[str], seed: int | None, plugins: list
     if run_index is None:
         return load_simulation(scenario, None, assignments, seed, plugins)
     from attctl.campaigns.plan import layers_of_run
+    from attctl.survival.plan import RECORD, layers_of_case
 
     assignments = assignments + ([] if seed is None else [f"seed={seed}"])
-    return simulation_from(
-        layers_of_run(Path(scenario), run_index, [load_plugin(path) for path in plugins], assignments)
-    )
+    layers_of = layers_of_case if Path(scenario, RECORD).exists() else layers_of_run
+    return simulation_from(layers_of(Path(scenario), run_index, [load_plugin(path) for path in plugins], assignments))
 
 
 @app.command("list")
@@ -142,7 +143,7 @@ def up(
     raise conclude(summary, deployment.folder, strict)
 
 
-for command in (compare, analyze, estimate, campaign):
+for command in (survive, compare, analyze, estimate, campaign):
     app.command()(command)
 
 

@@ -16,5 +16,7 @@ Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file of your own blocks; repeatable.")
 ]
 Bag = Annotated[bool, Option("--bag", help="Also write a rosbag2 MCAP of the topics.")]
-RunIndex = Annotated[int | None, Option("--run", metavar="N", help="SCENARIO is a campaign's folder: repeat this run.")]
+RunIndex = Annotated[int | None, Option("--run", metavar="N", help="Repeat this run of a campaign or survive folder.")]
 Strict = Annotated[bool, Option("--strict", help="Exit 1 if the verdict is inconclusive.")]
+Workers = Annotated[int | None, Option(min=1, max=256, metavar="N", help="Default: one a core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="An existing Dask scheduler.")]

@@ -22,7 +22,7 @@ _PRINTED_STAYS = 12
 _COLOURS = {MET: "green", "PASSED": "green", FAILED: "red", "FAILED": "red", "DIVERGED": "red"}
 
 
-def _coloured(word: str, width: int = 0) -> str:
+def coloured(word: str, width: int = 0) -> str:
     return typer.style(word.ljust(width), fg=_COLOURS.get(word, "yellow"), bold=word.isupper())
 
 
@@ -77,13 +77,13 @@ def conclude(summary: dict[str, Any], folder: Path, strict: bool) -> typer.Exit:
     print_assumed(summary["assumed"])
     _print_modes(summary["modes"])
     for result in summary["requirements"]:
-        typer.echo(f"  {_coloured(result['status'], 11)}{value_text(result):>11}  {result['text']}")
+        typer.echo(f"  {coloured(result['status'], 11)}{value_text(result):>11}  {result['text']}")
     for condition in summary["conditions"]:
         typer.echo(condition_text(condition))
     for text in finding_texts(summary.get("findings", []), _PRINTED_STAYS):
         typer.echo(text)
     verdict, tally = headline(summary)
-    typer.echo(f"{_coloured(verdict)}  {tally}")
+    typer.echo(f"{coloured(verdict)}  {tally}")
     print_place(folder)
     by_outcome = {"interrupted": INTERRUPTED, "node_failed": NODE_FAILED}
     return typer.Exit(by_outcome.get(summary["outcome"], exit_status(summary, strict)))

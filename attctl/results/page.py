@@ -81,4 +81,6 @@ def render(template: str, **context: Any) -> str:
     )
     templates.globals["assumed_lines"] = assumed_lines
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return templates.get_template(template).render(plotly_script=_plotly_script(), **context)
+    return templates.get_template(template).render(
+        plotly_script=_plotly_script() if context["figures"] else "", **context
+    )

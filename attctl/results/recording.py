@@ -60,10 +60,10 @@ class Recording:
         self.capture_every = simulation.setup.record_every if bag_namespace is None else 1
         self._frames = Frames(len(simulation.column_names))
         self._column = {name: index for index, name in enumerate(simulation.column_names)}
-        self._judges = [Judge(item, simulation.setup.control.names) for item in simulation.scenario.requirements]
+        self.judges = [Judge(item, simulation.setup.control.names) for item in simulation.scenario.requirements]
         conditions = dict.fromkeys(of_kind(simulation.parts, Condition))
         self._conditions = [ConditionLog(condition) for condition in conditions]
-        self._modes = ModeLog(simulation.setup.control)
+        self.modes = ModeLog(simulation.setup.control)
         self.health = HealthLog(of_kind(simulation.parts, Watched), simulation.graph, self._column)
         self._budget = [
             TorqueTally(torque.source, [self._column[name] for name in torque.columns])
@@ -113,7 +113,7 @@ class Recording:
 
     def add(self, snapshots: Array) -> None:
         if self.simulation.setup.control.managed and len(snapshots):
-            self._modes.add_snapshots(snapshots.view(self.simulation.graph.snapshot_dtype)[:, 0])
+            self.modes.add_snapshots(snapshots.view(self.simulation.graph.snapshot_dtype)[:, 0])
         self.health.add_snapshots(snapshots)
         if self._bag and len(snapshots):
             self._bag.add(snapshots)
@@ -128,10 +128,10 @@ class Recording:
         self._end_s = float(times_s[-1])
         errors = ", ".join(f"{axis} {rows[-1, self._column[f'{axis}_error_deg']]:+.3f}" for axis in AXES)
         self.remark = f"{self._end_s:.0f} s  error, deg: {errors}"
-        for judge in self._judges:
+        for judge in self.judges:
             judge.add_rows(rows, self._column)
         if self.simulation.setup.control.managed:
-            self._modes.add_rows(times_s, rows[:, self._column[MODE.name]], rows[:, self._column[MODE_TIME]])
+            self.modes.add_rows(times_s, rows[:, self._column[MODE.name]], rows[:, self._column[MODE_TIME]])
         for condition in self._conditions:
             condition.add(times_s, rows[:, self._column[condition.column]])
         for tally in self._budget:
@@ -159,7 +159,7 @@ class Recording:
         return dict(zip(self._column, np.ascontiguousarray(np.vstack(self._kept or []).T), strict=True))
 
     def verdicts(self, complete: bool) -> list[dict[str, Any]]:
-        return [judge.verdict(self._end_s, complete) for judge in self._judges]
+        return [judge.verdict(self._end_s, complete) for judge in self.judges]
 
     def summary(self, ending: Ending, runner: str, timing: dict[str, float]) -> dict[str, Any]:
         complete = ending.outcome == "complete"
@@ -177,10 +177,10 @@ class Recording:
             "requirements": results,
             "conditions": [result for log in self._conditions if (result := log.result())["spans_s"]],
             "torque_budget": [result for tally in self._budget if (result := tally.result())["peak_Nm"]],
-            "modes": self._modes.stays(self._end_s, complete),
+            "modes": self.modes.stays(self._end_s, complete),
             "findings": self.health.findings(),
             "assumed": self.simulation.setup.outfit.assumed,
-            "warnings": [*self.simulation.warnings, *self._modes.warnings(), *met],
+            "warnings": [*self.simulation.warnings, *self.modes.warnings(), *met],
             "seed": self.simulation.scenario.seed,
             "steps": ending.steps,
             "rows": self._rows,

@@ -52,6 +52,7 @@ class Judge:
         self._mode = next((place for place, name in enumerate(modes) if name == requirement.mode), -1)
         self._longest_stay_s = 0.0
         self._count = 0
+        self.judged_until_s = -math.inf
         self._first = 0.0  # sums are taken about it, so that a small spread on a large mean keeps its digits
         self._sum = self._sum_of_squares = 0.0
         self._lowest, self._highest = math.inf, -math.inf
@@ -74,6 +75,7 @@ class Judge:
         inside &= ~np.isnan(values)
         if requirement.except_s:
             inside &= (times_s <= requirement.except_s[0]) | (times_s >= requirement.except_s[1])
+        self.judged_until_s = float(times_s[inside].max(initial=self.judged_until_s))
         times_s, values = (times_s if stays_s is None else stays_s)[inside], values[inside]
         if not len(values):
             return

@@ -7,7 +7,7 @@ from attitude_control.core.health import AT_ODDS, FROZEN, GOOD, HEALTH, STATE, r
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, LIST, Signal
 from attitude_control.core.vectors import clip
-from attitude_control.health.jumps import OFFSET, TRACK, follow, is_wrong, start_again
+from attitude_control.health.jumps import TRACK, follow, is_wrong, start_again
 from attitude_control.health.readings import ROUNDING
 from attitude_control.health.rotors import Rotor, resistance_Nm
 from attitude_control.signals import MOTOR_COMMANDS
@@ -43,7 +43,7 @@ class TachometerBus(Bus):
 class TachometerWatch(NamedTuple):
     """For a frozen tachometer, the speed is reckoned from the last good reading: J Ω' = command - drag - friction.
 
-    That errs as the motor's strength does. A jump that no command explains is taken out again.
+    That errs as the motor's strength does. One that jumps or grows rough is named, and is still read.
     """
 
     period_s: PeriodSetting
@@ -77,7 +77,7 @@ class TachometerWatch(NamedTuple):
                 bus.halted[i] = 1.0 if abs(reading - last) > ROUNDING * abs(reading) else 0.0
                 if reading == 0.0 and abs(last) > 10.0 * rotor.sigma_radps + per_torque * _most_torque_Nm(rotor, last):
                     found = FROZEN
-            bus.reckoned_radps[i] = reading - track[OFFSET]
+            bus.reckoned_radps[i] = reading
             if found == FROZEN or reading == last:
                 held = speed * (speed + moved) <= 0.0 and abs(command) <= rotor.friction_Nm
                 bus.reckoned_radps[i] = 0.0 if held else clip(speed + moved, rotor.max_speed_radps)
@@ -88,8 +88,8 @@ class TachometerWatch(NamedTuple):
                 follow(track, reading, moved, sigma, slack)
             if found == GOOD and is_wrong(track, health[STATE] == AT_ODDS):
                 found = AT_ODDS
-            if found != GOOD:
-                bus.wheel_speeds_radps[i] = bus.reckoned_radps[i] if found == FROZEN else reading - track[OFFSET]
+            if found == FROZEN:
+                bus.wheel_speeds_radps[i] = bus.reckoned_radps[i]
             if found != health[STATE]:
                 report(health, found, bus.time_s)
 

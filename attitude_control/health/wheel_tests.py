@@ -78,6 +78,7 @@ def balance_test(rotor: Rotor, pace: Pace, record: Array, time_s: float, command
     noise = _SIGMAS * rotor.sigma_radps * rotor.inertia_kgm2 + 2.0 * record[PEAK] * (pace.lag_s + 0.1 * period_s)
     doubt = noise / period_s + record[SAMPLES] * (2.0 * rotor.friction_Nm + pace.noise_Nm * 1e-3)
     wrong = abs(record[SURPLUS]) > doubt + _MOTOR_ERROR * abs(record[IMPULSE]) + 0.02 * record[EFFORT]
+    wrong = wrong and record[SURPLUS] * record[IMPULSE] <= 0.0  # one that gives more than it is asked is not dying
     right = not wrong and abs(record[IMPULSE]) > 10.0 * doubt
     if not (wrong or right or record[SAMPLES] * period_s > _LONGEST_BALANCE_S):
         return NO_VERDICT

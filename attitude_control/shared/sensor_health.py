@@ -67,7 +67,16 @@ def _view(model: FlightModel, address: str, sight: _Sight, lag_s: float, reading
         return np.column_stack([direction, shadow_clearance_m(model.orbit.states(times_s)[:, :3], direction)])
 
     feed = model.feed(sky, 4)
-    view = View(feed.table, sight.target, sight.star, np.array(sight.fields), *sight[4:], lag_s)
+    view = View(
+        sky=feed.table,
+        target=sight.target,
+        star=sight.star,
+        fields=np.array(sight.fields),
+        sun_rad=sight.sun_rad,
+        limb_rad=sight.limb_rad,
+        max_rate_radps=sight.max_rate_radps,
+        lag_s=lag_s,
+    )
     wires = [
         ViewBus.reading.to_all(reading),
         ViewBus.attitude_xyzw.to(layout.QUATERNION_ESTIMATE),

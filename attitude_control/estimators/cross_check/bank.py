@@ -49,6 +49,7 @@ from attitude_control.estimators.cross_check.layout import (
 AGREES = 9.0  # variances
 MARGIN = 1.5  # on each variance of a data sheet
 _FREE_RAD2 = math.radians(20.0) * math.radians(20.0)
+_FURTHEST_RAD2 = 0.03  # that the reference is taken to be from the truth, however little a hypothesis knows
 _ALLOWANCE, _HIGHEST_SCORE = 2.0, 3.0 * TRIPPED
 _FIELD_TURN_RADPS = 3e-3  # the most, in a low orbit
 _LEANING_EPOCHS, _LEANING_ALLOWANCE = 20.0, 12.0
@@ -154,7 +155,7 @@ def allow_for_bending(sheets: Sheets, bus: CheckBus, hypothesis: int, source: in
         return
     if not bus.unguided:
         sideways -= variance_along(covariance, unit(expected)) + dot(turn, unit(expected)) * dot(turn, unit(expected))
-    bus.bending = 0.25 * max(0.0, sideways) * whole * dot(expected, expected)
+    bus.bending = 0.25 * min(max(0.0, sideways), _FURTHEST_RAD2) * min(whole, _FURTHEST_RAD2) * dot(expected, expected)
 
 
 def _innovation(bus: CheckBus, hypothesis: int, number: int) -> tuple[float, float]:

@@ -1,0 +1,76 @@
+"""``attctl survive``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Scheduler, Seed, Strict, Workers
+from attctl.errors import InputError
+
+
+def survive(
+    scenario: ScenarioName,
+    at: Annotated[float | None, typer.Option(metavar="S", help="When. Default: a third of the way through.")] = None,
+    depth: Annotated[int | None, typer.Option(metavar="N", help="The most units lost at once. Default: 2.")] = None,
+    how: Annotated[str | None, typer.Option(metavar="dead,stuck", help="The kinds of fault. Default: all.")] = None,
+    runs: Annotated[int | None, typer.Option(metavar="N", help="Fly each case on N draws of the dispersions.")] = None,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    out: Out = None,
+    plugins: Plugins = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish the study in SCENARIO's folder, or in --out.")
+    ] = False,
+    strict: Strict = False,
+) -> None:
+    """Lose each unit, and each set of units, and say what the craft survives."""
+    from attctl.campaigns.cluster import ClusterError
+    from attctl.cli.verdict import (
+        INTERRUPTED,
+        NODE_FAILED,
+        coloured,
+        exit_status,
+        print_assumed,
+        print_place,
+        print_warnings,
+    )
+    from attctl.plugins import load_plugin
+    from attctl.simulation import overridden_layers
+    from attctl.survival.plan import Options, SurvivalPlan
+    from attctl.survival.study import conduct
+
+    options, folder = Options(at, depth, how, runs), out or Path(scenario)
+    plan = None
+    if not resume or out or assignments or seed is not None or options != Options():
+        plan = SurvivalPlan(overridden_layers(scenario, None, assignments or [], seed, plugins or []), options)
+    if resume or plan is None:
+        asked, plan = plan, SurvivalPlan.stored_in(folder, [load_plugin(path) for path in plugins or []])
+        if asked and not asked.is_like(plan):
+            raise InputError(
+                f"{folder} holds another study than this command's. To finish it: attctl survive {folder} --resume"
+            )
+    each = f", each on {plan.fleet.size:,} draws" if plan.options.runs else ""
+    print(f"Flying {len(plan.cases):,} cases{each}, with the fault at {plan.at_s:g} s.", file=sys.stderr)
+    try:
+        study = conduct(plan, folder if resume else out, resume, workers, scheduler)
+    except ClusterError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise typer.Exit(NODE_FAILED) from None
+    summary = study.summary
+    print_warnings(summary["warnings"])
+    print_assumed(summary["assumed"])
+    for sentence in summary["sentences"]:
+        typer.echo(f"- {sentence}")
+    counts = ", ".join(f"{count:,} {verdict}" for verdict, count in summary["verdicts"].items() if count)
+    typer.echo(f"{coloured(study.verdict.upper())}  Of all cases: {counts or 'none flown'}.")
+    print_place(study.folder)
+    if not summary["complete"]:
+        if summary["cause"]:
+            print(f"Error: {summary['cause']}", file=sys.stderr)
+        typer.echo(f"Incomplete. To finish it: attctl survive {study.folder} --resume")
+        raise typer.Exit(NODE_FAILED if summary["cause"] else INTERRUPTED)
+    raise typer.Exit(exit_status(summary, strict))

@@ -1,0 +1,98 @@
+"""The study's summary.json, survival.csv and report."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from attctl.results.folder import write_json, write_text
+from attctl.results.page import render
+from attctl.results.recording import versions
+from attctl.results.requirements import FAILED, INCONCLUSIVE, PASSED, describe
+from attctl.scenario.formats import FORMAT_VERSION
+from attctl.survival.plan import SurvivalPlan
+from attctl.survival.sentences import degrees, sentences, smallest_sensor_sets
+from attctl.survival.table import Row, write_cases
+from attitude_control.core.parts import Watched, of_kind
+
+MOST_LISTED_SETS = 2000
+
+
+def _verdict(rows: Sequence[Row], complete: bool) -> str:
+    verdicts = {row.verdict for row in rows if len(row.units) < 2}
+    return FAILED if FAILED in verdicts else PASSED if complete and verdicts == {PASSED} else INCONCLUSIVE
+
+
+def _sizes(plan: SurvivalPlan) -> list[dict[str, str]]:
+    flown = [fault for fault in plan.faults if fault.size and fault.how in (plan.options.hows or ())]
+    sizes = dict.fromkeys((fault.group or fault.unit, fault.how, fault.usual_size) for fault in flown)
+    return [{"unit": unit, "how": how, "size": size} for unit, how, size in sizes]
+
+
+def _notes(plan: SurvivalPlan) -> list[str]:
+    left_out = f"The scenario's own faults, {plan.dropped_faults} in all, are left out."
+    return [left_out] if plan.dropped_faults else []
+
+
+def summarise(
+    plan: SurvivalPlan, rows: Sequence[Row], suggestions: Sequence[dict[str, Any]], complete: bool
+) -> dict[str, Any]:
+    verdict = _verdict(rows, complete)
+    # A fallback that only a fault leads to is no oversight here.
+    warnings = [warning for warning in plan.nominal.warnings if not warning.startswith("No transition or event")]
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": "survive",
+        "name": plan.nominal.scenario.name,
+        "verdict": verdict,
+        "passed": complete and verdict != FAILED,
+        "complete": complete,
+        **asdict(plan.options),
+        "sizes": _sizes(plan),
+        "cases": len(rows),
+        "planned_cases": len(plan.cases),
+        "verdicts": {name: sum(row.verdict == name for row in rows) for name in (PASSED, FAILED, INCONCLUSIVE)},
+        "sentences": [*sentences(plan, rows), *(each["sentence"] for each in suggestions)],
+        "fatal_single_losses": [[row.lost, row.how] for row in rows if len(row.units) == 1 and row.verdict == FAILED],
+        "smallest_sensor_sets": smallest_sensor_sets(plan, rows),
+        "suggestions": suggestions,
+        "requirements": [describe(requirement) for requirement in plan.nominal.scenario.requirements],
+        "assumed": plan.nominal.setup.outfit.assumed,
+        "warnings": [*_notes(plan), *warnings],
+        "versions": versions(),
+    }
+
+
+def write_findings(folder: Path, plan: SurvivalPlan, rows: Sequence[Row], summary: dict[str, Any]) -> None:
+    plugins = [word for plugin in plan.layers.plugins for word in ("--plugin", str(plugin.path))]
+    watched = {each.unit for each in of_kind(plan.nominal.parts, Watched)}
+
+    def detection(row: Row) -> str:
+        if not row.lost:
+            return "no fault"
+        if row.detected_after_s is not None:
+            return f"found in {row.detected_after_s:,.0f} s"
+        return "not found" if watched.issuperset(row.units) else "not watched"
+
+    singles, pairs = ([row for row in rows if len(row.units) == size] for size in (1, 2))
+    deeper = [row for row in rows if len(row.units) > 2]
+    write_cases(folder / "survival.csv", rows)
+    write_json(folder / "summary.json", summary)
+    page = render(
+        "survival.html",
+        title=f"What {summary['name']} can lose",
+        summary=summary,
+        figures=[],
+        healthy=rows[0] if rows else None,
+        cells={(row.lost, row.how): row for row in (*singles, *pairs)},
+        units=sorted({row.lost for row in singles}),
+        hows=list(dict.fromkeys(row.how for row in singles)),
+        paired={how: [row.lost for row in singles if row.how == how] for how in dict.fromkeys(r.how for r in pairs)},
+        deeper=deeper[:MOST_LISTED_SETS],
+        unlisted=max(0, len(deeper) - MOST_LISTED_SETS),
+        detection=detection,
+        degrees=degrees,
+        command=lambda row: shlex.join(["attctl", "run", str(folder.resolve()), "--run", str(row.run), *plugins]),
+    )
+    write_text(folder / "report.html", page)
