@@ -7,7 +7,7 @@ from attitude_control.core.health import GOOD, HEALTH, MOTIONLESS, STATE, report
 from attitude_control.core.signals import ENTERED, LIST, PAIR, array
 from attitude_control.signals import GIMBAL_COMMANDS
 
-_CLEAR = 10.0  # bands
+_CLEAR = 30.0  # bands
 
 
 class GimbalBus(Bus):
@@ -18,6 +18,7 @@ class GimbalBus(Bus):
     health = writes(array(HEALTH))
     since_s = state(PAIR)
     first_rad = state(PAIR)
+    usual_Nm = state(PAIR)
     first_Nm = state(PAIR)
     due_radps = state(PAIR)
     due_rad = state(PAIR)
@@ -37,10 +38,12 @@ class GimbalWatch(NamedTuple):
 
     def step(self, bus: GimbalBus) -> None:
         for axis in range(2):
+            share = self.period_s / min(self.longest_s, bus.time_s + self.period_s)
+            bus.usual_Nm[axis] += share * (bus.gimbal_commands_Nm[axis] - bus.usual_Nm[axis])
             moved = abs(bus.angles_rad[axis] - bus.first_rad[axis]) > self.band_rad
             unread = bus.encoders_health[STATE] != GOOD
             if bus.entered or moved or unread or bus.time_s - bus.since_s[axis] > self.longest_s:
-                bus.since_s[axis], bus.first_Nm[axis] = bus.time_s, bus.gimbal_commands_Nm[axis]
+                bus.since_s[axis], bus.first_Nm[axis] = bus.time_s, bus.usual_Nm[axis]
                 bus.first_rad[axis], bus.due_radps[axis], bus.due_rad[axis] = bus.angles_rad[axis], 0.0, 0.0
             change_Nm = bus.gimbal_commands_Nm[axis] - bus.first_Nm[axis]
             bus.due_radps[axis] += self.period_s * change_Nm / self.inertia_kgm2

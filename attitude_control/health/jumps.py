@@ -22,6 +22,8 @@ def follow(track: Array, reading: float, moved: float, sigma: float, slack: floa
 
     ``moved`` is the change that is known, and ``slack`` what true motion could add to that in a sample.
     """
+    if track[SEEN] == 1.0:
+        track[SLOPE] = reading - moved - track[VALUE]
     value = track[VALUE] + track[SLOPE] + moved if track[SEEN] else reading
     miss, last = reading - value, track[LAST_MISS]
     change, scatter = miss - last, sigma + slack
@@ -76,9 +78,12 @@ class AngleJumps(NamedTuple):
 
     def step(self, bus: JumpBus) -> None:
         wrong, usable = False, abs(bus.reading[0]) < math.pi / 3.0 and abs(bus.reading[1]) < math.pi / 3.0
+        slack = self.slack_rad + 0.3 * (
+            abs(bus.tracks[0, SLOPE]) + abs(bus.tracks[1, SLOPE])
+        )  # a turn bends the angles
         for axis in range(2):
             if usable:
-                follow(bus.tracks[axis], bus.reading[axis], 0.0, self.sigma_rad, self.slack_rad)
+                follow(bus.tracks[axis], bus.reading[axis], 0.0, self.sigma_rad, slack)
             else:
                 start_again(bus.tracks[axis])
             wrong = wrong or is_wrong(bus.tracks[axis], bus.jumped > 0.0)

@@ -39,6 +39,7 @@ def forget_tests(record: Array) -> None:
 
 def quick_test(rotor: Rotor, pace: Pace, record: Array, time_s: float, command_Nm: float, gain_Nm: float) -> bool:
     """Whether changes of acceleration have stopped following changes of command. Steady friction cancels."""
+    gain_Nm += rotor.drag_per_s * rotor.inertia_kgm2 * record[SPEED]
     asked, answered, speed = command_Nm - record[LAST_COMMAND], gain_Nm - record[LAST_GAIN], abs(record[SPEED])
     record[LAST_GAIN], record[LAST_COMMAND] = gain_Nm, command_Nm
     reach = 2.0 * (rotor.max_torque_Nm + rotor.friction_Nm) * pace.period_s / rotor.inertia_kgm2

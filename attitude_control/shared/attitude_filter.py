@@ -250,7 +250,7 @@ def attitude_filter(model: FlightModel, keys: FilterKeys, needs: Sequence[Needs]
     parts = [part for source in sources for part in _source_parts(source)]
     parts += [task := _filter_task(model, keys, needs[start], sources), *_outputs()]
     if keys.cross_check and isinstance(task.block, AttitudeFilter) and (len(sources) > 1 or sources[0].kind == FIELD):
-        parts.append(cross_check(sources, task.block.tuning, items_of(map(_observation, sources))))
+        parts.append(cross_check(model, sources, task.block.tuning, items_of(map(_observation, sources))))
     if blindness := _blindness(model, sources):
         parts.append(Caution(f"The attitude is not observable: {blindness}."))
     return Filter(parts, [source.node for source in sources], [source.unit for source in sources], blindness)

@@ -11,6 +11,7 @@ from attitude_control.estimators.attitude.layout import FIELD, FIELD_BIAS, GYRO,
 from attitude_control.estimators.cross_check.check import CrossCheck
 from attitude_control.estimators.cross_check.layout import CheckBus, Sheets
 from attitude_control.health.jumps import jumped
+from attitude_control.model import FlightModel
 from attitude_control.shared.filter_sources import Source
 from attitude_control.signals import health_of
 
@@ -29,7 +30,13 @@ def _offset_variance(source: Source, tuning: Tuning, is_first: bool) -> float:
     return (_GENEROSITY * source.alignment_rad or _USUAL_ALIGNMENT_RAD * (not is_first)) ** 2
 
 
-def cross_check(sources: Sequence[Source], tuning: Tuning, observations: Sequence[Item]) -> Task:
+def _sticky_variance(model: FlightModel, source: Source) -> float:
+    """Noise weakens the saw-tooth's first harmonic by exp(-2π²σ²/q²)."""
+    noise, quantum = model.sensor(source.sensor.Sheet).grain
+    return quantum**2 / 12.0 * math.exp(-((math.tau * noise / quantum) ** 2)) if quantum else 0.0
+
+
+def cross_check(model: FlightModel, sources: Sequence[Source], tuning: Tuning, observations: Sequence[Item]) -> Task:
     last, step_s = sources[-1], tuning.period_s
     field_share = next((source.share for source in sources if source.kind == FIELD), 0.0)
     sheets = Sheets(
@@ -39,6 +46,7 @@ def cross_check(sources: Sequence[Source], tuning: Tuning, observations: Sequenc
         sources=tuning.sources,
         noise=tuning.noise,
         offset_variances=np.array([_offset_variance(each, tuning, each is sources[0]) for each in sources]),
+        sticky_variances=np.array([_sticky_variance(model, source) for source in sources]),
         gyro_share=2.0 * last.share or _USUAL_SHARE,
         gyro_lag_s=step_s * (last.timing.delay_steps + last.timing.period_steps - 0.98),
         field_share=field_share or _USUAL_SHARE,

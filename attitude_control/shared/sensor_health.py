@@ -138,9 +138,10 @@ def _sensor_watch(model: FlightModel, key: str, filtered: Sequence[str], written
     helpers = [_view(model, address, sight, lag_s + 2.0, reading)] if sight and place else []
     wires += [replace(ReadingBus.excused.wire, signal=signal) for task in helpers for signal in task.outputs]
     sigma = math.hypot(noise, quantum / math.sqrt(12.0))
-    if kind is earth:
+    is_rigid = model.modes is None and model.boom is None
+    if kind is earth and is_rigid:
         helpers.append(_earth_jumps(model, address, sigma, period.seconds))
-    if kind is rate_gyro and place and model.modes is None and model.boom is None:
+    if kind is rate_gyro and place and is_rigid:
         yield _rate_jumps(model, address, sigma, period)
     verdicts = ReadingBus.condemned.to_all([*condemned, jumped(key).item(), *map(CONDEMNED.item, place)])
     wires.append(replace(verdicts, previous=key == "gyro", advisory=True))

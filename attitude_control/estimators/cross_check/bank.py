@@ -53,6 +53,7 @@ _FURTHEST_RAD2 = 0.03  # that the reference is taken to be from the truth, howev
 _ALLOWANCE, _HIGHEST_SCORE = 2.0, 3.0 * TRIPPED
 _FIELD_TURN_RADPS = 3e-3  # the most, in a low orbit
 _LEANING_EPOCHS, _LEANING_ALLOWANCE = 20.0, 12.0
+_STICKY = 12.0  # so that an error of half a quantum, for good, is no leaning
 _SLEW_EPOCHS = 20.0  # for which an error that follows the rate is taken to last
 
 
@@ -60,6 +61,7 @@ class Epoch(NamedTuple):
     length_s: float
     rate_change_rad2ps2: float  # of its mean rate
     rate_noise_rad2ps2: float  # the most that noise gives of that
+    wander_rad2: float  # of the reference from the truth, by the gyro's errors
     blur_rad2: float  # that the reference's own error adds to each reading
 
 
@@ -78,8 +80,7 @@ def carry(bus: CheckBus, hypothesis: int, share: float) -> None:
 def add_noise(sheets: Sheets, bus: CheckBus, hypothesis: int, epoch: Epoch) -> None:
     x, covariance, noise, sources = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise, sheets.sources
     swing, share, gyro = bus.swing_radps, sheets.gyro_share, len(sources.kinds) - 1
-    slip = swing * (sheets.gyro_lag_s + 2.0 * share * epoch.length_s)
-    widen(covariance, TURN, MARGIN * noise.gyro_walk_rad2ps * epoch.length_s + slip * slip)
+    widen(covariance, TURN, epoch.wander_rad2)
     walk = 4.0 * noise.gyro_bias_walk_rad2ps3 * epoch.length_s + _SLEW_EPOCHS * share * share * max(
         0.0, epoch.rate_change_rad2ps2 - epoch.rate_noise_rad2ps2
     )
@@ -87,7 +88,7 @@ def add_noise(sheets: Sheets, bus: CheckBus, hypothesis: int, epoch: Epoch) -> N
         # A wrong gyro's error changes little more than its reading does, as the craft itself cannot jump.
         reading = sources.variances[gyro, 0]
         walk += reading + 2.0 * epoch.rate_change_rad2ps2 + max(0.0, swing * swing - GATE * reading)
-    widen(covariance, BIAS, walk)
+    widen(covariance, BIAS, walk + sheets.sticky_variances[gyro] * sheets.has_gyro)
     if bus.unguided:
         put_three(x, TURN, (0.0, 0.0, 0.0))
         forget(covariance, TURN, _FREE_RAD2)
@@ -125,6 +126,7 @@ def linearise(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch) -> int:
     bent = angle * min(0.1, 0.5 * angle)  # what the linear rows leave out
     added = (epoch.blur_rad2 + bent * bent + 0.25 * late * late) * size * size
     added += sums[ADDED] * each * (1.0 if kind == FIELD else each)
+    added += _STICKY * sheets.sticky_variances[source]
     count = 2 if kind == DIRECTION else 3
     for number in range(count):
         row = bus.rows[number]

@@ -110,7 +110,12 @@ def _epoch(sheets: Sheets, bus: CheckBus) -> Epoch:
     if bus.unguided:
         vague = bus.attitude_sigma_rad * bus.attitude_sigma_rad
         apart = turn_of(multiply(conjugate(quat(bus.reference_xyzw)), quat(bus.attitude_estimate_xyzw)))
-    return Epoch(length_s, dot(change, change), noise, 0.5 * vague * vague + dot(apart, apart))
+    coning = dot(mean, mean) * sheets.period_s * sheets.period_s / 6.0 + bus.swing_radps * sheets.period_s / 6.0
+    slip = bus.swing_radps * (sheets.gyro_lag_s + (2.0 * sheets.gyro_share + coning) * length_s)
+    steady = MARGIN * sheets.noise.gyro_walk_rad2ps + 4.0 * sheets.sticky_variances[gyro] * length_s
+    wander = 0.0 if bus.unguided else steady * length_s + slip * slip
+    blur = 0.3 * wander + 0.5 * vague * vague + dot(apart, apart)
+    return Epoch(length_s, dot(change, change), noise, wander, blur)
 
 
 def _is_open(bus: CheckBus, hypothesis: int) -> bool:

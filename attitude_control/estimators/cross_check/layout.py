@@ -37,6 +37,7 @@ class Sheets(NamedTuple):
     sources: Sources
     noise: Noise
     offset_variances: Array  # for each source; the gyro's is of its bias
+    sticky_variances: Array  # of the part of its quantisation that its noise does not spread
     gyro_share: float  # of the rate, that errors of scale and alignment may add
     gyro_lag_s: float
     field_share: float
