@@ -10,6 +10,7 @@ import missions
 import recorded_telemetry
 import ros_graph
 import single_runs
+import survival
 import verdicts
 from measure import Basilisk
 
@@ -20,6 +21,7 @@ GROUPS = {
         single_runs.whole_process,
         campaigns.campaign,
         campaigns.campaign_memory,
+        survival.survive,
         agreement.agreement,
         single_runs.memory,
         single_runs.first_compile,

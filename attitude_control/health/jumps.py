@@ -30,7 +30,9 @@ def follow(track: Array, reading: float, moved: float, sigma: float, slack: floa
     rough = min(change * change / (scatter * scatter), _ROUGHEST)
     track[ROUGHNESS] += (rough - track[ROUGHNESS]) * (1.0 / _ROUGH_SAMPLES)
     track[SEEN], track[LAST_MISS] = track[SEEN] + 1.0, miss
-    if track[HELD]:
+    if track[ROUGHNESS] > _ROUGH:  # noise makes jumps that never come back
+        track[HELD] = track[OFFSET] = 0.0
+    elif track[HELD]:
         first, track[SLACK] = track[FIRST_MISS], max(slack, track[SLACK])
         track[HELD], track[MISSES] = track[HELD] + 1.0, track[MISSES] + miss
         if abs(miss - first) > _STEADY * sigma + 0.25 * abs(first):
