@@ -33,7 +33,7 @@ def follow(track: Array, reading: float, moved: float, sigma: float, slack: floa
     if track[ROUGHNESS] > _ROUGH:  # noise makes jumps that never come back
         track[HELD] = track[OFFSET] = 0.0
     elif track[HELD]:
-        first, track[SLACK] = track[FIRST_MISS], max(slack, track[SLACK])
+        first, track[SLACK] = track[FIRST_MISS], max(2.0 * slack, track[SLACK])
         track[HELD], track[MISSES] = track[HELD] + 1.0, track[MISSES] + miss
         if abs(miss - first) > _STEADY * sigma + 0.25 * abs(first):
             track[HELD] = 0.0
@@ -49,7 +49,7 @@ def follow(track: Array, reading: float, moved: float, sigma: float, slack: floa
         and abs(last) < 0.4 * abs(miss)
         and track[SEEN] > _SETTLING
     ):
-        track[HELD], track[FIRST_MISS], track[MISSES], track[SLACK] = 1.0, miss, miss, slack
+        track[HELD], track[FIRST_MISS], track[MISSES], track[SLACK] = 1.0, miss, miss, 2.0 * slack + 0.5 * abs(last)
     miss = 0.0 if track[HELD] else miss
     track[VALUE], track[SLOPE] = value + _GAIN * miss, track[SLOPE] + _SLOPE_GAIN * miss
 

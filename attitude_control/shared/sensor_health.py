@@ -93,7 +93,7 @@ def _earth_jumps(model: FlightModel, address: str, sigma_rad: float, period_s: f
     torque_Nm = hardware.thrusters.max_torque_Nm if hardware.thrusters else 0.0
     torque_Nm += hardware.wheels.max_torque_Nm * math.sqrt(len(hardware.wheels.axes)) if hardware.wheels else 0.0
     acceleration = torque_Nm / np.linalg.eigvalsh(model.inertia_kgm2)[0] + 3.0 * model.orbit.rate_radps**2
-    jumps = AngleJumps(sigma_rad=max(sigma_rad, _LEAST_SIGMA_RAD), slack_rad=acceleration * period_s**2)
+    jumps = AngleJumps(sigma_rad=max(sigma_rad, _LEAST_SIGMA_RAD), slack_rad=0.5 * acceleration * period_s**2)
     wires = [JumpBus.reading.to_all(items_of(earth.READINGS)), JumpBus.jumped.to(jumped("earth"))]
     return Task(f"{address}_jumps", jumps, wires=wires, watches=True)
 

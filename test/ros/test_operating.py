@@ -60,7 +60,7 @@ def test_an_interactive_run_replays_to_the_same_telemetry():
         "sensor.dropout",
         "sensor.dropout",
     ]
-    assert done == [*expected, "sensor.dead", "drives.failed"]
+    assert done == [*expected, "sensor.stuck", "sensor.stuck", "drives.weakened", "sensor.dead", "drives.failed"]
     for complaint in (
         "command/attitude: its angles",
         "its stamp is 0 s",

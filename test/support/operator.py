@@ -116,6 +116,11 @@ def interact():
     assert call(SetBool, "faults/earth_sensor_dropout", data=True).success
     until(lambda: (levels()["earth_sensor"], levels()["yaw_estimator"]) == (2, 1), "the lost sensor to show")
     assert call(SetBool, "faults/earth_sensor_dropout", data=False).success
+    until(lambda: levels()["earth_sensor"] == 0, "the sensor to return")
+    assert call(SetBool, "faults/earth_stuck", data=True).success
+    until(lambda: any("frozen" in s.message for s in diagnostics[-1].status), "the finding to show")
+    assert call(SetBool, "faults/earth_stuck", data=False).success
+    assert call(SetBool, "faults/wheel_1_weak", data=True).success
     assert call(SetBool, "faults/gyro_failure", data=True).success
     assert call(SetBool, "faults/wheel_2_failure", data=True).success
     then_s = seconds(clocks)
