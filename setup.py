@@ -46,6 +46,7 @@ setup(
         "jinja2>=3.1,<4",
         "numba>=0.61,<1",
         "numpy>=1.26,<3",
+        "openpyxl>=3.1,<4",
         "plotly>=5.20,<8",
         "ppigrf>=2,<3",
         "pydantic>=2.8,<3",

@@ -12,11 +12,28 @@ _HOMES = {
     "Setting": "attitude_control.core.settings",
     "block": "attctl.plugin_blocks",
     "run": "attctl.api",
+    "estimate": "attctl.replay.estimation",
+    "Estimate": "attctl.replay.estimation",
+    "calibrate": "attctl.calibration.calibrate",
+    "Calibration": "attctl.calibration.calibrate",
     "survive": "attctl.survival.study",
     "Survival": "attctl.survival.study",
 }
 
-__all__ = ["InputError", "Result", "Setting", "Survival", "__version__", "block", "run", "survive"]
+__all__ = [
+    "Calibration",
+    "Estimate",
+    "InputError",
+    "Result",
+    "Setting",
+    "Survival",
+    "__version__",
+    "block",
+    "calibrate",
+    "estimate",
+    "run",
+    "survive",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from attctl.craft.orbit import orbit_of
+from attctl.craft.orbit import orbit_of, with_tle_lines
 from attctl.craft.outfit import Outfit, check_needs, leaves_sizes_open, resolve_outfit
 from attctl.flight_model import data_sheets, flight_model, untold
 from attctl.scenario.control import Control, control_of
@@ -120,7 +120,7 @@ def _check_wheels(control: Control, model: FlightModel, needs: Sequence[Needs]) 
 
 def set_up(data: Mapping[str, Any]) -> Setup:
     control = control_of(data.get("control", {}))
-    scenario = validated(Scenario, {**data, "control": control.section})
+    scenario = validated(Scenario, {**with_tle_lines(data), "control": control.section})
     orbit = orbit_of(scenario)
     record_every = _record_every(scenario, orbit)
     model, indices = flight_model(scenario, control.model, orbit), range(len(control.modes))

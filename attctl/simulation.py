@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from attctl.columns import Columns
+from attctl.craft.orbit import orbit_cautions
 from attctl.craft.plant import plant_parts
 from attctl.craft.sensors import FittedSensor, fit_sensors, sensor_cautions
 from attctl.craft.start import first_state
@@ -160,7 +161,7 @@ def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
     reviews = [review(setup, index, program.demands) for index, program in enumerate(software.programs)]
     cautions = [
         *sensor_cautions(scenario, outfit, sensors, _read_signals(setup, software, columns)),
-        *of_kind(parts, Caution),
+        *of_kind([*orbit_cautions(scenario), *parts], Caution),
     ]
     warnings = [caution.text for caution in cautions]
     warnings += [

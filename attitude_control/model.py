@@ -76,6 +76,8 @@ class Hardware:
     wheels: WheelSet | None = None
     thrusters: Thrusters | None = None
     max_dipole_Am2: float = 0.0
+    uneven: bool = False  # readings come at any step, and are NaN between; a period is then only the usual one
+    jitter_s: float = 0.0  # of their times
     noisy: bool = True  # false where the sensors are known to give clean readings
 
 

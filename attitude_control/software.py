@@ -19,6 +19,7 @@ from attitude_control.modes.manager import MANAGERS_SIGNALS
 from attitude_control.modes.mode import Mode
 from attitude_control.modes.scope import Scope
 from attitude_control.shared.attitude_filter import Filter, FilterKeys, attitude_filter
+from attitude_control.shared.calibration import with_calibrations
 from attitude_control.shared.keys import SharedKeys, agreed
 from attitude_control.shared.sensor_health import sensor_health
 from attitude_control.shared.thrusters import modulator
@@ -105,7 +106,7 @@ def build_software(
     for mode, program in zip(modes, programs, strict=True):
         parts += [Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution)]
     watches = sensor_health(model, estimator.units if estimator else [], {*readings, *written_signals(parts)})
-    return Software([*estimates, *parts, *watches], programs, shared, estimator)
+    return Software(with_calibrations(model, [*estimates, *parts, *watches]), programs, shared, estimator)
 
 
 _WANTED = xyz("control_torque_{}_Nm")

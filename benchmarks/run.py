@@ -46,7 +46,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(known):
         parser.error(f"no group {unknown.pop()}; there are {', '.join(known)}")
-    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS - {"survive"}:
+    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS - {"survive", "estimate"}:
         parser.error("these groups need --basilisk")
     basilisk, faulty = arguments.basilisk and Basilisk(arguments.basilisk), False
     print("| what | measured | target | |\n|---|---|---|---|")

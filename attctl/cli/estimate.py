@@ -1,57 +1,90 @@
-"""``attctl estimate``."""
+"""``attctl estimate`` and ``attctl calibrate``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from attctl.cli.options import Assignments, Out, ScenarioName
-from attctl.errors import InputError
+from attctl.cli.options import Aem, Assignments, NoReport, Out, ScenarioName
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV files, workbooks, bags, or folders of them.")]
+Mappings = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="NAME=HEADER[:UNIT]", help="Map a column, as in wheel_1=RW1:rpm; repeatable."),
+]
+Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark, where the file leaves doubt.")]
+Dates = Annotated[str | None, typer.Option(metavar="day_first|month_first", help="Likewise, for dates.")]
+_PRINTED_NOTES = 40
+
+
+def _print_reading(summary: dict[str, Any]) -> None:
+    from attctl.cli.verdict import print_warnings
+
+    for note in summary["notes"][:_PRINTED_NOTES]:
+        typer.echo(note, err=True)
+    if len(summary["notes"]) > _PRINTED_NOTES:
+        typer.echo(f"{len(summary['notes']) - _PRINTED_NOTES:,} more such notes are in summary.json.", err=True)
+    print_warnings(summary["warnings"])
 
 
 def estimate(
     scenario: ScenarioName,
-    telemetry: Annotated[
-        Path, typer.Argument(help="A CSV file of time, Earth-sensor roll and wheel speeds; or a bag.")
-    ],
+    telemetry: Files,
+    hide: Annotated[
+        list[str] | None, typer.Option(metavar="UNIT", help="Leave a sensor out, and score against it.")
+    ] = None,
+    smooth: Annotated[bool, typer.Option("--smooth", help="Also run the filter backwards, and join the two.")] = False,
     assignments: Assignments = None,
     out: Out = None,
-    columns: Annotated[
-        list[str] | None,
-        typer.Option("--column", metavar="NAME=HEADER[:UNIT]", help="Map a column, as in wheel_1=RW1:rpm; repeatable."),
-    ] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar=".|,", help="The decimal mark, where the file leaves doubt.")
-    ] = None,
+    columns: Mappings = None,
+    decimal: Decimal = None,
+    dates: Dates = None,
+    aem: Aem = False,
+    no_report: NoReport = False,
 ) -> None:
-    """Run the scenario's yaw estimator on recorded telemetry."""
-    from attctl.cli.verdict import print_place, print_warnings
-    from attctl.replay import estimate as replay
-    from attctl.replay.bag_input import is_bag, read_bag
-    from attctl.replay.channels import channels_for
-    from attctl.replay.csv_input import read_csv
-    from attctl.replay.output import write_estimate
-    from attctl.results.folder import check_folder, claim_folder
-    from attctl.simulation import load_simulation
+    """Run the scenario's estimators on recorded telemetry."""
+    from attctl.cli.verdict import print_place
+    from attctl.replay.estimation import Wishes, estimate_from
+    from attctl.replay.output import headline_of, remarks_of
+    from attctl.simulation import overridden_layers
+    from attctl.telemetry.reader import ReadOptions
 
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal must be . or , and not {decimal!r}")
-    check_folder(out)
-    simulation = load_simulation(scenario, None, assignments or [])
-    wheels = replay.wheel_count(simulation)
-    recorded = (
-        read_bag(telemetry, wheels)
-        if is_bag(telemetry)
-        else read_csv(telemetry, channels_for(wheels, columns or []), decimal)
+    options, wishes = ReadOptions(columns or [], decimal, dates), Wishes(hide or [], smooth, aem, not no_report)
+    found = estimate_from(overridden_layers(scenario, None, assignments or []), telemetry, options, wishes, out)
+    _print_reading(found.summary)
+    typer.echo("\n".join([headline_of(found.summary), *remarks_of(found.summary)]))
+    print_place(found.folder)
+    raise typer.Exit(0 if found.summary["complete"] else 1)
+
+
+def calibrate(
+    scenario: ScenarioName,
+    telemetry: Files,
+    assignments: Assignments = None,
+    out: Out = None,
+    columns: Mappings = None,
+    decimal: Decimal = None,
+    dates: Dates = None,
+    no_report: NoReport = False,
+) -> None:
+    """Fit what the telemetry can show, and write a scenario that has it."""
+    from attctl.calibration.calibrate import calibrate_from
+    from attctl.cli.verdict import print_place
+    from attctl.simulation import overridden_layers
+    from attctl.telemetry.reader import ReadOptions
+
+    layers, keys = (
+        overridden_layers(scenario, None, assignments or []),
+        [a.partition("=")[0].strip() for a in assignments or []],
     )
-    found = replay.estimate(simulation, recorded)
-    folder = claim_folder(out, f"{telemetry.stem}-estimate")
-    summary = write_estimate(folder, telemetry, simulation, recorded, found)
-    print_warnings(found.warnings)
-    typer.echo(
-        found.failure
-        or f"{summary['rows']:,} rows. Final yaw {summary['final_yaw_deg']:.4f} deg; "
-        f"roll residual {summary['residual_rms_deg']:.3g} deg rms."
+    found = calibrate_from(
+        scenario, layers, keys, telemetry, ReadOptions(columns or [], decimal, dates), out, not no_report
     )
-    print_place(folder)
-    raise typer.Exit(1 if found.failure else 0)
+    _print_reading(found.summary)
+    for what, fit in found.summary["fits"].items():
+        typer.echo(f"{what}: {fit['remark']}")
+        for each in fit["values"]:
+            sigma = "not shown; left as it was" if each["sigma"] is None else f"± {each['sigma']:.2g}"
+            typer.echo(f"  {each['name']:<16}{each['value']:>12.5g}  {sigma}")
+    typer.echo(f"Scenario: {found.scenario}")
+    print_place(found.folder)

@@ -11,8 +11,8 @@ import typer
 from attctl.cli.analyze import analyze
 from attctl.cli.campaign import campaign
 from attctl.cli.compare import compare
-from attctl.cli.estimate import estimate
-from attctl.cli.options import Assignments, Bag, NoReport, Out, Plugins, RunIndex, ScenarioName, Seed, Strict
+from attctl.cli.estimate import calibrate, estimate
+from attctl.cli.options import Aem, Assignments, Bag, NoReport, Out, Plugins, RunIndex, ScenarioName, Seed, Strict
 from attctl.cli.survive import survive
 from attctl.errors import InputError
 from attitude_control import __version__
@@ -86,9 +86,11 @@ def run(
     plugins: Plugins = None,
     run_index: RunIndex = None,
     strict: Strict = False,
+    aem: Aem = False,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
     from attctl.cli.verdict import conclude, run_with_progress
+    from attctl.results.aem import write_aem
     from attctl.results.folder import claim_folder
     from attctl.results.recording import check_bag_size
 
@@ -96,7 +98,10 @@ def run(
     if bag:
         check_bag_size(simulation)
     folder = claim_folder(out, simulation.scenario.name)
-    raise conclude(run_with_progress(simulation, folder, not no_report, bag), folder, strict)
+    summary = run_with_progress(simulation, folder, not no_report, bag)
+    if aem:
+        write_aem(folder, "telemetry.csv", "q_{}", simulation.setup)
+    raise conclude(summary, folder, strict)
 
 
 @app.command()
@@ -143,7 +148,7 @@ def up(
     raise conclude(summary, deployment.folder, strict)
 
 
-for command in (survive, compare, analyze, estimate, campaign):
+for command in (survive, compare, analyze, estimate, calibrate, campaign):
     app.command()(command)
 
 

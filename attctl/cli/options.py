@@ -20,3 +20,4 @@ RunIndex = Annotated[int | None, Option("--run", metavar="N", help="Repeat this 
 Strict = Annotated[bool, Option("--strict", help="Exit 1 if the verdict is inconclusive.")]
 Workers = Annotated[int | None, Option(min=1, max=256, metavar="N", help="Default: one a core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="An existing Dask scheduler.")]
+Aem = Annotated[bool, Option("--aem", help="Also write the attitude as a CCSDS AEM file.")]

@@ -1,14 +1,19 @@
 """The scenario's orbit."""
 
+import contextlib
 import functools
 import math
-from datetime import datetime
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 
-from attctl.craft.tle import read_tle
+from attctl.craft.tle import KEY, STALE_DAYS, chosen_lines, decay_after_days, read_tle
 from attctl.scenario import schema
 from attitude_control.core.earth import DEFAULT_EPOCH, RADIUS_M, sidereal_angle_rad
+from attitude_control.core.moments import parse_moment
+from attitude_control.core.parts import Caution, Parts
 from attitude_control.core.problems import KeyProblem
 from attitude_control.core.table import Sampler, SamplingError
 from attitude_control.core.vectors import Array
@@ -44,11 +49,37 @@ def _start(orbit: schema.Orbit, given: list[str]) -> Array:
     )
 
 
+def with_tle_lines(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The scenario's data, with a text or a file of elements replaced by the two lines that apply."""
+    orbit, moment = data.get("orbit"), None
+    if not isinstance(orbit, dict) or not isinstance(orbit.get("tle"), str):
+        return data
+    with contextlib.suppress(ValueError):  # the schema names that
+        moment = parse_moment(str(data.get("epoch")))
+    return {**data, "orbit": orbit | {"tle": chosen_lines(orbit["tle"], moment)}}
+
+
+def orbit_cautions(scenario: schema.Scenario) -> Parts:
+    if scenario.orbit.tle and scenario.moment:
+        own_epoch = read_tle(scenario.orbit.tle)[1]
+        if (days := abs(scenario.moment - own_epoch) / timedelta(1)) > STALE_DAYS:
+            yield Caution(
+                f"The TLE is stale: it is of {own_epoch.date()}, {days:,.0f} days from the start. The craft may be "
+                "anywhere along its orbit, so give a nearer set, or a history."
+            )
+
+
 def _from_tle(scenario: schema.Scenario, lines: list[str], given: list[str]) -> tuple[Sampler, datetime]:
     if len(given) > 1:
         raise KeyProblem([f"orbit.{key}" for key in given], f"a TLE is a whole orbit, but this has {', '.join(given)}")
     satellite, own_epoch = read_tle(lines)
     epoch = scenario.moment or own_epoch
+    if (days := decay_after_days(satellite, (epoch - own_epoch) / timedelta(1))) is not None:
+        raise KeyProblem(
+            ["epoch", KEY],
+            f"by these elements the orbit has decayed, on {(own_epoch + timedelta(days)).date()}, before the start "
+            f"on {epoch.date()}",
+        )
     return functools.partial(sgp4_states, satellite, epoch), epoch
 
 
@@ -67,7 +98,7 @@ def orbit_of(scenario: schema.Scenario) -> Orbit:
     else:
         start, epoch = _start(scenario.orbit, given), scenario.moment or DEFAULT_EPOCH
     radius_m = float(np.linalg.norm(start[:3]))
-    lowest_m = radius_m if radius_m < RADIUS_M else Conic.through(start).perigee_m
+    lowest_m = radius_m if radius_m < RADIUS_M or tle else Conic.through(start).perigee_m
     if lowest_m <= RADIUS_M:
         raise KeyProblem(
             keys,

@@ -2,6 +2,7 @@
 
 import array
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -21,13 +22,16 @@ _SLIDER_REACH = 20.0
 
 
 def _plain(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple | array.array) else value
+    """rclpy reads a file by YAML 1.1, in which 2e-3 is text."""
+    if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+[eE][-+]?\d+", value) and value.count(".") < 2:
+        return float(value)
+    return [_plain(item) for item in value] if isinstance(value, tuple | list | array.array) else value
 
 
 def fixed_parameter(node: Node, name: str, default: Any, description: str) -> Any:
     descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
     value = node.declare_parameter(name, default, descriptor).value
-    if isinstance(default, float) and type(value) is int:
+    if isinstance(default, float) and type(value := _plain(value)) is int:
         return float(value)
     if isinstance(default, list) and isinstance(value, str):
         return [value]

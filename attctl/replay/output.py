@@ -1,65 +1,105 @@
 """The folder of an estimate."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from attctl.replay.channels import Recorded
-from attctl.replay.estimate import Estimate
+from attctl.replay.scoring import score_text
 from attctl.results.envelope import Envelope
-from attctl.results.folder import write_json, write_text
+from attctl.results.folder import write_text
+from attctl.results.health_log import finding_texts
 from attctl.results.page import figure, line, render, time_unit
 from attctl.results.telemetry_file import csv_lines
-from attctl.scenario.formats import FORMAT_VERSION
-from attctl.simulation import Simulation, scenario_text
+from attctl.telemetry.recorded import Recorded
+from attitude_control.core.vectors import Array
 
-_CHUNK_ROWS = 16_384
-_TITLES = {
-    "yaw_estimate_deg": "Estimated yaw",
-    "yaw_sigma_deg": "Its uncertainty, one sigma",
-    "roll_residual_deg": "Roll residual",
+MOST_LISTED = 40
+_PANELS = {
+    "q_estimate": ("Attitude, body to inertial", ""),
+    "rate_estimate_degps": None,
+    "rate_estimate": ("Rate, in body axes", "rad/s"),
+    "attitude_sigma": ("The attitude's uncertainty, one sigma", "deg"),
+    "gyro_bias": ("The gyro's bias, beyond its calibration", "rad/s"),
+    "yaw_estimate": ("Estimated yaw", "deg"),
+    "yaw_sigma": ("Its uncertainty, one sigma", "deg"),
+    "yaw_rate": ("Estimated yaw rate", "deg/s"),
+    "roll_residual": ("Roll residual", "deg"),
 }
 
 
-def write_estimate(
-    folder: Path, source: Path, simulation: Simulation, recorded: Recorded, found: Estimate
-) -> dict[str, Any]:
-    columns, times_s = found.columns, recorded.times_s
-    envelope = Envelope(len(columns))
-    with (folder / "estimate.csv").open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(columns) + "\n")
-        for first in range(0, len(times_s), _CHUNK_ROWS):
-            rows = np.column_stack([values[first : first + _CHUNK_ROWS] for values in columns.values()])
-            file.write(csv_lines(rows))
-            envelope.add(rows[:, 0] - times_s[0], rows)
-    residuals = columns["roll_residual_deg"][~np.isnan(columns["roll_residual_deg"])]
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "complete": not found.failure,
-        "message": found.failure,
-        "warnings": found.warnings,
-        "rows": len(times_s),
-        "start_utc": recorded.start and recorded.start.isoformat(),
-        "period_s": found.period_s,
-        "residual_rms_deg": float(np.sqrt(np.mean(residuals**2))) if len(residuals) else None,
-        "final_yaw_deg": None if found.failure else float(columns["yaw_estimate_deg"][-1]),
-    }
-    write_json(folder / "summary.json", summary)
-    write_text(folder / "scenario.yaml", scenario_text(simulation.setup.resolved))
-    unit, unit_s = time_unit(times_s[-1] - times_s[0])
-    figures = [
-        figure(
-            _TITLES[name],
-            [line(name, envelope.times_s[:, i] / unit_s, envelope.values[:, i])],
-            f"time from the first row, {unit}",
-            "deg",
+class EstimateFile:
+    """estimate.csv, a chunk of rows at a time."""
+
+    def __init__(self, path: Path, recorded: Recorded) -> None:
+        self._path, self._recorded = path, recorded
+        self.names: list[str] = []
+        self.rows = 0
+        self.envelope = Envelope(0)
+
+    def add(self, rows: slice, columns: Mapping[str, Array]) -> None:
+        recorded, times_s = self._recorded, self._recorded.times_s[rows]
+        elapsed_s = times_s - recorded.times_s[0]
+        stamps = {"time_s": elapsed_s if recorded.counts_from_start else times_s}
+        columns = stamps | dict(columns) | ({"unix_time_s": recorded.unix_s(times_s)} if recorded.is_dated else {})
+        with self._path.open("a", encoding="utf-8", newline="") as file:
+            if not self.names:
+                self.names, self.envelope = list(columns), Envelope(len(columns))
+                file.write(",".join(columns) + "\n")
+            file.write(csv_lines(table := np.column_stack(list(columns.values()))))
+        self.envelope.add(elapsed_s, table)
+        self.rows += len(table)
+
+
+def _panel_of(name: str) -> tuple[str, str] | None:
+    if "_error_" in name:
+        return f"Error against the hidden {name.partition('_error_')[0]}", "deg/s" if name.endswith("ps") else "deg"
+    return next((panel for start, panel in _PANELS.items() if name.startswith(start)), None)
+
+
+def headline_of(summary: Mapping[str, Any]) -> str:
+    if not summary["complete"]:
+        return str(summary["message"])
+    words = [f"{summary['rows']:,} rows."]
+    if summary["final_yaw_deg"] is not None:
+        residual = summary["residual_rms_deg"]
+        words.append(
+            f"Final yaw {summary['final_yaw_deg']:.4f} deg"
+            + ("." if residual is None else f"; roll residual {residual:.3g} deg rms.")
         )
-        for i, name in enumerate(columns)
-        if name in _TITLES
+    if filtered := summary["filter"]:
+        words.append(
+            f"The filter, on {', '.join(filtered['sensors'])}, "
+            f"has a median sigma of {filtered['median_sigma_deg']:.3g} deg."
+        )
+    return " ".join(words)
+
+
+def remarks_of(summary: Mapping[str, Any]) -> list[str]:
+    return [*map(score_text, summary["hidden"]), *finding_texts(summary["findings"], MOST_LISTED)]
+
+
+def write_report(folder: Path, title: str, summary: Mapping[str, Any], file: EstimateFile, span_s: float) -> None:
+    (unit, unit_s), envelope = time_unit(span_s), file.envelope
+    panels: dict[tuple[str, str], list[Any]] = {}
+    for i, name in sorted(enumerate(file.names), key=lambda column: "_error_" not in column[1]):
+        if (panel := _panel_of(name)) and np.nan_to_num(envelope.values[:, i]).any():
+            trace = line(name, envelope.times_s[:, i] / unit_s, envelope.values[:, i])
+            panels.setdefault(panel, []).append(
+                trace | ({"mode": "markers", "marker": {"size": 3}} if "_error_" in name else {})
+            )
+    logarithmic = {"yaxis": {"type": "log"}}
+    figures = [
+        figure(name, traces, f"time from the first row, {unit}", y, **(logarithmic if "attitude's" in name else {}))
+        for (name, y), traces in panels.items()
     ]
-    write_text(
-        folder / "report.html",
-        render("estimate.html", title=f"Yaw from {source.name}", summary=summary, figures=figures),
+    page = render(
+        "estimate.html",
+        title=title,
+        summary=summary,
+        headline=headline_of(summary),
+        remarks=remarks_of(summary),
+        figures=figures,
     )
-    return summary
+    write_text(folder / "report.html", page)

@@ -35,3 +35,9 @@ def read_telemetry(path: Path, repair: bool = False) -> Iterator[Array]:
                     os.truncate(path, whole_bytes)
             if lines:
                 yield np.loadtxt(lines, delimiter=",", ndmin=2)
+
+
+def read_columns(path: Path) -> dict[str, Array]:
+    names = column_names(path)
+    rows = np.vstack([np.empty((0, len(names))), *read_telemetry(path)])
+    return dict(zip(names, np.ascontiguousarray(rows.T), strict=True))

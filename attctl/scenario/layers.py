@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from attctl.craft.tle import is_path
 from attctl.errors import InputError
 from attctl.scenario.formats import migrate
 from attctl.scenario.schema import ALTERNATIVES
@@ -139,6 +140,8 @@ def _plain(value: Any, place: str, depth: int = 0) -> Any:
         return {str(key): _plain(item, place, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item, place, depth + 1) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, datetime.date):
         return value.isoformat()
     return value.tolist() if hasattr(value, "tolist") else value
@@ -169,6 +172,8 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[KeyPath, str]]:
     if not isinstance(data, dict):
         raise InputError(f"{path}:1: a scenario is a map of keys, such as 'extends: gyroless_yaw'")
     migrate(data)
+    if isinstance(orbit := data.get("orbit"), dict) and is_path(orbit.get("tle")):
+        orbit["tle"] = str(path.parent / os.path.expanduser(orbit["tle"]))
     return data, {key: f"{path}:{line}" for key, line in lines.items()}
 
 
@@ -201,7 +206,8 @@ def apply_assignments(layers: Layers, assignments: Sequence[str]) -> None:
         place = f"--set {assignment if len(assignment) < 80 else key[:80]}"
         if not equals or not text.strip():
             raise InputError(f"{place}: write KEY=VALUE, as in duration_s=600; the value null removes a key")
-        layers.set(key.strip(), parse_yaml(text, place, numbered=False)[0], place)
+        is_text = key.strip() == "orbit.tle" and not text.lstrip().startswith(("[", '"', "'", "null"))
+        layers.set(key.strip(), text if is_text else parse_yaml(text, place, numbered=False)[0], place)
 
 
 def split_assignments(text: str) -> list[str]:

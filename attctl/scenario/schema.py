@@ -7,6 +7,7 @@ from pydantic import AfterValidator, ConfigDict, Field, SerializeAsAny, model_va
 
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.hardware import Actuators, Sensors
+from attctl.scenario.telemetry_keys import Telemetry
 from attitude_control.core.fields import (
     Auto,
     Direction,
@@ -21,9 +22,9 @@ from attitude_control.core.fields import (
     Triple,
     Turn,
     UnitQuaternion,
-    parse_moment,
 )
 from attitude_control.core.geomagnetism import Dipole, FieldError, FieldModel
+from attitude_control.core.moments import parse_moment
 
 ORBIT_SIZES = ("period_s", "altitude_km", "semi_major_axis_km")
 ORBIT_ELEMENTS = ("eccentricity", "inclination_deg", "raan_deg", "arg_perigee_deg", "true_anomaly_deg")
@@ -52,7 +53,7 @@ Modes = Annotated[list[Mode], Field(max_length=64)]
 
 
 class Boom(Section):
-    length_m: Annotated[float, Field(gt=0, le=1e5)]
+    length_m: Annotated[float, Field(ge=1e-6, le=1e5)]
     mass_kg: NonNegative = 0.0
     tip_mass_kg: NonNegative = 0.0
     capsule_mass_kg: Positive
@@ -102,7 +103,7 @@ class Orbit(Section):
     true_anomaly_deg: Turn | None = None
     position_m: Triple[Number] | None = None
     velocity_mps: Triple[Number] | None = None
-    tle: Annotated[list[str], Field(min_length=2, max_length=3)] | None = None
+    tle: Annotated[list[str], Field(min_length=2, max_length=3)] | None = None  # text or a file is resolved to these
     propagator: Literal["kepler", "j2", "sgp4"] | None = None
 
 
@@ -245,6 +246,7 @@ class Scenario(Section):
     actuators: Actuators = Field(default_factory=Actuators)
     assumed: dict[str, Any] | None = None
     control: SerializeAsAny[Section]
+    telemetry: Telemetry | None = None
     events: list[Event] = []
     requirements: list[Requirement] = []
     dispersions: Annotated[list[Dispersion], Field(max_length=200)] = []

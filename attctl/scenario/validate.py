@@ -1,8 +1,9 @@
 """Checks data against a section of the schema, and words what is wrong."""
 
+import re
 import reprlib
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -12,6 +13,7 @@ from attitude_control.core.problems import KeyProblem, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _WORDING = {
     "finite_number": "must be a finite number",
     "float_type": "must be a number",
@@ -59,10 +61,38 @@ def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     return f"{wording}, not {reprlib.repr(error['input'])}"
 
 
+def _as_meant(error: Mapping[str, Any]) -> Any:
+    """A number in quotes, or a word in other letters."""
+    text = error["input"]
+    if isinstance(text, str) and error["type"] == "literal_error":
+        words = re.findall(r"'([^']*)'", error["ctx"]["expected"])
+        return next((word for word in words if word.casefold() == text.strip().casefold()), None)
+    if isinstance(text, str) and error["type"] in ("float_type", "int_type") and _NUMBER.fullmatch(text.strip()):
+        return int(text) if text.strip().lstrip("+-").isdecimal() else float(text)
+    return None
+
+
+def _replaced(data: Any, location: Sequence[Any], value: Any) -> Any:
+    """A validator may have spread one text over a list, so the location can go on past it."""
+    if isinstance(data, str):
+        return value
+    if isinstance(data, dict) and location and location[0] in data:
+        return data | {location[0]: _replaced(data[location[0]], location[1:], value)}
+    if isinstance(data, list) and location and isinstance(location[0], int) and location[0] < len(data):
+        return [_replaced(item, location[1:], value) if n == location[0] else item for n, item in enumerate(data)]
+    return data
+
+
 def validated(model: type[Model], data: Any, prefix: str = "") -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as failure:
+        mended = data
+        for each in failure.errors():
+            if (value := _as_meant(each)) is not None:
+                mended = _replaced(mended, each["loc"], value)
+        if mended is not data and mended != data:
+            return validated(model, mended, prefix)
         # A misspelt key also shows up as a missing one; the misspelling is the better news.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         key = ".".join(filter(None, [prefix, *map(str, error["loc"])]))

@@ -102,7 +102,8 @@ class RunTable:
         ] not in _BADNESS:
             raise ValueError
         values: dict[str, Any] = {name: row[name] or "" for name in _STORED}
-        return Outcome(**values | {name: float(row[name]) if row[name] else None for name in _NUMBERS})
+        values |= {name: float(row[name]) if row[name] else None for name in _NUMBERS}
+        return Outcome(**values)
 
     def append(self, outcomes: Sequence[Outcome]) -> None:
         with self._path.open("a", encoding="utf-8", newline="") as file:

@@ -121,7 +121,7 @@ def _fly(trial: Trial, at_s: float, plugins: list[Plugin]) -> Outcome:
         detected_after_s=_finite(max((_named_s(findings, unit, at_s) for unit in trial.case.lost), default=math.inf)),
         mode=modes[-1],
         attitude_error_deg=_finite(recording.peak_deg),
-        late_error_deg=_finite(np.median(late_deg)) if len(late_deg) else None,
+        late_error_deg=_finite(float(np.median(late_deg))) if len(late_deg) else None,
         modes="+".join(dict.fromkeys(modes)),
         blamed="+".join(sorted(lost - set(trial.case.lost))),
         compute_s=time.process_time() - began_s,

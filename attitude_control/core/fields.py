@@ -1,12 +1,12 @@
 """The kinds of value that scenario keys take."""
 
 import math
-from datetime import UTC, datetime
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WrapSerializer
 
+from attitude_control.core.moments import parse_moment
 from attitude_control.core.settings import LARGEST
 
 SMALLEST = 1e-15
@@ -130,14 +130,6 @@ def _ordered(pair: list[float]) -> list[float]:
 
 
 Range = Annotated[Pair[Number], AfterValidator(_ordered)]
-
-
-def parse_moment(text: str) -> datetime:
-    try:
-        moment = datetime.fromisoformat(text.replace(" UTC", "Z"))
-        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    except (ValueError, OverflowError):
-        raise ValueError(f"must be an ISO date or time, such as 2026-06-01T12:00:00Z, not {text!r}") from None
 
 
 Moment = Annotated[str, AfterValidator(lambda text: parse_moment(text).isoformat().replace("+00:00", "Z"))]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Vec3 = tuple[float, float, float]
 Mat3 = tuple[Vec3, Vec3, Vec3]
 Array = NDArray[np.floating[Any]]
+Places = NDArray[np.integer[Any]]
 
 ZERO: Vec3 = (0.0, 0.0, 0.0)
 IDENTITY: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))

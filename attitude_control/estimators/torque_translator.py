@@ -7,6 +7,7 @@ from attitude_control.core.settings import PeriodSetting
 from attitude_control.core.signals import ENTERED, VECTOR, Signal
 from attitude_control.core.vectors import Array, add, combine, put, scale, sub, vec
 from attitude_control.health.tachometers import WHEEL_SPEEDS
+from attitude_control.signals import FEEDFORWARD_TORQUE, ROLL_TORQUE
 
 WHEEL_TORQUE = Signal("wheel_torque_Nm", VECTOR, "The wheels' torque on the body, over the last period.")
 MEAN_WHEEL_MOMENTUM = Signal("mean_wheel_momentum_Nms", VECTOR, "Their momentum over that period.")
@@ -36,3 +37,16 @@ class TorqueTranslator(NamedTuple):
         put(bus.wheel_torque_Nm, scale(1.0 / self.period_s, sub(previous, momentum)))
         put(bus.mean_wheel_momentum_Nms, scale(0.5, add(previous, momentum)))
         put(bus.previous_Nms, momentum)
+
+
+class EffortBus(Bus):
+    wheel_torque_Nm = reads(WHEEL_TORQUE)
+    feedforward_torque_Nm = reads(FEEDFORWARD_TORQUE, previous=True)
+    roll_torque_Nm = writes(ROLL_TORQUE)
+
+
+class Effort(NamedTuple):
+    """What all the feedback loops gave over the last period, as the wheels show it. It is passed on as roll's."""
+
+    def step(self, bus: EffortBus) -> None:
+        put(bus.roll_torque_Nm, sub(vec(bus.wheel_torque_Nm), vec(bus.feedforward_torque_Nm)))

@@ -1,7 +1,7 @@
 """EP 0 790 542: attitude tracking of a bias-momentum craft from an Earth sensor alone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -23,7 +23,14 @@ from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
 from attitude_control.core.vectors import components, mat, vec
 from attitude_control.design import bias_momentum as design
-from attitude_control.estimators.tracking_observer import ROWS, PseudoMeasurement, TrackingObserver, YawRateReading
+from attitude_control.estimators.torque_translator import Effort
+from attitude_control.estimators.tracking_observer import (
+    ROWS,
+    PseudoMeasurement,
+    TrackingObserver,
+    TrackingObserverBus,
+    YawRateReading,
+)
 from attitude_control.law import (
     AXIS_LOOPS,
     BODY_AXES,
@@ -41,7 +48,7 @@ from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
 from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
 from attitude_control.laws.common.guidance import control_period, onboard_orbit, set_point
 from attitude_control.laws.common.reference import Reference, reference_sampler
-from attitude_control.laws.common.wheels import speed_loop
+from attitude_control.laws.common.wheels import speed_loop, torque_translator
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
@@ -157,22 +164,27 @@ def needs(model: FlightModel, settings: Settings) -> Needs:
     )
 
 
+def _slew_limits(model: FlightModel, plan: Design) -> SlewLimits:
+    by_wheels = 0.1 * model.wheels.max_torque_Nm / model.largest_moment_kgm2
+    return SlewLimits(max_acceleration_radps2=min(by_wheels, 0.5 * plan.yaw_rate_radps**2))
+
+
 def build(model: FlightModel, settings: Settings) -> Program:
-    plan, wheels = _design(model, settings), model.wheels
+    plan = _design(model, settings)
     loop = f"a {plan.bandwidth_radps:.3g} rad/s loop"
     period = control_period(model, settings, MAX_BANDWIDTH_TIMES_PERIOD / plan.bandwidth_radps, loop)
-    acceleration = min(0.1 * wheels.max_torque_Nm / model.largest_moment_kgm2, 0.5 * plan.yaw_rate_radps**2)
+    limits = _slew_limits(model, plan)
     whecon = settings.yaw_law == "whecon"
     return Program(
         parts=[
-            *_guidance(model, settings, plan, period, SlewLimits(max_acceleration_radps2=acceleration)),
+            *_guidance(model, settings, plan, period, limits),
             *(_whecon if whecon else _tracking)(model, settings, plan, period),
             *_cautions(model, plan),
         ],
         period=period,
         demands=_demands(settings),
         entry=Entry(
-            limits=SlewLimits(least_s=ENTRY_RAD / plan.bandwidth_radps, max_acceleration_radps2=acceleration),
+            limits=limits._replace(least_s=ENTRY_RAD / plan.bandwidth_radps),
             sees=[ROLL_MEASURED.item(), PITCH_MEASURED.item(), None],
             noise_rad=math.radians(model.sensor(earth.Sheet).scatter_deg),
             yaw_estimate=ATTITUDE_ESTIMATE.item(2),
@@ -342,4 +354,24 @@ def _whecon(model: FlightModel, settings: Settings, plan: Design, period: Period
         yield Task(f"{AXES[axis]}_controller/pid", pid, every=period.ticks, wires=wires)
 
 
-LAW = Law(settings=Settings, needs=needs, build=build, steady={"reference": None, "momentum_control": None})
+def _observer_alone(model: FlightModel, settings: Settings) -> Parts:
+    """The loops' effort is taken from the wheels, less the feed-forward, so any law may have flown the craft."""
+    settings = settings.model_copy(update={"yaw_law": "observer"})
+    plan, period = _design(model, settings), model.timeline.period("step_s", None)
+    yield from _guidance(model, settings, plan, period, _slew_limits(model, plan))
+    yield from _feedforward(model, settings, plan, period)
+    yield from (onboard_orbit(model), torque_translator(model, period), Task("yaw_estimator/effort", Effort(), every=1))
+    observer, *others, _ = _yaw_loop(model, settings, plan, period)
+    assert isinstance(observer, Task)
+    bus = TrackingObserverBus
+    unused = [port.to(None) for port in (bus.pitch_torque_Nm, bus.yaw_torque_Nm, bus.torque_shortfall_Nm)]
+    yield from (replace(observer, wires=[bus.roll_torque_Nm.to(ROLL_TORQUE, previous=False), *unused]), *others)
+
+
+LAW = Law(
+    settings=Settings,
+    needs=needs,
+    build=build,
+    steady={"reference": None, "momentum_control": None},
+    estimator=_observer_alone,
+)

@@ -1,6 +1,7 @@
 """JP S61-47760: roll and nutation control with a yaw-rate observer."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -15,11 +16,13 @@ from attitude_control.core.task import Idle, Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.vectors import ZERO, Vec3
 from attitude_control.design import bias_momentum as design
-from attitude_control.estimators.nutation_observer import Gyrostat, NutationObserver
+from attitude_control.estimators.nutation_observer import Gyrostat, NutationObserver, NutationObserverBus
+from attitude_control.estimators.torque_translator import WHEEL_TORQUE
 from attitude_control.law import Demands, Entry, Envelope, Law, Needs, Notes, Program, Start, WheelNeed
 from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
 from attitude_control.laws.common.estimates import OBSERVER
 from attitude_control.laws.common.guidance import STEP, control_period, onboard_orbit, set_point
+from attitude_control.laws.common.wheels import torque_translator
 from attitude_control.model import FlightModel, WheelSet
 from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
@@ -188,4 +191,13 @@ def _unloading(model: FlightModel, given: ThrusterUnloading, period: Period) -> 
     yield Task("momentum_unloading/law", law, every=period.ticks)
 
 
-LAW = Law(settings=Settings, needs=needs, build=build)
+def _observer_alone(model: FlightModel, settings: Settings) -> Parts:
+    """The wheels' own change of momentum stands in for the torque that they were given."""
+    period = model.timeline.period("step_s", None)
+    observer, _, column = _observer_loop(model, settings, period, _control_direction(model.wheels))
+    assert isinstance(observer, Task)
+    yield from (torque_translator(model, period), column)
+    yield replace(observer, wires=[NutationObserverBus.allocated_torque_Nm.to(WHEEL_TORQUE, previous=False)])
+
+
+LAW = Law(settings=Settings, needs=needs, build=build, estimator=_observer_alone)

@@ -1,10 +1,12 @@
 """A three-axis magnetometer."""
 
-from attitude_control.core.fields import Degrees, NonNegative, Number, ScaleError, Sensor, Triple
+from attitude_control.core.correction import Correction
+from attitude_control.core.fields import Degrees, NonNegative, Number, ScaleError, Section, Sensor, Triple
 from attitude_control.core.parts import Parts, record, xyz
 from attitude_control.core.signals import VECTOR, Signal
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import FIELD_TYPE, Topic
+from attitude_control.core.vectors import mat, vec
 from attitude_control.model import FlightModel
 
 NODE = "magnetometer"
@@ -13,14 +15,29 @@ FIELD_MEASURED = Signal("field_measured_T", VECTOR, "The field in body axes.")
 READINGS, NEVER_HALTS = [FIELD_MEASURED], True
 
 
+class Calibration(Section):
+    """The flight side takes the field to be gain (reading - bias)."""
+
+    bias_T: Triple[Number] = [0.0, 0.0, 0.0]
+    gain: Triple[Triple[Number]] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+
+
 class Sheet(Sensor):
     noise_T: NonNegative = 0.0
     quantum_T: NonNegative = 0.0
     bias_sigma_T: NonNegative | None = None
     bias_walk_Tpsqrth: NonNegative | None = None
+    bias_walk_shares: Triple[NonNegative] | None = None  # of that, on each axis
     scale_sigma: NonNegative | None = None
     alignment_deg: NonNegative | None = None
     torquer_coupling_TpAm2: Number | None = None
+    calibration: Calibration | None = None
+
+    @property
+    def correction(self) -> Correction | None:
+        if self.calibration is None:
+            return None
+        return Correction(offset=vec(self.calibration.bias_T), gain=mat(self.calibration.gain))
 
     @property
     def grain(self) -> tuple[float, float]:
@@ -31,6 +48,7 @@ class Keys(Sheet):
     bias_T: Triple[Number] = [0.0, 0.0, 0.0]
     scale_error: Triple[ScaleError] | None = None
     misalignment_deg: Triple[Degrees] | None = None
+    skew: Triple[ScaleError] | None = None
 
 
 def parts(_: FlightModel, __: Period) -> Parts:

@@ -2,18 +2,36 @@
 
 import math
 
+from attitude_control.core.correction import Correction
 from attitude_control.core.earth import HOUR_S
-from attitude_control.core.fields import Auto, Degrees, NonNegative, Number, Positive, ScaleError, Sensor, Triple
+from attitude_control.core.fields import (
+    Auto,
+    Degrees,
+    NonNegative,
+    Number,
+    Positive,
+    ScaleError,
+    Section,
+    Sensor,
+    Triple,
+)
 from attitude_control.core.parts import Parts, record, xyz
 from attitude_control.core.signals import VECTOR, Signal
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import IMU_TYPE, Topic
+from attitude_control.core.vectors import IDENTITY, vec
 from attitude_control.model import FlightModel
 
 NODE = "rate_gyro"
 
 RATE_MEASURED = Signal("rate_measured_radps", VECTOR, "The inertial rate, in body axes; NaN with no reading.")
 READINGS, NEVER_HALTS = [RATE_MEASURED], False
+
+
+class Calibration(Section):
+    """The flight side takes this from each reading."""
+
+    bias_degph: Triple[Number] = [0.0, 0.0, 0.0]
 
 
 class Sheet(Sensor):
@@ -24,6 +42,13 @@ class Sheet(Sensor):
     alignment_deg: NonNegative = 0.0
     quantum_degps: NonNegative = 0.0
     range_degps: Positive | None = None
+    calibration: Calibration | None = None
+
+    @property
+    def correction(self) -> Correction | None:
+        if self.calibration is None:
+            return None
+        return Correction(offset=vec([math.radians(b) / HOUR_S for b in self.calibration.bias_degph]), gain=IDENTITY)
 
     @property
     def random_walk_radpsqrts(self) -> float:

@@ -36,7 +36,7 @@ from attitude_control.core.vectors import ZERO, Array, Vec3, add, mat, vec
 from attitude_control.design import gyroless_yaw as yaw_design
 from attitude_control.estimators.attitude import layout
 from attitude_control.estimators.attitude.filter import AttitudeFilter
-from attitude_control.estimators.attitude.layout import FIELD, GYRO, Craft, FilterBus, Noise, Sources, Tuning
+from attitude_control.estimators.attitude.layout import FIELD, GYRO, WHOLE, Craft, FilterBus, Noise, Sources, Tuning
 from attitude_control.estimators.attitude.observations import SourceBus
 from attitude_control.estimators.roll_yaw_model import BLIND_MARGIN, coupling
 from attitude_control.law import Needs
@@ -55,6 +55,7 @@ DIPOLE_PER_SIZE = 0.03  # A m² over I^0.6, which goes as the mass: about 1 mA m
 LEAST_BIAS_DEGPH = 0.1
 LEAST_FIELD_SHARE = 3e-4  # that interpolation leaves
 FIRST_RATE_RADPS = 0.3
+SPARSE_S = 1.5  # between recorded attitudes
 
 
 class FilterKeys(Section):
@@ -130,7 +131,10 @@ def _noise(model: FlightModel, keys: FilterKeys, sources: Sequence[Source], fiel
         gyro_bias_walk_rad2ps3=gyro.bias_walk_radpspsqrts**2,
         field_T=math.hypot(error.sigma_T, LEAST_FIELD_SHARE * field_T),
         field_decay=math.exp(-step_s / error.correlation_s),
-        field_bias_walk_T2ps=(compass.bias_walk_Tpsqrth or 0.0) ** 2 / HOUR_S,
+        field_bias_walk_T2ps=vec(
+            np.square(np.multiply(compass.bias_walk_Tpsqrth or 0.0, compass.bias_walk_shares or [1.0] * 3)) / HOUR_S
+        ),
+        jitter_s=float(model.hardware.jitter_s),
     )
 
 
@@ -161,15 +165,18 @@ def _first_motion(model: FlightModel, keys: FilterKeys, first: Needs) -> tuple[t
     return q, vec(rate) if keys.initial_sigma_deg else ZERO
 
 
-def _table_of(sources: Sequence[Source]) -> Sources:
+def _table_of(model: FlightModel, sources: Sequence[Source]) -> Sources:
+    has_gyro, periods_s = sources[-1].kind == GYRO, np.array([s.timing.period_steps * s.timing.step_s for s in sources])
+    sparse = model.hardware.uneven and not has_gyro and periods_s[0] >= SPARSE_S and sources[0].kind == WHOLE
     return Sources(
         kinds=np.array([source.kind for source in sources], np.int64),
         delay_steps=np.array([source.timing.delay_steps for source in sources], np.int64),
-        periods_s=np.array([source.timing.period_steps * source.timing.step_s for source in sources]),
+        periods_s=periods_s,
         axes=np.array([source.axes for source in sources]),
         variances=np.array([source.variances for source in sources]),
         proportional=np.array([source.proportional for source in sources]),
         alignments_rad2=np.array([source.alignment_rad**2 for source in sources]),
+        trusted=np.array([sparse and source is sources[0] for source in sources]),
         moving=np.array([source.moving for source in sources]),
     )
 
@@ -190,7 +197,7 @@ def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Se
         period_s=float(model.timeline.step_s),
         states=layout.STATES if FIELD in kinds else layout.FIELD_ERROR if GYRO in kinds else layout.GYRO_BIAS,
         prefers_gyro=GYRO in kinds and (keys.rates_from == "gyro" or model_is_poor),
-        sources=_table_of(sources),
+        sources=_table_of(model, sources),
         craft=Craft(
             inertia_kgm2=mat(model.inertia_kgm2),
             inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),

@@ -54,7 +54,8 @@ class Source:
 
 def _timing(model: FlightModel, sheet: Sensor) -> Timing:
     step_s = model.timeline.step_s
-    return Timing(step_s, round((sheet.period_s or step_s) / step_s), round((sheet.delay_s or 0.0) / step_s))
+    period_steps, delay_steps = round((sheet.period_s or step_s) / step_s), round((sheet.delay_s or 0.0) / step_s)
+    return Timing(step_s, period_steps, delay_steps, 1 if model.hardware.uneven else period_steps)
 
 
 def _period_s(timing: Timing) -> float:

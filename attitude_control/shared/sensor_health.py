@@ -24,7 +24,7 @@ from attitude_control.model import FlightModel
 from attitude_control.sensors import earth, encoders, rate_gyro, sensor_kinds, star, star_tracker, sun
 from attitude_control.signals import GIMBAL_COMMANDS, MOTOR_COMMANDS, health_of
 
-_BLINDED_PATIENCE_S = 20.0
+_BLINDED_PATIENCE_S, _UNEVEN_PATIENCE_S = 20.0, 60.0
 _MOST_MISSING = 1000.0
 _LEAST_SIGMA_RAD = 1e-6
 _INSIDE = 0.7  # of a field's half-angle
@@ -124,6 +124,8 @@ def _sensor_watch(model: FlightModel, key: str, filtered: Sequence[str], written
     kind = sensor_kinds()[key]
     sheet = model.sensor(kind.Sheet)
     period, reading = model.timeline.period(f"sensors.{key}.period_s", sheet.period_s), items_of(kind.READINGS)
+    uneven = model.hardware.uneven
+    pace = model.timeline.period("step_s", None) if uneven else period
     address = f"attitude_filter/{key}" if key in filtered else f"{kind.NODE}/{key}"
     noise, quantum = (model.hardware.noisy * value for value in sheet.grain)
     lag_s, sight = (sheet.delay_s or 0.0) + period.seconds, _sight(sheet)
@@ -139,23 +141,24 @@ def _sensor_watch(model: FlightModel, key: str, filtered: Sequence[str], written
     wires += [replace(ReadingBus.excused.wire, signal=signal) for task in helpers for signal in task.outputs]
     sigma = math.hypot(noise, quantum / math.sqrt(12.0))
     is_rigid = model.modes is None and model.boom is None
-    if kind is earth and is_rigid:
+    if kind is earth and is_rigid and pace == period:
         helpers.append(_earth_jumps(model, address, sigma, period.seconds))
-    if kind is rate_gyro and place and is_rigid:
+    if kind is rate_gyro and place and is_rigid and not uneven:
         yield _rate_jumps(model, address, sigma, period)
     verdicts = ReadingBus.condemned.to_all([*condemned, jumped(key).item(), *map(CONDEMNED.item, place)])
     wires.append(replace(verdicts, previous=key == "gyro", advisory=True))
     missing = min(samples_against(getattr(sheet, "dropout_probability", 0.0)), _MOST_MISSING)
+    patience_s = max(missing * period.seconds, bool(sight) * _BLINDED_PATIENCE_S, uneven * _UNEVEN_PATIENCE_S)
     watch = ReadingWatch(
-        missing_needed=max(missing, bool(sight) * _BLINDED_PATIENCE_S / period.seconds) + lag_s / period.seconds - 1.0,
+        missing_needed=(patience_s + (sheet.delay_s or 0.0)) / pace.seconds,
         repeats_needed=repeats_needed(noise, quantum, len(reading)) if noise or kind.NEVER_HALTS else math.inf,
         may_rest=not noise,
         least_change=ROUNDING * (key != "magnetometer"),
         limit=getattr(sheet, "range_radps", math.inf),
         edge=sight.edge if sight and not place else math.inf,
     )
-    yield from (replace(task, every=period.ticks) for task in helpers)
-    yield Task(f"{address}_health", watch, every=period.ticks, wires=wires, watches=True)
+    yield from (replace(task, every=pace.ticks) for task in helpers)
+    yield Task(f"{address}_health", watch, every=pace.ticks, wires=wires, watches=True)
     yield from watched(key, health_of(key).item())
 
 

@@ -10,7 +10,7 @@ from attitude_control.core.earth import HOUR_S
 from attitude_control.core.parts import Parts
 from attitude_control.core.settings import Setting
 from attitude_control.core.signals import VECTOR
-from attitude_control.core.vectors import ZERO, Mat3, Vec3, dot, vec
+from attitude_control.core.vectors import ZERO, Mat3, Vec3, dot, scale, vec
 from attitude_control.sensors.magnetometer import FIELD_MEASURED, NODE, Keys
 from plant_sim.sensors.faults import sigma_of
 from plant_sim.sensors.mounting import Mounting, response, sensor_parts
@@ -43,7 +43,7 @@ class Magnetometer(NamedTuple):
     noise_T: NoiseSetting
     quantum_T: QuantumSetting
     bias_T: Annotated[Vec3, Setting("Bias, in body axes.")]
-    walk_T: float
+    walk_T: Vec3
     coupling_TpAm2: float
     sigma_T: float  # by which a fault is sized
     dropout: DropoutSetting = False
@@ -57,8 +57,8 @@ class Magnetometer(NamedTuple):
             field = dot(self.response[i], vec(bus.field_T)) + self.bias_T[i] + bus.walked_T[i]
             field += self.coupling_TpAm2 * bus.dipole_Am2[i]
             reading = read_out(field + offset, noise, self.quantum_T, self.rng)
-            if self.walk_T > 0.0:
-                bus.walked_T[i] += self.walk_T * self.rng.standard_normal()
+            if self.walk_T[i] > 0.0:
+                bus.walked_T[i] += self.walk_T[i] * self.rng.standard_normal()
             if not self.stuck:
                 bus.field_measured_T[i] = math.nan if self.dropout else reading
 
@@ -67,11 +67,14 @@ def fit(keys: Keys, mounting: Mounting) -> Parts:
     sigma = sigma_of(keys.noise_T, keys.quantum_T, 5e-8, "T")
     sensor = Magnetometer(
         rng=mounting.rng(NODE),
-        response=response(keys.misalignment_deg, keys.scale_error),
+        response=response(keys.misalignment_deg, keys.scale_error, keys.skew),
         noise_T=mounting.noise(keys.noise_T),
         quantum_T=mounting.noise(keys.quantum_T),
         bias_T=vec(keys.bias_T),
-        walk_T=mounting.noise(keys.bias_walk_Tpsqrth or 0.0) * math.sqrt(mounting.period.seconds / HOUR_S),
+        walk_T=scale(
+            mounting.noise(keys.bias_walk_Tpsqrth or 0.0) * math.sqrt(mounting.period.seconds / HOUR_S),
+            vec(keys.bias_walk_shares or [1.0] * 3),
+        ),
         coupling_TpAm2=keys.torquer_coupling_TpAm2 or 0.0,
         sigma_T=sigma.si,
     )

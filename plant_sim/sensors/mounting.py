@@ -48,10 +48,17 @@ def misaligned(turn_deg: Sequence[float] | None) -> Quat:
     return quat_of_turn(vec(np.radians(turn_deg or ZERO)))
 
 
-def response(turn_deg: Sequence[float] | None, scale_errors: Sequence[float] | None) -> Mat3:
-    """What a three-axis unit makes of a body vector: a row for each of its axes, with that one's scale."""
+def response(
+    turn_deg: Sequence[float] | None, scale_errors: Sequence[float] | None, skews: Sequence[float] | None = None
+) -> Mat3:
+    """What a three-axis unit makes of a body vector: a row for each of its axes, with that one's scale.
+
+    Skews couple y with z, x with z, and x with y.
+    """
     axes = [to_parent(misaligned(turn_deg), axis) for axis in IDENTITY]
-    return mat(axes * (1.0 + np.array(scale_errors or ZERO))[:, None])
+    yz, xz, xy = skews or ZERO
+    coupled = np.array([[0.0, xy, xz], [xy, 0.0, yz], [xz, yz, 0.0]]) @ axes
+    return mat(axes * (1.0 + np.array(scale_errors or ZERO))[:, None] + coupled)
 
 
 def sensor_parts(node: str, sensor: Block, mounting: Mounting, sigma: Sigma, wires: Sequence[Wire] = ()) -> Parts:

@@ -96,6 +96,8 @@ def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> int:
         if kind == DIRECTION:
             axis = cross(expected, across(expected)) if number else across(expected)
         bus.residuals[number], bus.variances[number] = dot(miss, axis), sources.variances[source, number] + added
+        slip = tuning.noise.jitter_s * dot(rate, cross(axis, expected) if kind == FIELD else axis)
+        bus.variances[number] += 0.0 if kind == GYRO else slip * slip
         if kind == GYRO:
             put_three(row, RATE, axis)
             put_three(row, GYRO_BIAS, axis)

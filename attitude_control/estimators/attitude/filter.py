@@ -44,6 +44,7 @@ from attitude_control.estimators.attitude.layout import (
     FilterBus,
     RestartSetting,
     Tuning,
+    forget,
     trace_of,
     variance_along,
     widen,
@@ -60,6 +61,7 @@ _DRIFT_WINDOW_S = 200.0
 _DRIFT_GAIN = 0.1
 _DRIFT_MEMORY_S = 3000.0
 _TEMPERING = 0.25  # a guess's likelihood rests on an imperfect model, so it counts for less in the sigma
+_TORQUE_ODDS = 0.2
 _NEVER_S = -1e18
 
 
@@ -145,6 +147,14 @@ def _take_readings(tuning: Tuning, bus: FilterBus, guess: int) -> None:
         axis = unit(three(bus.observations, source * OBSERVATION + MEASURED)) if lone else ZERO
         unseen_rad2 = variance_along(bus.covariances[guess], axis)
         miss = correct(tuning, bus, guess, source)
+        if sources.trusted[source] and norm(three(bus.states[guess], RATE)) * sources.periods_s[source] > math.pi:
+            put_three(bus.states[guess], RATE, ZERO)  # such sparse readings would fit any whole turn more or less
+            _blame_the_motion(tuning, bus, guess, 1.0, sources.periods_s[source])
+        elif miss > 0.0 and sources.trusted[source]:
+            _blame_the_motion(
+                tuning, bus, guess, miss, min(bus.time_s - bus.accepted_s[source], bus.time_s + tuning.period_s)
+            )
+            miss = correct(tuning, bus, guess, source)
         if lone:
             _learn_nothing_about(bus, guess, axis, unseen_rad2)
         used = used or miss == 0.0
@@ -158,6 +168,26 @@ def _take_readings(tuning: Tuning, bus: FilterBus, guess: int) -> None:
                 _doubt(tuning, bus, source, miss)
     if used:
         fold(tuning, bus, guess)
+
+
+@out_of_line
+def _blame_the_motion(tuning: Tuning, bus: FilterBus, guess: int, miss_rad: float, span_s: float) -> None:
+    """Allows for a wrong rate, or less likely a wrong torque, that has given this miss since the last reading."""
+    covariance, square, x = bus.covariances[guess], miss_rad * miss_rad, bus.states[guess]
+    odds = _TORQUE_ODDS if miss_rad < _LOST_RAD else 0.0
+    if not odds:
+        put_three(x, TORQUE, ZERO)
+        bus.torque_walk_Nm2ps = 0.0
+        put(bus.torque_drift_Nm, ZERO)
+        forget(covariance, TORQUE, tuning.first_variances[TORQUE // 3])
+    for axis in range(3):
+        by_rate = (1.0, 1.0 / span_s, 0.0)
+        by_torque = (1.0, 2.0 / span_s, 2.0 * tuning.craft.inertia_kgm2[axis][axis] / (span_s * span_s))
+        for i in range(3):
+            for j in range(3):
+                share = by_rate[i] * by_rate[j] + odds * by_torque[i] * by_torque[j]
+                covariance[3 * i + axis, 3 * j + axis] += square * share
+    bus.filter_recoveries += 1.0
 
 
 def _learn_nothing_about(bus: FilterBus, guess: int, axis: Vec3, variance_rad2: float) -> None:

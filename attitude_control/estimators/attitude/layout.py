@@ -56,6 +56,7 @@ class Sources(NamedTuple):
     variances: Array  # three for each
     proportional: Array  # the variance for each square unit of the reading, from errors of scale and alignment
     alignments_rad2: Array  # no averaging removes this
+    trusted: NDArray[np.bool_]  # it is so sparse that an outlier of it is taken for the filter's own error
     moving: NDArray[np.bool_]  # it shows the whole attitude, at once or in time
 
 
@@ -76,7 +77,8 @@ class Noise(NamedTuple):
     gyro_bias_walk_rad2ps3: float
     field_T: float
     field_decay: float  # in a step
-    field_bias_walk_T2ps: float
+    field_bias_walk_T2ps: Vec3
+    jitter_s: float
 
 
 class Tuning(NamedTuple):

@@ -197,7 +197,8 @@ def _add_noise(
         widen(covariance, GYRO_BIAS, noise.gyro_bias_walk_rad2ps3 * step_s)
     if tuning.states == STATES:
         widen(covariance, FIELD_ERROR, noise.field_T * noise.field_T * (1.0 - noise.field_decay * noise.field_decay))
-        widen(covariance, FIELD_BIAS, noise.field_bias_walk_T2ps * step_s)
+        for axis in range(3):
+            covariance[FIELD_BIAS + axis, FIELD_BIAS + axis] += noise.field_bias_walk_T2ps[axis] * step_s
     limit(covariance, TURN, UNKNOWN_RAD2)
 
 

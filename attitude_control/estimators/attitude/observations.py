@@ -28,6 +28,7 @@ class Timing(NamedTuple):
     step_s: float
     period_steps: int
     delay_steps: int
+    due_steps: int  # a reading is new at each multiple of this
 
 
 class SourceBus(Bus):
@@ -39,7 +40,7 @@ class SourceBus(Bus):
 def _arrives(timing: Timing, bus: SourceBus, usable: bool) -> bool:
     """Whether a new reading is here. The last one stays in the observation, and the time since is counted."""
     since_first = int(bus.time_s / timing.step_s + 0.5) - timing.delay_steps
-    arrives = usable and since_first >= 0 and since_first % timing.period_steps == 0
+    arrives = usable and since_first >= 0 and since_first % timing.due_steps == 0
     fresh = arrives and not bus.barred[0]
     bus.observation[AGE_S] = 0.0 if arrives else bus.observation[AGE_S] + timing.step_s
     bus.observation[FRESH] = 1.0 if fresh else 0.0

@@ -110,7 +110,7 @@ def _carry_field(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, le
     changed = min(1.0, (norm(vec(bus.mean_rate_radps)) + _FIELD_TURN_RADPS) * length_s)
     model = noise.field_T * noise.field_T * (1.0 - decay * decay)
     widen(covariance, FIELD_ERROR, MARGIN * model)
-    widen(covariance, OFFSETS + 3 * source, 4.0 * noise.field_bias_walk_T2ps * length_s + own_T * own_T * changed)
+    widen(covariance, OFFSETS + 3 * source, 4.0 * max(noise.field_bias_walk_T2ps) * length_s + own_T * own_T * changed)
 
 
 @out_of_line

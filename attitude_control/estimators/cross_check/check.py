@@ -114,7 +114,12 @@ def _epoch(sheets: Sheets, bus: CheckBus) -> Epoch:
     slip = bus.swing_radps * (sheets.gyro_lag_s + (2.0 * sheets.gyro_share + coning) * length_s)
     steady = MARGIN * sheets.noise.gyro_walk_rad2ps + 4.0 * sheets.sticky_variances[gyro] * length_s
     wander = 0.0 if bus.unguided else steady * length_s + slip * slip
-    blur = 0.3 * wander + 0.5 * vague * vague + dot(apart, apart)
+    blur = (
+        0.3 * wander
+        + sheets.noise.jitter_s * sheets.noise.jitter_s * dot(mean, mean)
+        + 0.5 * vague * vague
+        + dot(apart, apart)
+    )
     return Epoch(length_s, dot(change, change), noise, wander, blur)
 
 

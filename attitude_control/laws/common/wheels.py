@@ -1,5 +1,8 @@
 """What several laws ask of the wheels' shared blocks."""
 
+from attitude_control.core.task import Idle, Task
+from attitude_control.core.timeline import Period
+from attitude_control.estimators.torque_translator import TorqueTranslator
 from attitude_control.law import Request
 from attitude_control.model import FlightModel
 from attitude_control.sensors import tachometers
@@ -12,3 +15,8 @@ def speed_loop(model: FlightModel, stated_radps: float | None) -> Request:
     slowest_s = max(model.wheels.period.seconds, sheet.period_s or 0.0) + 2.0 * (sheet.delay_s or 0.0)
     stated = stated_radps is not None
     return Request("speed_loop_radps", stated_radps if stated else SPEED_LOOP_RAD / slowest_s, stated)
+
+
+def torque_translator(model: FlightModel, period: Period) -> Task:
+    translator = TorqueTranslator(period_s=period.seconds, momentum_axes_kgm2=model.wheels.momentum_axes_kgm2)
+    return Task("yaw_estimator/translator", translator, every=period.ticks, idle=Idle.RUNS)

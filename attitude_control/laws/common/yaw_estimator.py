@@ -13,12 +13,12 @@ from attitude_control.core.task import Idle, Task
 from attitude_control.core.vectors import mat
 from attitude_control.design import gyroless_yaw as design
 from attitude_control.estimators.roll_yaw_model import coupling, placed_gains
-from attitude_control.estimators.torque_translator import TorqueTranslator
 from attitude_control.estimators.yaw_kalman import YAW_SIGMA, YAW_TORQUE_ESTIMATE, YawKalman
 from attitude_control.estimators.yaw_observer import YawObserver
 from attitude_control.law import Adaptation, size_ratio
 from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
 from attitude_control.laws.common.guidance import onboard_orbit
+from attitude_control.laws.common.wheels import torque_translator
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth
 
@@ -101,10 +101,9 @@ def adaptation_of(model: FlightModel, given: Estimator) -> Adaptation | None:
 
 def yaw_estimator(model: FlightModel, given: Estimator) -> Parts:
     period = model.timeline.period("control.estimator.period_s", given.period_s)
-    translator = TorqueTranslator(period_s=period.seconds, momentum_axes_kgm2=model.wheels.momentum_axes_kgm2)
     observer = (_kalman if given.method == "kalman" else _observer)(model, given, period.seconds)
     yield onboard_orbit(model)
-    yield Task("yaw_estimator/translator", translator, every=period.ticks, idle=Idle.RUNS)
+    yield torque_translator(model, period)
     yield Task(OBSERVER, observer, every=period.ticks, initial=NEVER_RESTARTED, idle=Idle.RUNS)
     yield RESTART
     yield YAW_ESTIMATE

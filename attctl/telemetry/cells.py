@@ -1,11 +1,12 @@
-"""Numbers and times, as people's exports spell them."""
+"""Numbers, as people's exports spell them."""
 
 import math
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
-_MISSING = frozenset(["", "-", "--", "nan", "n/a", "na", "#n/a", "null", "none"])
+_MISSING = frozenset(["", "-", "--", "nan", "n/a", "na", "#n/a", "null", "none", "nil", "?", "—", "–", "nat"])
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#{3,}|Err:\d+")
+_WITH_UNIT = re.compile(r"\s*([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,:+-][^:]*)")
 _SPACES = re.compile(r"[\s'’]")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -38,7 +39,7 @@ class Numbers:
 
     def _one(self, cell: str, index: int, row: int) -> float:
         text = _SPACES.sub("", cell).replace("−", "-")
-        if text.lower() in _MISSING:
+        if text.lower() in _MISSING or _SPREADSHEET_ERROR.fullmatch(text):
             return math.nan
         marks = [mark for mark in ".," if mark in text]
         if self._given:
@@ -66,33 +67,12 @@ class Numbers:
         return self.doubtful is None or self._mark == ","
 
 
-class Times:
-    """Seconds as numbers, or ISO 8601 times as seconds from the first. A time with no zone is UTC."""
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell.strip()))
 
-    def __init__(self, numbers: Numbers) -> None:
-        self._numbers = numbers
-        self._is_iso: bool | None = None
-        self._first: datetime | None = None
 
-    @property
-    def start(self) -> datetime | None:
-        return self._first and self._first.replace(tzinfo=self._first.tzinfo or UTC).astimezone(UTC)
-
-    def read(self, cells: Sequence[str], rows: Sequence[int]) -> list[float]:
-        if self._is_iso is None:
-            self._is_iso = bool(re.match(r"\s*\d{4}-\d\d-\d\d|.*[:/]", cells[0]))
-        if not self._is_iso:
-            return self._numbers.read(cells, rows)
-        return [self._seconds(cell, index) for index, cell in enumerate(cells)]
-
-    def _seconds(self, cell: str, index: int) -> float:
-        try:
-            moment = datetime.fromisoformat(cell.strip().upper().replace(" UTC", "Z"))
-        except ValueError:
-            raise CellError(
-                index, f"{cell!r} is neither seconds nor an ISO time, such as 2025-03-20T12:00:00Z"
-            ) from None
-        self._first = self._first or moment
-        if (moment.tzinfo is None) != (self._first.tzinfo is None):
-            raise CellError(index, f"{cell!r} is ambiguous, as some times have a zone and others have none")
-        return (moment - self._first).total_seconds()
+def split_units(cells: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Each cell's number, and the unit that follows it there, or an empty one."""
+    matches = [_WITH_UNIT.fullmatch(cell) for cell in cells]
+    matches = [None if match and re.fullmatch(r"[eE][-+]?\d+\s*", match[2]) else match for match in matches]
+    return [m[1] if m else cell for m, cell in zip(matches, cells, strict=True)], [m[2] if m else "" for m in matches]

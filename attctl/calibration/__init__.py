@@ -1,0 +1,1 @@
+"""Fits a craft's model to its telemetry."""

@@ -1,0 +1,156 @@
+"""The signals that a craft's telemetry may hold, and how a file may name them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from attctl.errors import InputError
+from attctl.scenario.telemetry_keys import Quaternions, Stream, SunCells, Telemetry
+from attctl.telemetry.units import ANGLES, DIPOLES, FIELDS, PURE, RATES, SECONDS, TORQUES, Units, unit_named
+from attitude_control.core.problems import KeyProblem, suggestion
+
+TIME = "time"
+_TIME_STEMS: tuple[str, ...] = (
+    "time",
+    "timestamp",
+    "time_stamp",
+    "utc",
+    "time_utc",
+    "unix_time",
+    "unix",
+    "datetime",
+    "date_time",
+)
+_TIME_STEMS += ("date_and_time", "epoch", "t", "gps_time", "jd", "mjd", "julian_date", "date")
+
+# Each signal's units, the starts of its usual headers, and words in the name of a file that holds it alone.
+_VECTORS: dict[str, tuple[Units, tuple[str, ...], str]] = {
+    "rate_gyro": (RATES, ("rate_gyro", "gyro", "gyr", "omega"), "gyro|rates?|omega|angular"),
+    "magnetometer": (FIELDS, ("magnetometer", "mag", "mtm", "b"), "mag(netometer|netic)?|field"),
+    "sun": (PURE, ("sun_sensor", "sun_vector"), "sun"),
+    "torque": (TORQUES, ("magnetic_torque",), "(?!)"),
+    "dipole": (DIPOLES, ("dipole",), "dipole"),
+}
+
+
+@dataclass(frozen=True)
+class Channel:
+    key: str
+    signal: str  # its key under telemetry
+    units: Units
+    stems: Sequence[str]  # headers that mean it, less any unit; the surest first
+    bare: Sequence[str] = ()  # those that do so in a file whose name has one of the words
+    words: str = "(?!)"
+    header: str | None = None  # as the user gave it
+    unit: str | None = None
+    insists: bool = False  # on that unit, whatever the header says
+    file: str | None = None
+
+    @property
+    def name(self) -> str:
+        return "_".join(filter(None, [self.stems[0], next(iter(self.units))]))
+
+
+def normalised(header: str) -> str:
+    return re.sub(r"[^\w%/°]+", "_", header.casefold()).replace("/", "p").strip("_")
+
+
+def keys_of(signal: str, wheels: int = 0) -> list[str]:
+    """Of its channels, in the order in which the flight side takes them."""
+    parts = {"earth": ["roll", "pitch"], "tachometers": [f"wheel_{n + 1}" for n in range(wheels)]}
+    return parts.get(signal, [f"{signal}_{axis}" for axis in ("xyzw" if signal == "star_tracker" else "xyz")])
+
+
+def _usual(signal: str, wheels: int, prefixed: bool) -> list[Channel]:
+    keys = keys_of(signal, wheels)
+    if signal in _VECTORS:
+        units, starts, words = _VECTORS[signal]
+        stems = [[f"{start}{gap}{key[-1]}" for start in starts for gap in ("_", "")] for key in keys]
+        return [Channel(key, signal, units, own, [key[-1]], words) for key, own in zip(keys, stems, strict=True)]
+    if signal == "star_tracker":
+        stems = [[f"star_tracker_q_{part}", f"quaternion_{part}", f"quat_{part}", f"q{part}"] for part in "xyzw"]
+        words = "quaternions?|attitude|tracker"
+        return [Channel(key, signal, PURE, own, [key[-1]], words) for key, own in zip(keys, stems, strict=True)]
+    if signal == "tachometers":
+        patterns = ("tachometer_{}", "wheel_{}_speed", "wheel{}_speed", "rw{}_speed", "rw_{}_speed", "wheel_{}", "rw{}")
+        return [
+            Channel(
+                key,
+                signal,
+                RATES,
+                [each.format(n) for each in patterns],
+                [str(n), *"xyz"[n - 1 : n]],
+                "speeds?|tach\\w*",
+            )
+            for n, key in enumerate(keys, 1)
+        ]
+    node, names = f"{signal}_sensor", ("roll", "pitch", "yaw")
+    stems = [
+        [f"{node}_{name}_measured", *([] if prefixed else [f"{name}_measured"]), f"{signal}_{name}"] for name in names
+    ]
+    return [
+        Channel(key, signal, ANGLES, own, [name], signal) for key, own, name in zip(keys, stems, names, strict=False)
+    ]
+
+
+def _checked_unit(text: str | None, units: Units, key: str) -> str | None:
+    unit = None if text is None else unit_named(text, units)
+    if text is not None and unit is None and units is not PURE:
+        raise KeyProblem(key, f"must be one of {', '.join(units)}, not {text!r}")
+    return unit
+
+
+def _declared(channels: list[Channel], given: Stream) -> list[Channel]:
+    signal, headers = channels[0].signal, given.headers
+    if isinstance(given, SunCells) and given.faces:
+        channels = [Channel(f"sun_{face}", signal, PURE, [f"sun_{face}"]) for face in given.faces]
+        if headers is None or len(set(given.faces)) < len(given.faces):
+            raise KeyProblem("telemetry.sun.faces", "needs a header for each cell, and one cell at most on each face")
+    if headers and len(headers) != len(channels) and (signal, len(headers)) != ("earth", 1):
+        raise KeyProblem(f"telemetry.{signal}.headers", f"needs {len(channels)} headers, and has {len(headers)}")
+    if headers and isinstance(given, Quaternions):
+        if given.order is None:
+            raise KeyProblem("telemetry.star_tracker.order", "is missing: xyzw, or wxyz if the scalar comes first")
+        headers = [headers[given.order.index(part)] for part in "xyzw"]
+    unit = _checked_unit(given.unit, channels[0].units, f"telemetry.{signal}.unit")
+    unnamed: list[Any] = [None] * len(channels)
+    named = zip(channels, headers or unnamed, strict=False)
+    return [replace(channel, header=header, unit=unit, file=given.file) for channel, header in named]
+
+
+def channels_for(signals: Sequence[str], wheels: int, given: Telemetry) -> list[Channel]:
+    """Time comes first. Where two sensors give roll, the one that is listed first has the plain header."""
+    time = Channel(TIME, TIME, SECONDS, _TIME_STEMS)
+    if given.time:
+        time = replace(
+            time, header=given.time.header, unit=_checked_unit(given.time.unit, SECONDS, "telemetry.time.unit")
+        )
+    for signal, stream in given:
+        if isinstance(stream, Stream) and signal not in signals:
+            raise KeyProblem(f"telemetry.{signal}", f"the craft has no such unit; list it, as sensors.{signal}")
+    channels, rollers = [time], [signal for signal in signals if signal in ("earth", "attitude")]
+    for signal in signals:
+        usual, stream = _usual(signal, wheels, signal in rollers[1:]), getattr(given, signal)
+        channels += _declared(usual, stream) if stream else usual
+    return channels
+
+
+def mapped(channels: list[Channel], mappings: Sequence[str]) -> list[Channel]:
+    """A mapping is NAME=HEADER or NAME=HEADER:UNIT."""
+    channels = list(channels)
+    for mapping in mappings:
+        key, equals, header = mapping.partition("=")
+        names = [(c.key, *(f"{stem}_{next(iter(c.units))}" for stem in c.stems)) for c in channels]
+        found = [i for i, own in enumerate(names) if key.strip() in own]
+        if not equals or not found:
+            raise InputError(
+                f"--column {mapping}: write NAME=HEADER[:UNIT]. {suggestion(key, [c.key for c in channels])}"
+            )
+        channel = channels[found[0]]
+        header, _, text = header.rpartition(":") if ":" in header else (header, "", "")
+        unit = unit_named(text, channel.units) if text else next(iter(channel.units))
+        if unit is None:
+            raise InputError(f"--column {mapping}: the unit must be one of {', '.join(channel.units)}")
+        channels[found[0]] = replace(channel, header=header, unit=unit, insists=bool(text))
+    return channels

@@ -1,0 +1,103 @@
+"""Leaves out what cannot be a reading, and says so."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from attctl.errors import InputError
+from attctl.telemetry.channels import Channel, keys_of
+from attctl.telemetry.tables import Table
+from attitude_control.core.vectors import Array
+from attitude_control.model import WheelSet
+
+_NINES = [
+    float(f"{digits}{tail}")
+    for digits in ("99", "999", "9999", "99999", "999999")
+    for tail in ("", ".9", ".99", ".999")
+]
+_USUAL_FILLS = [*_NINES, 32767.0, 32768.0, 65535.0, 2.0**31, 2.0**31 - 1.0, 2.0**32 - 1.0]
+_HUGE = 1e20
+# The largest that each signal can be, in SI.
+_LIMITS = {"earth": math.tau, "attitude": math.tau, "rate_gyro": 100.0, "magnetometer": 1e-3, "tachometers": 1e5}
+_MOST_LEFT_OUT = 0.5
+_NEAR_UNIT = 0.05
+
+
+def rows_text(rows: Any) -> str:
+    more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:3]))}{more}"
+
+
+def _leave_out(table: Table, keys: Sequence[str], wrong: Any, why: str) -> None:
+    if wrong.any():
+        table.notes.append(f"{', '.join(keys)}: left out {rows_text(table.rows[wrong])}, {why}.")
+        for key in keys:
+            table.values[key][wrong] = np.nan
+
+
+def _fills(values: Array, given: Sequence[float]) -> Any:
+    """A usual fill value counts as one only where it lies well outside the readings."""
+    sizes = np.abs(values)
+    usual, wrong = np.isin(sizes, _USUAL_FILLS), np.isin(values, given) | (sizes > _HUGE)
+    if usual.any() and len(others := values[~usual & ~wrong & ~np.isnan(values)]):
+        low, high = np.percentile(others, [0.1, 99.9])
+        wrong |= usual & (np.abs(values - 0.5 * (low + high)) > high - low)
+    elif usual.any():
+        wrong |= sizes > 100.0
+    return wrong
+
+
+def _spikes(times_s: Array, speeds_radps: Array, wheels: WheelSet) -> Any:
+    """A reading that stands off from both its neighbours: by more than the motor can, or far more than they move."""
+    known = np.flatnonzero(~np.isnan(speeds_radps + times_s))
+    known = known[np.argsort(times_s[known], kind="stable")]
+    steps, wrong = np.diff(speeds_radps[known]), np.zeros(len(times_s), bool)
+    if len(steps) > 2:
+        most = 1.5 * (wheels.max_torque_Nm + wheels.friction_Nm) / wheels.rotor_inertia_kgm2
+        beyond = np.abs(steps) > most * np.diff(times_s[known]) + 10.0 * np.median(np.abs(steps))
+        sizes = np.abs(np.concatenate([[np.inf], steps, [np.inf]]))
+        least = np.minimum(sizes[1:-2], sizes[2:-1])
+        lone = least > 3.0 * np.maximum(sizes[:-3], sizes[3:]) + 10.0 * np.median(np.abs(steps))
+        lone &= least > 0.02 * np.ptp(speeds_radps[known])
+        wrong[known[1:-1]] = ((beyond[:-1] & beyond[1:]) | lone) & (steps[:-1] * steps[1:] < 0.0)
+    return wrong
+
+
+def _clean_column(table: Table, channel: Channel, wheels: WheelSet | None, fills: Sequence[float]) -> None:
+    key, values = channel.key, table.values[channel.key]
+    _leave_out(table, [key], _fills(values, fills), "as a fill value")
+    values *= table.factors[key]
+    limit = _LIMITS.get(channel.signal, math.inf)
+    if channel.signal == "tachometers" and wheels:
+        limit = min(limit, 1.5 * wheels.max_speed_radps)
+    beyond = np.abs(values) > limit
+    if beyond.sum() > _MOST_LEFT_OUT * np.count_nonzero(~np.isnan(values)):
+        raise InputError(
+            f"{table.place}: row {table.rows[np.argmax(beyond)]}: most of {key} is beyond what it can be, "
+            f"{limit:.3g} in SI. Check its unit, and give that with --column {key}=HEADER:UNIT"
+        )
+    _leave_out(table, [key], beyond, f"as beyond {limit:.3g} in SI")
+    if channel.signal == "tachometers" and wheels:
+        _leave_out(table, [key], _spikes(table.timing.times_s, values, wheels), "as a spike")
+    if limit == math.tau and (np.abs(values) > math.pi).any():
+        table.notes.append(f"{key}: angles beyond 180 deg are taken the short way round.")
+        values -= math.tau * np.rint(values / math.tau)
+
+
+def clean(table: Table, channels: Sequence[Channel], wheels: WheelSet | None, fills: Sequence[float]) -> None:
+    """Also brings the values to SI."""
+    for channel in channels:
+        if channel.key in table.values:
+            _clean_column(table, channel, wheels, fills)
+    for signal in ("star_tracker", "magnetometer", "sun"):
+        if all(key in table.values for key in keys_of(signal)):
+            sizes = np.sqrt(sum(np.square(table.values[key]) for key in keys_of(signal)))
+            if signal == "star_tracker":
+                _leave_out(table, keys_of(signal), np.abs(sizes - 1.0) > _NEAR_UNIT, "as its length is not 1")
+            else:
+                _leave_out(table, keys_of(signal), sizes == 0.0, "as all zero")
+    untimed = np.isnan(table.timing.times_s)
+    if untimed.any():
+        table.notes.append(f"Left out {rows_text(table.rows[untimed])}, as a total or with no time.")

@@ -1,0 +1,103 @@
+"""Which column of a table is which channel."""
+
+import fnmatch
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from attctl.errors import InputError
+from attctl.telemetry.channels import TIME, Channel, keys_of, normalised
+from attctl.telemetry.units import PURE, unit_named
+
+_BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]\s*")
+
+
+@dataclass(frozen=True)
+class Match:
+    channel: Channel
+    column: int
+    unit: str | None  # that the header gives
+    rank: int  # 0 for the user's own header, and for that of telemetry.csv
+
+
+def _stem_and_unit(header: str, channel: Channel) -> list[tuple[str, str | None]]:
+    """The ways in which a header may be read. A unit that this channel cannot have stays as it is written."""
+    ways: list[tuple[str, str | None]] = [(normalised(header), None)]
+    if match := _BRACKETED.fullmatch(header):
+        unit, blank = unit_named(match[2], channel.units), unit_named(match[2], PURE) is not None
+        return [*ways, (normalised(match[1]), None if blank or channel.units is PURE else unit or match[2])]
+    gaps = re.finditer(r"[_\s,/]+(?:in\s+)?", header)
+    splits = ((normalised(header[: gap.start()]), unit_named(header[gap.end() :], channel.units)) for gap in gaps)
+    return [*ways, *((stem, unit) for stem, unit in splits if unit)]
+
+
+def _is_for(channel: Channel, names: Sequence[str]) -> bool:
+    return any(fnmatch.fnmatch(name.casefold(), f"{(channel.file or '').casefold()}*") for name in names)
+
+
+def _matches(channel: Channel, header: Sequence[str], names: Sequence[str]) -> list[Match]:
+    stems = [normalised(channel.header)] if channel.header else list(channel.stems)
+    if not channel.header and (
+        channel.file or any(re.search(rf"(^|_)({channel.words})(_|$)", normalised(n)) for n in names)
+    ):
+        stems += channel.bare
+    found = []
+    for column, text in enumerate(header):
+        ways = _stem_and_unit(text, channel) if normalised(text).startswith(tuple(stems)) else []
+        if ranks := [(stems.index(stem), unit) for stem, unit in ways if stem in stems]:
+            rank, unit = min(ranks, key=lambda pair: pair[0])
+            found.append(Match(channel, column, unit or next((u for _, u in ways if u in channel.units), None), rank))
+    best = min((match.rank for match in found), default=0)
+    return [match for match in found if match.rank == best]
+
+
+def _numbered_quaternion(channels: Sequence[Channel], header: Sequence[str], order: str | None) -> list[Match]:
+    """q0 to q3 have the scalar first, and q1 to q4 last, unless the scenario says otherwise."""
+    own, names = [c for c in channels if c.signal == "star_tracker" and not c.header], [*map(normalised, header)]
+    for first, usual in ((0, "wxyz"), (1, "xyzw")):
+        for start in ("q", "q_", "quat_", "quaternion_"):
+            if own and all(f"{start}{first + n}" in names for n in range(4)):
+                places = [names.index(f"{start}{first + (order or usual).index(part)}") for part in "xyzw"]
+                return [Match(channel, place, None, 9) for channel, place in zip(own, places, strict=True)]
+    return []
+
+
+def count_matches(channels: Sequence[Channel], header: Sequence[str], names: Sequence[str]) -> int:
+    return sum(bool(_matches(channel, header, names)) for channel in channels)
+
+
+def match_columns(
+    place: str, channels: Sequence[Channel], header: Sequence[str], names: Sequence[str], order: str | None
+) -> list[Match]:
+    """``names`` are the file's, and its sheet's."""
+    found: list[Match] = []
+    channels = [channel for channel in channels if _is_for(channel, names)]
+    for channel in channels:
+        own = _matches(channel, header, names)
+        if len(own) > 1:
+            both = " and ".join(repr(header[match.column]) for match in own)
+            raise InputError(f"{place}: {both} could each be {channel.key}. Rename one, or choose with --column")
+        found += own
+    if not any(match.channel.signal == "star_tracker" for match in found):
+        found += _numbered_quaternion(channels, header, order)
+    for column in {match.column for match in found}:
+        rivals = [match for match in found if match.column == column]
+        chosen = [match for match in rivals if match.channel.header] or rivals
+        if len(chosen) > 1:
+            signals = " or ".join(match.channel.signal for match in chosen)
+            raise InputError(
+                f"{place}: {header[column]!r} could be {signals}. Say which file holds each, as in "
+                f"--set 'telemetry.{chosen[0].channel.signal}.file=NAME*'"
+            )
+        found = [match for match in found if match.column != column or match is chosen[0]]
+    wheels = sum(channel.signal == "tachometers" for channel in channels)
+    if wheels and any(
+        normalised(text).startswith(f"{keys_of('tachometers', wheels + 1)[-1]}_speed") for text in header
+    ):
+        raise InputError(f"{place}: the file has more wheels than the scenario's {wheels}; give actuators.wheels.axes")
+    return [replace(m, unit=m.unit or _unit_in_name(header[m.column])) if m.channel.key == TIME else m for m in found]
+
+
+def _unit_in_name(header: str) -> str | None:
+    words = normalised(header).replace("julian_date", "jd").split("_")
+    return next((word for word in words if word in ("jd", "mjd", "gps")), None)

@@ -1,0 +1,135 @@
+"""Reads a craft's telemetry from any number of files, bags and folders."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from attctl.errors import InputError
+from attctl.run_setup import Setup
+from attctl.scenario.telemetry_keys import Quaternions, Telemetry, Time
+from attctl.telemetry.bags import bag_tables, is_bag
+from attctl.telemetry.channels import TIME, Channel, channels_for, keys_of, mapped
+from attctl.telemetry.cleaning import clean
+from attctl.telemetry.headers import count_matches, match_columns
+from attctl.telemetry.merging import merged
+from attctl.telemetry.recorded import Recorded
+from attctl.telemetry.sheets import Sheet, sheets_in
+from attctl.telemetry.tables import Table, read_table
+from attctl.telemetry.times import TimeHints
+
+MAX_FILES = 10_000
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".mcap", ".db3")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the command line adds to the scenario's ``telemetry``."""
+
+    columns: Sequence[str] = ()
+    decimal: str | None = None
+    dates: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal must be . or , and not {self.decimal!r}")
+        if self.dates not in (None, "day_first", "month_first"):
+            raise InputError(f"--dates must be day_first or month_first, and not {self.dates!r}")
+
+
+def _files(path: Path) -> list[Path]:
+    """A run's folder stands for its bag, or else its telemetry."""
+    if not path.is_dir() or is_bag(path):
+        return [path]
+    if (path / "scenario.yaml").exists() and (own := [p for p in (path / "bag", path / "telemetry.csv") if p.exists()]):
+        return own[:1]
+    files = sorted(p for p in path.iterdir() if p.suffix.lower() in _SUFFIXES and not p.name.startswith((".", "~$")))
+    if not 0 < len(files) <= MAX_FILES:
+        raise InputError(f"{path} must hold from 1 to {MAX_FILES:,} CSV, xlsx or bag files, and has {len(files):,}")
+    return files
+
+
+def missing_column(place: str, channel: Channel) -> InputError:
+    units = f":UNIT, where UNIT is {' or '.join(channel.units)}" if any(channel.units) else ""
+    return InputError(
+        f"{place}: there is no column for {channel.key}, such as {channel.header or channel.name}. "
+        f"Map one with --column {channel.key}=HEADER{units}"
+    )
+
+
+class Reader:
+    def __init__(self, setup: Setup, options: ReadOptions) -> None:
+        scenario, self._wheels = setup.scenario, setup.model.hardware.wheels
+        self._given = given = scenario.telemetry or Telemetry()
+        signals = [key for key in setup.outfit.sensors if key in Telemetry.model_fields] + ["torque", "dipole"]
+        self.channels = mapped(
+            channels_for(signals, len(self._wheels.axes) if self._wheels else 0, given), options.columns
+        )
+        self._decimal = options.decimal or given.decimal
+        near_s = setup.orbit.epoch.timestamp() if scenario.epoch or scenario.orbit.tle else None
+        time = given.time or Time()
+        self._hints = TimeHints(
+            next((c.unit for c in self.channels[:1] if time.unit), None), options.dates or time.dates, near_s
+        )
+        self._passed_over: list[str] = []
+        self.headers_seen = ""
+
+    def _table(self, sheet: Sheet) -> Iterator[Table]:
+        place, order = (
+            f"{sheet.place}: row {sheet.header_row}",
+            (self._given.star_tracker or Quaternions()).order,
+        )
+        matches = match_columns(place, self.channels, sheet.header, sheet.names, order)
+        self.headers_seen = self.headers_seen or f"{place} has {str(sheet.header[:12])[:300]}"
+        if all(match.channel.key == TIME for match in matches):
+            self._passed_over.append(f"{sheet.place}: Passed over, as it has no column of this craft's sensors.")
+        elif matches[0].channel.key != TIME:
+            raise missing_column(f"{place}, which has {str(sheet.header[:12])[:300]}", self.channels[0])
+        else:
+            yield read_table(
+                sheet, matches, "." if len(sheet.names) > 1 and not self._decimal else self._decimal, self._hints
+            )
+
+    def _tables(self, path: Path) -> list[Table]:
+        if is_bag(path):
+            return bag_tables(path, self.channels)
+        sheets = sheets_in(path, lambda header, names: count_matches(self.channels, header, names))
+        return [table for sheet in sheets for table in self._table(sheet)]
+
+    def read(self, paths: Sequence[Path]) -> Recorded:
+        with np.errstate(invalid="ignore", over="ignore"):
+            tables = [table for path in paths for file in _files(path) for table in self._tables(file)]
+            if not tables:
+                raise missing_column(self.headers_seen or str(paths[0]), self.channels[1])
+            for table in tables:
+                clean(table, self.channels, self._wheels, self._given.fill or ())
+            recorded = merged(tables)
+        if len(recorded.times_s) < 2:
+            raise InputError("the telemetry has fewer than two rows")
+        self._check_whole(recorded)
+        recorded.notes.extend(self._passed_over)
+        self._finish_attitudes(recorded)
+        return recorded
+
+    def _check_whole(self, recorded: Recorded) -> None:
+        """A signal has all its columns, or none. The yaw estimator needs no pitch."""
+        found = {channel.signal for channel in self.channels if channel.key in recorded.values}
+        for channel in self.channels[1:]:
+            owed = channel.header or (channel.signal in found and channel.key != "pitch")
+            if owed and channel.key not in recorded.values:
+                raise missing_column(self.headers_seen, channel)
+
+    def _finish_attitudes(self, recorded: Recorded) -> None:
+        """Cells give the Sun's direction along each axis that has a lit one, or a dark one on both faces."""
+        values, cells, tracker = recorded.values, self._given.sun, self._given.star_tracker
+        for axis in "xyz" if cells and cells.faces and f"sun_{cells.faces[0]}" in values else "":
+            own = [(values.pop(f"sun_{sign}{axis}"), int(f"{sign}1")) for sign in "+-" if f"sun_{sign}{axis}" in values]
+            lit = [
+                np.where(current > (cells.dark if cells else 0.0), sign * current, 0.0 * current)
+                for current, sign in own
+            ]
+            along = np.sum(lit, axis=0) if lit else np.zeros(len(recorded.times_s))
+            values[f"sun_{axis}"] = along if len(own) == 2 else np.where(along == 0.0, np.nan, along)
+        for key in keys_of("star_tracker")[:3] if tracker and tracker.inverse else ():
+            values[key] = -values[key]

@@ -1,0 +1,26 @@
+"""A sensor's calibration."""
+
+from typing import NamedTuple
+
+from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.signals import VECTOR
+from attitude_control.core.vectors import Mat3, Vec3, matvec, put, sub, vec
+
+
+class CorrectionBus(Bus):
+    raw = reads(VECTOR)
+    corrected = writes(VECTOR)
+
+
+class Correction(NamedTuple):
+    """gain (reading - offset)."""
+
+    offset: Vec3
+    gain: Mat3
+
+    def step(self, bus: CorrectionBus) -> None:
+        put(bus.corrected, corrected(self, vec(bus.raw)))
+
+
+def corrected(correction: Correction, raw: Vec3) -> Vec3:
+    return matvec(correction.gain, sub(raw, correction.offset))
