@@ -14,16 +14,16 @@ environment:
 
 sensors:
   rate_gyro: {random_walk_degpsqrth: 5, bias_sigma_degph: 300, scale_sigma: 0.02}
-  star_tracker: {noise_arcsec: 900}  # stands for the craft's own attitude solution, given to three digits
-  tachometers: {noise_radps: 0.5}
+  star_tracker: {noise_arcsec: 1300} # stands for the craft's own attitude solution, given to three digits
+  tachometers: {noise_radps: 0.2}
 actuators:
   wheels: {axes: [[-1, 0, 0], [0, -1, 0], [0, 0, -1]], rotor_inertia_kgm2: 5e-5, max_torque_Nm: 0.002}
 control:
   law: none
-  filter: {torque_sigma_Nm: 2e-6}
+  filter: {torque_sigma_Nm: 4e-6, inertia_sigma: 0.015}
 
 telemetry:
-  time: {jitter_s: 0.3}               # its stamps are to the second
+  time: {jitter_s: 0.35}              # its stamps are to the second
   rate_gyro: {file: Rates}
   tachometers: {file: RW Speeds}
   star_tracker: {file: Attitude, order: wxyz, restart_above_deg: 60}
