@@ -111,7 +111,7 @@ def _result(client: Any, future: Any, interrupted: Callable[[], bool]) -> Any:
     while not interrupted():
         try:
             return future.result(timeout=_POLL_S)
-        except TimeoutError:
+        except (TimeoutError, UnboundLocalError):  # Dask raises the second when a time-out cancels its gathering
             if client.status == "running" and client.nthreads():
                 staffed_s = time.monotonic()
             elif time.monotonic() - staffed_s > NO_WORKERS_S:

@@ -39,6 +39,7 @@ def summarise(
     plan: SurvivalPlan, rows: Sequence[Row], suggestions: Sequence[dict[str, Any]], complete: bool
 ) -> dict[str, Any]:
     verdict = _verdict(rows, complete)
+    found = sentences(plan, rows) if complete else [f"Only {len(rows):,} of {len(plan.cases):,} cases were flown."]
     # A fallback that only a fault leads to is no oversight here.
     warnings = [warning for warning in plan.nominal.warnings if not warning.startswith("No transition or event")]
     return {
@@ -53,9 +54,9 @@ def summarise(
         "cases": len(rows),
         "planned_cases": len(plan.cases),
         "verdicts": {name: sum(row.verdict == name for row in rows) for name in (PASSED, FAILED, INCONCLUSIVE)},
-        "sentences": [*sentences(plan, rows), *(each["sentence"] for each in suggestions)],
+        "sentences": [*found, *(each["sentence"] for each in suggestions)],
         "fatal_single_losses": [[row.lost, row.how] for row in rows if len(row.units) == 1 and row.verdict == FAILED],
-        "smallest_sensor_sets": smallest_sensor_sets(plan, rows),
+        "smallest_sensor_sets": smallest_sensor_sets(plan, rows) if complete else [],
         "suggestions": suggestions,
         "requirements": [describe(requirement) for requirement in plan.nominal.scenario.requirements],
         "assumed": plan.nominal.setup.outfit.assumed,
