@@ -60,7 +60,7 @@ setup(
     extras_require={
         "ros": [f"ros-rclpy[fastrtps]==9.1.2; {HAS_ROS_WHEELS}", f"ros-common-interfaces>=5.5,<5.6; {HAS_ROS_WHEELS}"],
         "campaign": ["dask[distributed]>=2024.8"],
-        "test": ["hypothesis>=6", "psutil>=5.9", "pytest>=8", "pytest-xdist>=3.5"],
+        "test": ["hypothesis>=6", "jsonschema>=4.18", "psutil>=5.9", "pytest>=8", "pytest-xdist>=3.5"],
         "lint": ["import-linter>=2", "mypy>=1.10", "ruff>=0.6"],
     },
     entry_points={

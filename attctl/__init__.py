@@ -7,6 +7,7 @@ from attitude_control import __version__
 
 # Loaded on first use, so that a node or `attctl --help` does not pay for them.
 _HOMES = {
+    "Flight": "attctl.flight",
     "InputError": "attctl.errors",
     "Result": "attctl.api",
     "Setting": "attitude_control.core.settings",
@@ -23,6 +24,7 @@ _HOMES = {
 __all__ = [
     "Calibration",
     "Estimate",
+    "Flight",
     "InputError",
     "Result",
     "Setting",

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import json
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -73,6 +74,14 @@ def show(
     from attctl.simulation import scenario_text
 
     typer.echo(scenario_text(_load(scenario, assignments or [], seed, plugins or [], run_index).scenario), nl=False)
+
+
+@app.command()
+def schema() -> None:
+    """Print a JSON Schema of scenarios, with which an editor can complete and check them."""
+    from attctl.scenario.json_schema import scenario_schema
+
+    typer.echo(json.dumps(scenario_schema(), indent=1))
 
 
 @app.command()

@@ -75,7 +75,7 @@ class Control:
 
 
 @functools.cache
-def _with_model(law: str) -> Any:
+def with_model(law: str) -> Any:
     settings = law_named(law).settings
     model = (ModelKeys, Field(default_factory=ModelKeys))
     return create_model(settings.__name__, __base__=settings, model=model, filter=(FilterKeys | None, None))
@@ -105,7 +105,7 @@ def control_of(given: Any) -> Control:
             if isinstance(given, dict) and key in given:
                 raise KeyProblem(f"control.{key}", "needs control.modes, in place of control.law")
         settings = validated(
-            _with_model(given.get("law", "none") if isinstance(given, dict) else "none"), given, "control"
+            with_model(given.get("law", "none") if isinstance(given, dict) else "none"), given, "control"
         )
         return Control(settings, [Mode(settings.law, "control", law, settings)], settings.model)
     if "law" in given:

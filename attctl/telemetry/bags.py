@@ -12,13 +12,18 @@ from attctl.errors import InputError
 from attctl.telemetry.channels import Channel
 from attctl.telemetry.tables import Table
 from attctl.telemetry.times import Timing
-from attitude_control.core.topics import FIELD_TYPE, IMU_TYPE, JOINTS_TYPE, VECTOR_TYPE
+from attitude_control.core.messages import in_order_of
+from attitude_control.core.topics import FIELD_TYPE, IMU_TYPE, JOINTS_TYPE, VECTOR_TYPE, WHEEL_JOINTS
 
 _DATED_S = 7.9e8  # later stamps are from a wall clock
 
 
 def _parts(field: str, parts: str) -> Callable[[Any], Any]:
     return operator.attrgetter(*(f"{field}.{part}" for part in parts))
+
+
+def _speeds(message: Any) -> Any:
+    return in_order_of([WHEEL_JOINTS.format(n + 1) for n in range(len(message.velocity))], message, message.velocity)
 
 
 def _magnetic_torque(message: Any) -> list[float]:
@@ -32,7 +37,7 @@ _TOPICS: dict[str, tuple[str, str, Callable[[Any], Any]]] = {
     "magnetometer": ("magnetometer/field", FIELD_TYPE, _parts("magnetic_field", "xyz")),
     "sun": ("sun_sensor/direction", VECTOR_TYPE, _parts("vector", "xyz")),
     "star_tracker": ("star_tracker/attitude", "geometry_msgs/msg/QuaternionStamped", _parts("quaternion", "xyzw")),
-    "tachometers": ("wheels/tachometers", JOINTS_TYPE, operator.attrgetter("velocity")),
+    "tachometers": ("wheels/tachometers", JOINTS_TYPE, _speeds),
     "torque": ("magnetic_torquers/coils", JOINTS_TYPE, _magnetic_torque),
 }
 

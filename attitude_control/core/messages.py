@@ -28,6 +28,14 @@ def _follow(message: Any, path: list[str]) -> Any:
     return message
 
 
+def in_order_of(names: Sequence[str], message: Any, numbers: Any) -> Any:
+    """A JointState that has these names may list them in any order. One with other names is read by position."""
+    given = list(getattr(message, "name", ()))
+    if given == names or len(given) != len(numbers) or sorted(given) != sorted(names):
+        return numbers
+    return [numbers[given.index(name)] for name in names]
+
+
 class Codec:
     """One topic's translation. ``blank`` makes an empty message of a named type."""
 
@@ -53,6 +61,7 @@ class Codec:
                 self._scalars.append((parts[:-1], parts[-1], place.start))
         self._lists = [(path.split(".")[:-1], path.split(".")[-1], place) for path, place in lists.items()]
         self._message = self._labelled(blank)
+        self._joints = list(getattr(self._message, "name", ()))
 
     def _labelled(self, blank: Callable[[str], Any]) -> Any:
         message = blank(self._topic.type)
@@ -102,7 +111,7 @@ class Codec:
                 raise ValueError("it has no points") from None
             if len(numbers) != place.stop - place.start:
                 raise ValueError(f"{name} has {len(numbers)} values, not {place.stop - place.start}")
-            values[place.start - first : place.stop - first] = numbers
+            values[place.start - first : place.stop - first] = in_order_of(self._joints, message, numbers)
         return self.checked(values)
 
     def checked(self, values: Sequence[float]) -> Sequence[float]:

@@ -11,14 +11,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import deserialize_message
 
 from attitude_control.core.graph import Graph, Route
 from attitude_control.core.messages import NS_PER_S, Codec, stamp_ns, stamp_tick
 from attitude_control.core.vectors import Array
+from attitude_control.nodes.cdr import serialised
 
 # A message's parts: CDR's own four bytes, the stamp's two numbers, then fixed bytes and values by turns.
-_START = struct.Struct("=4siI")
+_START, _BIG_ENDIAN_START = struct.Struct("<4siI"), struct.Struct(">4siI")
 _STAMP, _FIXED, _VALUES = slice(1, 3), slice(3, None, 2), slice(4, None, 2)
 
 
@@ -34,7 +35,7 @@ class Wire:
         self.slots = self._codec.slots
         # Numbers that occur nowhere else show where the values lie.
         self._scratch = math.pi + np.arange(graph.slots)
-        sample = serialize_message(self._codec.encode(self._scratch, 0))
+        sample = serialised(self._codec.encode(self._scratch, 0))
         layout, end = _START.format, _START.size
         for mark in self._scratch[self.slots]:
             start = sample.index(mark.tobytes(), end)
@@ -50,12 +51,14 @@ class Wire:
 
     def tick_of(self, data: bytes) -> int:
         """Negative where there is no room for a stamp."""
-        return stamp_tick(self._graph, *_START.unpack_from(data)[_STAMP]) if len(data) >= _START.size else -1
+        if len(data) < _START.size:
+            return -1
+        return stamp_tick(self._graph, *(_START if data[1] & 1 else _BIG_ENDIAN_START).unpack_from(data)[_STAMP])
 
     def decode(self, data: bytes) -> Sequence[float]:
         """The values for ``slots``. Raises ValueError, with the reason, for a malformed message."""
         parts = self._layout.unpack_from(data) if len(data) >= self._layout.size else ()
-        if parts[_FIXED] == self._senders_fixed_bytes:
+        if parts[_FIXED] == self._senders_fixed_bytes and data[1] & 1:
             return self._codec.checked(parts[_VALUES])
         try:
             message = deserialize_message(data, self.type)

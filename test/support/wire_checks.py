@@ -7,15 +7,17 @@ import sys
 
 import numpy as np
 import pytest
+from rosbags.typesys import Stores, get_typestore
 
 from attctl.shared_files import built_in_scenarios
 from attctl.simulation import load_simulation
 from attitude_control.core.messages import Codec
+from attitude_control.nodes.cdr import serialised
 from attitude_control.nodes.wire import Wire, message_class
 
 
 def every_topic():
-    rng = np.random.default_rng(1)
+    rng, store = np.random.default_rng(1), get_typestore(Stores.ROS2_JAZZY)
     for name in built_in_scenarios():
         graph = load_simulation(name).graph
         for route in graph.routes:
@@ -25,7 +27,10 @@ def every_topic():
                 memory = rng.standard_normal(graph.slots)
                 data, message = sender.encode(memory, tick), codec.encode(memory, tick)
                 assert cdr.deserialize_message(data, sender.type) == message, (name, route)
-                for heard in (cdr.serialize_message(message), data, data):
+                theirs = store.deserialize_cdr(data, route.topic.type)
+                assert bytes(store.serialize_cdr(theirs, route.topic.type)) == data, (name, route)
+                big_endian = bytes(store.serialize_cdr(theirs, route.topic.type, little_endian=False))
+                for heard in (cdr.serialize_message(message), data, data, big_endian):
                     assert receiver.tick_of(heard) == tick
                     assert list(receiver.decode(heard)) == memory[sender.slots].tolist()
 
@@ -40,9 +45,8 @@ def malformed():
     # As long as a good one, and with the same numbers, but in the wrong field.
     moved = cdr.deserialize_message(good, sender.type)
     moved.effort, moved.velocity = moved.velocity, []
-    assert len(cdr.serialize_message(moved)) == len(good)
     for data, reason in (
-        (cdr.serialize_message(moved), "velocity has 0 values"),
+        (serialised(moved).ljust(len(good), b"\0"), "velocity has 0 values"),
         (sender.encode(np.full(graph.slots, math.nan), 3), "not finite"),
         (good[:40], "no JointState"),
         (good[:4], "no JointState"),
@@ -55,6 +59,8 @@ def malformed():
     renamed.header.frame_id, renamed.velocity = "a_frame_of_the_users_own", [1.0, 2.0, 3.0]
     for _ in range(2):
         assert list(receiver.decode(cdr.serialize_message(renamed))) == [1.0, 2.0, 3.0]
+    renamed.name = ["wheel_3", "wheel_1", "wheel_2"]
+    assert list(receiver.decode(serialised(renamed))) == [2.0, 3.0, 1.0]
 
 
 if __name__ == "__main__":
