@@ -1,42 +1,59 @@
 """rviz and rqt, for the launch files."""
 
-import json
+import sys
 from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
-from launch.actions import LogInfo, TimerAction
+from launch.actions import ExecuteProcess, LogInfo
 from launch_ros.actions import Node
 
-from attctl.runners.deployment import Deployment
 from attctl.shared_files import config_folder
 
-# rqt_plot drops, for good, a topic that it cannot find as it starts.
-RQT_DELAY_S = 12.0
+_RQT_PACKAGES = ("rqt_gui", "rqt_plot", "rqt_runtime_monitor", "rqt_reconfigure")
+_SLIDER_NODES = ("_controller", "guidance", "detumbler")  # by the end of the name, the most telling first
 
 
-def _viewer(deployment: Deployment, package: str, arguments: list[str]) -> Any:
+def _is_installed(package: str) -> bool:
     try:
         get_package_prefix(package)
     except (PackageNotFoundError, OSError):
-        return LogInfo(
-            msg=f"{package} is not installed. Install ros-$ROS_DISTRO-{package.replace('_', '-')} to watch this run."
+        return False
+    return True
+
+
+def _advice(packages: list[str]) -> list[Any]:
+    return [
+        LogInfo(msg=f"{name} is not installed. Install ros-$ROS_DISTRO-{name.replace('_', '-')} to watch this run.")
+        for name in packages
+    ]
+
+
+def _discovery(plan: dict[str, Any]) -> dict[str, str]:
+    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": plan["environment"]["ROS_AUTOMATIC_DISCOVERY_RANGE"]}
+
+
+def rviz(plan: dict[str, Any]) -> list[Any]:
+    if not _is_installed("rviz2"):
+        return _advice(["rviz2"])
+    arguments = ["-d", str(config_folder() / "attitude_control.rviz")]
+    arguments += ["-f", f"{plan['namespace']}/orbit_view".lstrip("/")]
+    return [
+        Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=plan["namespace"],
+            arguments=arguments,
+            additional_env=_discovery(plan),
         )
-    environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": deployment.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"]}
-    viewer = Node(
-        package=package,
-        executable=package,
-        namespace=deployment.namespace,
-        arguments=arguments,
-        additional_env=environment,
-    )
-    return TimerAction(period=RQT_DELAY_S, actions=[viewer]) if package == "rqt_plot" else viewer
+    ]
 
 
-def rviz(deployment: Deployment) -> Any:
-    return _viewer(deployment, "rviz2", ["-d", str(config_folder() / "attitude_control.rviz")])
-
-
-def rqt(deployment: Deployment, law: str) -> Any:
-    plots = json.loads((config_folder() / "rqt_plots.json").read_text(encoding="utf-8"))
-    fields = plots.get(law, plots["none"])
-    return _viewer(deployment, "rqt_plot", ["-e", *(f"{deployment.namespace.rstrip('/')}/{field}" for field in fields)])
+def rqt(plan: dict[str, Any]) -> list[Any]:
+    missing = [package for package in _RQT_PACKAGES if not _is_installed(package)]
+    if "rqt_gui" in missing:
+        return _advice(missing)
+    names = [process["name"] for process in plan["processes"]]
+    tuned = next((name for end in _SLIDER_NODES for name in names if name.endswith(end)), names[0])
+    # Qt's bindings are in ROS's Python, which is this one.
+    command = [sys.executable, "-P", "-m", "attctl.nodes.rqt", plan["namespace"], plan["law"], tuned]
+    return [*_advice(missing), ExecuteProcess(cmd=command, name="rqt", additional_env=_discovery(plan))]

@@ -1,19 +1,14 @@
 """Runs graph_launch_test.py on each launch file, under launch_testing's own runner."""
 
-import importlib.machinery
 import subprocess
 import sys
 
 import pytest
 
 from support import ROOT
-from support.ros import TIMEOUT_S, needs_ros
+from support.ros import TIMEOUT_S, needs_launch, needs_ros
 
-ABSENT = [name for name in ("launch_ros", "launch_testing") if not importlib.machinery.PathFinder.find_spec(name)]
-pytestmark = [
-    needs_ros,
-    pytest.mark.skipif(bool(ABSENT), reason=f"{' and '.join(ABSENT)} come only with a ROS 2 installation"),
-]
+pytestmark = [needs_ros, needs_launch]
 
 
 @pytest.mark.parametrize("name", sorted(path.name.split(".")[0] for path in ROOT.glob("launch/*.launch.py")))

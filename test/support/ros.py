@@ -1,6 +1,7 @@
 """Graphs in processes of their own. The tests themselves never import rclpy, which would restart Python."""
 
 import contextlib
+import importlib.machinery
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from support import cli, sets
 TIMEOUT_S = 150
 
 needs_ros = pytest.mark.ros
+_ABSENT = [name for name in ("launch_ros", "launch_testing") if not importlib.machinery.PathFinder.find_spec(name)]
+needs_launch = pytest.mark.skipif(bool(_ABSENT), reason=f"{' and '.join(_ABSENT)} come only with a ROS 2 installation")
 
 
 def wait_until(condition, what):
@@ -34,9 +37,9 @@ def is_alive(process):
 
 
 @contextlib.contextmanager
-def background(*arguments):
-    """Python with these arguments, logging to node.log."""
-    with Path("node.log").open("w") as log, subprocess.Popen([sys.executable, *arguments], stderr=log) as process:
+def background(*arguments, log="node.log"):
+    """Python with these arguments."""
+    with Path(log).open("w") as file, subprocess.Popen([sys.executable, *arguments], stderr=file) as process:
         try:
             yield process
         finally:
