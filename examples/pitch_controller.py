@@ -12,8 +12,8 @@ os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")  # as the gr
 
 import rclpy
 from geometry_msgs.msg import Vector3Stamped
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 
 KP_NMPRAD, KD_NMSPRAD, LAG_S = 12.0, 170.0, 2.0
 
@@ -39,6 +39,7 @@ class PitchController(Node):
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    # rclpy's own handler shuts ROS down under a running callback, which then raises. Python's just ends the spin.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    with contextlib.suppress(KeyboardInterrupt):
         rclpy.spin(PitchController())

@@ -1,8 +1,5 @@
 """ROS parameters: a process's options, and its blocks' settings."""
 
-import array
-import math
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -13,25 +10,17 @@ from rclpy.parameter import Parameter
 from attctl.errors import InputError
 from attctl.events import parameter_name
 from attctl.nodes.live import LiveChanges
+from attctl.nodes.parameter_values import plain, shown, slider_range
 from attctl.runners.deployment import MAX_SPEED
 from attitude_control.core.settings import LARGEST, Setting, checked_value, settings_of
 from attitude_control.nodes.lockstep import Lockstep
 from plant_sim.nodes.plant import PlantNode
 
-_SLIDER_REACH = 20.0
-
-
-def _plain(value: Any) -> Any:
-    """rclpy reads a file by YAML 1.1, in which 2e-3 is text."""
-    if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+[eE][-+]?\d+", value) and value.count(".") < 2:
-        return float(value)
-    return [_plain(item) for item in value] if isinstance(value, tuple | list | array.array) else value
-
 
 def fixed_parameter(node: Node, name: str, default: Any, description: str) -> Any:
     descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
     value = node.declare_parameter(name, default, descriptor).value
-    if isinstance(default, float) and type(value := _plain(value)) is int:
+    if isinstance(default, float) and type(value := plain(value)) is int:
         return float(value)
     if isinstance(default, list) and isinstance(value, str):
         return [value]
@@ -46,28 +35,26 @@ class _LiveParameter:
     def __init__(self, node: Node, name: str, check: Callable[[Any], Any], apply: Callable[[Any], None]) -> None:
         self._node, self._name, self._check, self._apply = node, name, check, apply
         self._mirroring = False
-        self._shown: Any = None
+        self._mirrored: Any = None
+        self._first: tuple[Any, Any] = (None, None)  # exactly, and as shown
         self._range = (-LARGEST, LARGEST)
 
-    def declare(self, default: Any, setting: Setting) -> None:
+    def declare(self, default: Any, setting: Setting, slider: bool = True) -> None:
         # Dynamic typing lets 1 stand for 1.0. Ranges are checked here first, to give a reason in words.
         descriptor = ParameterDescriptor(
             description=setting.description, read_only=not setting.live, dynamic_typing=True
         )
-        value = _plain(self._node.declare_parameter(self._name, _plain(default), descriptor).value)
-        self._shown = default
-        if value != _plain(default):
+        first = shown(default, setting)
+        self._mirrored, self._first = default, (default, first)
+        value = plain(self._node.declare_parameter(self._name, first, descriptor).value)
+        if value not in (first, plain(default)):
             try:
                 self._apply(self._check(value))
             except ValueError as error:
                 raise InputError(f"parameter {self._name} {error}") from None
-        if isinstance(default, float) and setting.live:
-            # A slider needs a range that means something, so an open one ends at a multiple of the value.
-            reach = _SLIDER_REACH * max(abs(default), abs(value)) or LARGEST
-            low, high = (
-                end if abs(end) < LARGEST else math.copysign(reach, end) for end in (setting.low, setting.high)
-            )
-            self._range = (low, high)
+        slides = slider and setting.live and isinstance(default, float)
+        if slides and (ends := slider_range(setting, max(abs(default), abs(value)))):
+            low, high = self._range = ends
             descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
             self._node.set_descriptor(self._name, descriptor)
         self._node.add_on_set_parameters_callback(self._on_set)
@@ -75,13 +62,14 @@ class _LiveParameter:
 
     def mirror(self, value: Any) -> None:
         """Show a value that an event has set."""
-        if value != self._shown and (not isinstance(value, float) or self._range[0] <= value <= self._range[1]):
-            self._mirroring, self._shown = True, value
-            self._node.set_parameters([Parameter(self._name, value=_plain(value))])
+        if value != self._mirrored and (not isinstance(value, float) or self._range[0] <= value <= self._range[1]):
+            self._mirroring, self._mirrored = True, value
+            exact, first = self._first
+            self._node.set_parameters([Parameter(self._name, value=first if value == exact else plain(value))])
             self._mirroring = False
 
     def _values(self, parameters: list[Parameter]) -> list[Any]:
-        return [] if self._mirroring else [_plain(p.value) for p in parameters if p.name == self._name]
+        return [] if self._mirroring else [plain(p.value) for p in parameters if p.name == self._name]
 
     def _on_set(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
@@ -112,7 +100,7 @@ def expose_blocks(shell: Lockstep, live: LiveChanges) -> None:
             shell.node,
             name,
             lambda value: checked_value(task.block, field, value),
-            lambda value: live.request("set_parameter", node=shell.name, name=name, value=_plain(value)),
+            lambda value: live.request("set_parameter", node=shell.name, name=name, value=plain(value)),
         )
         parameter.declare(getattr(task.block, field), setting)
         exposed.append((position, field, parameter))
@@ -135,4 +123,6 @@ def expose_speed(plant: PlantNode) -> None:
         return float(value)
 
     setting = Setting("Simulated seconds for each real second; 0 is as fast as possible.", 0.0, MAX_SPEED)
-    _LiveParameter(plant.node, "speed", check, lambda speed: setattr(plant, "speed", speed)).declare(0.0, setting)
+    # No slider: ROS would refuse what lies beyond its end, and one that reached MAX_SPEED could not be set by hand.
+    parameter = _LiveParameter(plant.node, "speed", check, lambda speed: setattr(plant, "speed", speed))
+    parameter.declare(0.0, setting, slider=False)
