@@ -45,7 +45,7 @@ install: .venv/installed
 	@touch $@
 
 # Basilisk pins libraries of its own, so it gets its own environment.
-.venv-basilisk/installed: benchmarks/requirements.txt
+.venv-basilisk/installed: benchmarks/requirements.txt setup.py
 	$(PYTHON) -m venv .venv-basilisk
-	.venv-basilisk/bin/python -m pip install --quiet --requirement benchmarks/requirements.txt
+	.venv-basilisk/bin/python -m pip install --quiet --requirement benchmarks/requirements.txt --editable .
 	@touch $@

@@ -65,6 +65,11 @@ class Simulation:
         return self.setup.scenario
 
     @property
+    def has_plant(self) -> bool:
+        """Without one, the truth is not known."""
+        return self.graph.pacer == "plant"
+
+    @property
     def column_names(self) -> list[str]:
         return self.columns.names
 

@@ -53,10 +53,10 @@ def process(command, **environment):
 
 class Basilisk:
     def __init__(self, python):
-        self._python = os.path.abspath(python)
+        self.python = os.path.abspath(python)
 
     def command(self, job, **arguments):
-        return [self._python, str(Path(__file__).resolve().with_name("basilisk_jobs.py")), job, json.dumps(arguments)]
+        return [self.python, str(Path(__file__).resolve().with_name("basilisk_jobs.py")), job, json.dumps(arguments)]
 
     def job(self, job, **arguments):
         return json.loads(process(self.command(job, **arguments)).output.splitlines()[-1])

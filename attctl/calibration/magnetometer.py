@@ -36,10 +36,10 @@ def fit_magnetometer(flown: Flown) -> tuple[Fit, Correction | None]:
         return Fit(WHAT, f"The data cannot show it: there is {lack}.".replace("is too", "are too")), None
     sheet, some = flown.setup.model.sensor(magnetometer.Sheet), some_of(len(stream.rows))
     times_s, readings_T = stream.times_s[some], stream.readings(some)
-    sizes_T, was = np.linalg.norm(field(times_s), axis=1), sheet.correction or Correction(ZERO, IDENTITY)
+    sizes_T, was = np.linalg.norm(field(times_s), axis=1), sheet.correction or Correction(offset=ZERO, gain=IDENTITY)
 
     def correction(values: Array) -> Correction:
-        return Correction(vec(values[:3]), mat(symmetric(values[3:])))
+        return Correction(offset=vec(values[:3]), gain=mat(symmetric(values[3:])))
 
     def measured_T(values: Array) -> Array:
         return np.linalg.norm(corrected(correction(values), tuple(readings_T.T)), axis=0)

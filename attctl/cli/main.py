@@ -132,6 +132,12 @@ def up(
     free_run: Annotated[
         bool, typer.Option("--free-run", help="Keep to the wall clock, and do not wait for it.")
     ] = False,
+    flight_only: Annotated[
+        bool, typer.Option("--flight-only", help="The flight nodes alone, for your own plant or drivers.")
+    ] = False,
+    use_sim_time: Annotated[
+        bool, typer.Option("--use-sim-time", help="With --flight-only: follow /clock, and not the wall clock.")
+    ] = False,
     namespace: Annotated[str, typer.Option(metavar="NS", help="The ROS namespace of the graph.")] = "",
     strict: Strict = False,
 ) -> None:
@@ -149,6 +155,8 @@ def up(
         bag=bag,
         without=without or [],
         free_run=free_run,
+        flight_only=flight_only,
+        use_sim_time=use_sim_time,
         namespace=namespace,
         report=not no_report,
     )

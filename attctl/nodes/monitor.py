@@ -96,6 +96,8 @@ class Monitor:
             publisher.publish(
                 Vector3(**{axis: float(columns[name][0]) for axis, name in zip("xyz", names, strict=False)})
             )
+        if not self._simulation.has_plant:
+            return
         if self._markers.get_subscription_count():
             self._markers.publish(markers_for(scene(self._simulation, columns)))
         if self._tf:

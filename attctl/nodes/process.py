@@ -10,6 +10,8 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from attctl.errors import InputError
+from attctl.flight_side import DRIVERS, flight_side
+from attctl.nodes.drivers import LOST_SHARE, DriversNode
 from attctl.nodes.fastdds import exit_within, use_profile
 from attctl.nodes.live import LiveChanges
 from attctl.nodes.mode_topics import offer_mode
@@ -47,7 +49,10 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
     assignments = fixed_parameter(node, "set", [""], "KEY=VALUE overrides of the scenario; the same for all nodes.")
     timeout_s = fixed_parameter(node, "startup_timeout_s", 0.0, "How long to wait for the others; 0 is for ever.")
     plugins = fixed_parameter(node, "plugins", [""], "Python files of your own blocks; the same for all nodes.")
-    simulation = load_simulation(source, None, [*filter(None, assignments)], None, [*filter(None, plugins)])
+    whole = load_simulation(source, None, [*filter(None, assignments)], None, [*filter(None, plugins)])
+    alone = fixed_parameter(node, "flight_only", False, "Someone else publishes the sensors; the same for all nodes.")
+    side = flight_side(whole, LOST_SHARE) if alone else None
+    simulation = side.simulation if side else whole
     outsiders = fixed_parameter(
         node, "without", [""], "Nodes whose topics someone else serves; the same for all nodes."
     )
@@ -57,7 +62,7 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
     names = [*simulation.graph.nodes, RECORDER, MONITOR]
     if name not in names:
         raise InputError(f"{simulation.scenario.name} has no node {name}. {suggestion(name, names)}")
-    digest = hashlib.sha256(repr(scenario_data(simulation.scenario)).encode()).hexdigest()[:16]
+    digest = hashlib.sha256(repr((scenario_data(simulation.scenario), alone)).encode()).hexdigest()[:16]
     outsiders = [*filter(None, outsiders)]
     membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s)
     if name == RECORDER:
@@ -66,8 +71,10 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
                 f"Others stood in for {', '.join(membership.outsiders)}, so scenario.yaml will not repeat this run."
             )
         return RecorderNode(node, membership, _recording(node, simulation, source))
+    if side and name == DRIVERS:
+        return DriversNode(node, membership, side)
     shell = PlantNode(node, membership) if name == PLANT else Lockstep(node, membership)
-    live = LiveChanges(shell, simulation)
+    live = LiveChanges(shell, whole)
     expose_blocks(shell, live)
     offer_services(shell, simulation.parts, live)
     if name == MANAGER.partition("/")[0]:

@@ -14,7 +14,7 @@ from attctl.results.progress import progress_bar
 from attctl.results.recording import Recording
 from attctl.results.requirements import headline
 from attitude_control.nodes.links import QUEUE_DEPTH, SYNC_TICKS
-from attitude_control.nodes.lockstep import PLANT, PROGRESS_TOPIC, Lockstep, Membership, Stop
+from attitude_control.nodes.lockstep import PROGRESS_TOPIC, Lockstep, Membership, Stop
 from attitude_control.nodes.peers import State
 from attitude_control.signals import REFERENCE, TARGET
 
@@ -43,7 +43,7 @@ class RecorderNode(Lockstep):
         self._goal_is_reference = route is not None and route.node in membership.outsiders
 
     def listeners(self) -> dict[str, list[str]]:
-        return {PROGRESS_TOPIC: [PLANT]}
+        return {PROGRESS_TOPIC: [self.graph.pacer]}
 
     def on_live_events(self, events: list[dict[str, Any]]) -> None:
         self._recording.add_events(events)
@@ -89,12 +89,13 @@ class RecorderNode(Lockstep):
         if time.perf_counter() - self._glanced_s > _GLANCE_S:
             self._glanced_s = time.perf_counter()
             self._glance.publish(Float64MultiArray(data=snapshot.tolist()))
-        if self.tick % SYNC_TICKS == 0:
+        if self.tick % SYNC_TICKS == 0 or self.tick == self.first_tick:
             self._progress.publish(Int64(data=self.tick))
         self._complete_tick = self.tick
 
     def _flush(self) -> None:
-        self._recording.add(np.array(self._snapshots))
+        if self._snapshots:
+            self._recording.add(np.array(self._snapshots))
         self._snapshots = []
 
     def _ending(self, stop: Stop) -> Ending:

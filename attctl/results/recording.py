@@ -126,10 +126,12 @@ class Recording:
         times_s = rows[:, 0]
         self._rows += len(rows)
         self._end_s = float(times_s[-1])
-        errors = ", ".join(f"{axis} {rows[-1, self._column[f'{axis}_error_deg']]:+.3f}" for axis in AXES)
-        self.remark = f"{self._end_s:.0f} s  error, deg: {errors}"
-        for judge in self.judges:
-            judge.add_rows(rows, self._column)
+        self.remark = f"{self._end_s:.0f} s"
+        if self.simulation.has_plant:
+            errors = ", ".join(f"{axis} {rows[-1, self._column[f'{axis}_error_deg']]:+.3f}" for axis in AXES)
+            self.remark += f"  error, deg: {errors}"
+            for judge in self.judges:
+                judge.add_rows(rows, self._column)
         if self.simulation.setup.control.managed:
             self.modes.add_rows(times_s, rows[:, self._column[MODE.name]], rows[:, self._column[MODE_TIME]])
         for condition in self._conditions:
@@ -140,6 +142,7 @@ class Recording:
             self._write_rows(self._csv, rows)
         if self._envelope:
             self._envelope.add(times_s, rows)
+        if self._envelope and self.simulation.has_plant:
             self._frames.add(rows)
         if self._kept is not None:
             self._kept.append(rows)

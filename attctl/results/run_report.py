@@ -118,7 +118,7 @@ def panels_of(simulation: Simulation) -> list[Panel]:
     """The law's panels, and one for each required signal that they leave out."""
     panels = list({panel.title: panel for panel in of_kind(simulation.parts, Panel)}.values())
     for signal in dict.fromkeys(requirement.signal for requirement in simulation.scenario.requirements):
-        if not any(signal in panel.columns for panel in panels):
+        if signal in simulation.column_names and not any(signal in panel.columns for panel in panels):
             panels.append(Panel(25, signal, signal.rpartition("_")[2], [signal]))
     return sorted(panels, key=lambda panel: panel.order)
 

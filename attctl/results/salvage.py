@@ -1,25 +1,28 @@
 """Completes a run's folder after its nodes have gone, however they went."""
 
 import json
-from pathlib import Path
 from typing import Any
 
+from attctl.flight_side import flight_side
 from attctl.results.ending import Ending
 from attctl.results.recording import Recording
 from attctl.results.telemetry_file import read_telemetry
+from attctl.runners.deployment import Deployment
 from attctl.simulation import load_simulation
 
 
-def salvage(folder: Path, report: bool, plugins: list[Path], interrupted: bool, cause: str) -> dict[str, Any]:
+def salvage(deployment: Deployment, interrupted: bool, cause: str) -> dict[str, Any]:
     """The run's summary. The supervisor knows best why a run broke off, and the recorder may have died too."""
+    folder = deployment.folder
     path = folder / "summary.json"
     summary: dict[str, Any] = (
         json.loads(path.read_text(encoding="utf-8")) if path.exists() else {"outcome": "missing", "timing": {}}
     )
     if summary["outcome"] != "missing" and (summary["outcome"] != "interrupted" or interrupted):
         return summary
-    simulation = load_simulation(folder / "scenario.yaml", plugins=plugins)
-    recording = Recording(simulation, folder, report=report)
+    simulation = load_simulation(folder / "scenario.yaml", plugins=deployment.plugins)
+    simulation = flight_side(simulation).simulation if deployment.flight_only else simulation
+    recording = Recording(simulation, folder, report=deployment.report)
     last_tick = 0
     for rows in read_telemetry(folder / "telemetry.csv", repair=True):
         recording.add_rows(rows)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from attctl.errors import InputError
+from attctl.flight_side import COMMANDS, DRIVERS, FlightSide, flight_side
 from attctl.results.folder import claim_folder, write_text
 from attctl.results.recording import check_bag_size
 from attctl.simulation import Simulation, scenario_text
@@ -47,6 +48,7 @@ class Deployment:
     report: bool
     plugins: list[Path]
     processes: list[NodeProcess]
+    flight_only: bool = False
 
     @property
     def environment(self) -> dict[str, str]:
@@ -81,7 +83,7 @@ def _namespace(text: str) -> str:
 
 
 def _outsiders(simulation: Simulation, without: Sequence[str]) -> list[str]:
-    replaceable = [name for name in simulation.graph.nodes if name != "plant"]
+    replaceable = [name for name in simulation.graph.nodes if name != simulation.graph.pacer]
     for name in without:
         if name not in (*replaceable, MONITOR):
             raise InputError(
@@ -101,6 +103,12 @@ def wanted_from(simulation: Simulation, outsider: str) -> str:
     return f"Waiting for your own {outsider}: it must publish {owed}, and may subscribe to {heard}."
 
 
+def _plant_notice(side: FlightSide) -> str:
+    owed = ", ".join(register.topic.name for register in side.registers.values())
+    commands = ", ".join(route.topic.name for route in side.simulation.graph.routes if route.topic in COMMANDS.values())
+    return f"Waiting for your own plant: it must publish {owed}, and may subscribe to {commands or 'nothing'}."
+
+
 def deploy(
     simulation: Simulation,
     out: Path | None,
@@ -111,6 +119,8 @@ def deploy(
     bag: bool = False,
     without: Sequence[str] = (),
     free_run: bool = False,
+    flight_only: bool = False,
+    use_sim_time: bool = False,
 ) -> Deployment:
     """Check the options, then make the run's folder, whose scenario.yaml every node reads."""
     if not has_rclpy():
@@ -119,6 +129,14 @@ def deploy(
             "(Linux on x86-64). attctl run needs no ROS, and gives the same result"
         )
     extras: dict[str, dict[str, Any]] = {"plant": {"speed": _speed(speed)}}
+    notices = []
+    if flight_only:
+        if free_run or speed != "max":
+            raise InputError("flight-only: your plant sets the pace, so speed and free-run do not apply")
+        side = flight_side(simulation)
+        simulation, notices, extras[DRIVERS] = side.simulation, [_plant_notice(side)], {"use_sim_time": use_sim_time}
+    elif use_sim_time:
+        raise InputError("use-sim-time: that is for flight-only. Otherwise our own plant keeps the clock")
     namespace = _namespace(namespace)
     outsiders = _outsiders(simulation, without)
     if free_run and not extras["plant"]["speed"]:
@@ -133,6 +151,8 @@ def deploy(
         "startup_timeout_s": STARTUP_TIMEOUT_S,
     }
     shared["plugins"] = [str(plugin.path) for plugin in simulation.plugins] or [""]
+    if flight_only:
+        shared["flight_only"] = True
     if outsiders:
         shared["without"] = outsiders
     if free_run:
@@ -140,7 +160,7 @@ def deploy(
         slowest_s = every * simulation.graph.step_s / extras["plant"]["speed"]
         shared["command_timeout_s"] = max(LEAST_COMMAND_TIMEOUT_S, COMMAND_TIMEOUT_PERIODS * slowest_s)
     names = [name for name in (*simulation.graph.nodes, "recorder", MONITOR) if name not in without]
-    notices = [wanted_from(simulation, name) for name in outsiders]
+    notices += [wanted_from(simulation, name) for name in outsiders]
     return Deployment(
         folder,
         namespace,
@@ -148,4 +168,5 @@ def deploy(
         report,
         [plugin.path for plugin in simulation.plugins],
         [NodeProcess(n, shared | extras.get(n, {})) for n in names],
+        flight_only,
     )

@@ -34,7 +34,7 @@ class Exits:
         return f"{name} exited with status {code}" if code not in (0, _GRAPH_FAILED) else ""
 
     def summary(self, deployment: Deployment) -> dict[str, Any]:
-        return salvage(deployment.folder, deployment.report, deployment.plugins, self.interrupted, self._cause())
+        return salvage(deployment, self.interrupted, self._cause())
 
 
 def _start(deployment: Deployment, node: NodeProcess) -> subprocess.Popen[bytes]:

@@ -20,7 +20,7 @@ _ALSO: dict[str, list[dict[str, Any]]] = {
 
 def _loosened(name: str, schema: dict[str, Any]) -> dict[str, Any]:
     """A file may extend another, so no key is required, and null removes any."""
-    kept = {key: schema.pop(key) for key in ("default", "description") if key in schema}
+    kept: dict[str, Any] = {key: schema.pop(key) for key in ("default", "description") if key in schema}
     schema.pop("title", None)
     ways = schema.pop("anyOf", None) or [schema]
     return {"anyOf": [*ways, *_ALSO.get(name, []), *([] if {"type": "null"} in ways else [{"type": "null"}])], **kept}
@@ -35,7 +35,7 @@ class _Generator(GenerateJsonSchema):
 
 def scenario_schema() -> dict[str, Any]:
     alone, in_modes = {law: with_model(law) for law in LAWS}, {law: law_named(law).settings for law in LAWS}
-    models = dict.fromkeys([Scenario, ModalControl, *alone.values(), *in_modes.values()])
+    models: dict[Any, None] = dict.fromkeys([Scenario, ModalControl, *alone.values(), *in_modes.values()])
     found, whole = models_json_schema([(model, "validation") for model in models], schema_generator=_Generator)
     sections = whole["$defs"]
     for section in sections.values():

@@ -66,6 +66,8 @@ class Graph:
         self.last_tick = timeline.last_tick
         self.changes: list[Change] = []
         self.nodes = list(dict.fromkeys(task.node for task in self.tasks))
+        self.pacer = self.nodes[0]  # it begins each tick
+        self.origin_ns = 0  # the stamp of time zero
         self.positions = {task.address: position for position, task in enumerate(self.tasks)}
         self.shapes: dict[str, Shape] = dict.fromkeys(_BUILT_IN, ())
         self.writers: dict[str, int] = {}

@@ -15,11 +15,11 @@ _LIST_FIELDS = ("position", "velocity", "effort", "positions", "velocities", "ac
 
 
 def stamp_ns(graph: Graph, tick: int) -> int:
-    return round(graph.time_s(tick) * NS_PER_S)
+    return graph.origin_ns + round(graph.time_s(tick) * NS_PER_S)
 
 
 def stamp_tick(graph: Graph, sec: int, nanosec: int) -> int:
-    return round((sec + nanosec / NS_PER_S) * graph.ticks_per_s)
+    return round((sec * NS_PER_S + nanosec - graph.origin_ns) / NS_PER_S * graph.ticks_per_s)
 
 
 def _follow(message: Any, path: list[str]) -> Any:

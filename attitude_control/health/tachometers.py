@@ -1,9 +1,10 @@
 """The wheels' speeds as the flight side takes them: the tachometers' readings, while those are sound."""
 
+import math
 from typing import Annotated, Any, NamedTuple
 
-from attitude_control.core.block import Bus, per, reads, state, writes
-from attitude_control.core.health import AT_ODDS, FROZEN, GOOD, HEALTH, STATE, report
+from attitude_control.core.block import Bus, out_of_line, per, reads, state, writes
+from attitude_control.core.health import ABSENT, AT_ODDS, FROZEN, GOOD, HEALTH, STATE, report
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, LIST, Signal
 from attitude_control.core.vectors import clip
@@ -15,7 +16,7 @@ from attitude_control.signals import MOTOR_COMMANDS
 TACHOMETER_READINGS = Signal("tachometer_readings_radps", LIST, "Each rotor's speed, as its tachometer reads it.")
 WHEEL_SPEEDS = Signal("wheel_speeds_radps", LIST, "Each rotor's speed, relative to the body.")
 TACHOMETERS_HEALTH = Signal("tachometers_health", LIST, "A row for each.")
-TACHOMETER_REPEATS = Signal("tachometer_repeats", LIST, "For how many samples each reading has been the same.")
+TACHOMETER_REPEATS = Signal("tachometer_repeats", LIST, "For how many samples each has read the same; -1 after a gap.")
 
 _USUAL_GAIN, _FADING = 0.05, 0.7
 _LEAST_SIGMA_SHARE = 1e-4  # of what the motor can do in a sample
@@ -36,12 +37,14 @@ class TachometerBus(Bus):
     reckoned_radps = state(LIST, per("powered"))
     usual_Nm = state(LIST, per("powered"))
     slack_radps = state(LIST, per("powered"))
+    missing = state(LIST, per("powered"))
+    was_read = state(LIST, per("powered"))
     halted = state(LIST, per("powered"))
     tracks = state(LIST, lambda block: (len(block.powered), TRACK))
 
 
 class TachometerWatch(NamedTuple):
-    """For a frozen tachometer, the speed is reckoned from the last good reading: J Ω' = command - drag - friction.
+    """With a frozen reading or none, the speed is reckoned from the last good one: J Ω' = command - drag - friction.
 
     That errs as the motor's strength does. One that jumps or grows rough is named, and is still read.
     """
@@ -49,6 +52,7 @@ class TachometerWatch(NamedTuple):
     period_s: PeriodSetting
     powered: tuple[float, ...]
     rotor: Rotor
+    missing_needed: float
     repeats_needed: float
     is_prompt: bool  # each reading shows just the last command's effect
     enabled: Annotated[bool, Setting("Look for a failed tachometer.")]
@@ -57,8 +61,16 @@ class TachometerWatch(NamedTuple):
         rotor, per_torque = self.rotor, self.period_s / self.rotor.inertia_kgm2
         for i in range(len(self.powered)):
             reading, last, health = bus.tachometer_readings_radps[i], bus.last_radps[i], bus.tachometers_health[i]
+            if math.isnan(reading):
+                _coast(self, bus, i)
+                continue
             bus.wheel_speeds_radps[i] = bus.last_radps[i] = reading
-            if bus.entered or not self.enabled:
+            is_back = bus.missing[i] > 0.0 and (health[STATE] == ABSENT or not bus.was_read[i])
+            bus.missing[i], bus.was_read[i] = 0.0, 1.0
+            if is_back:  # the speed may jump, which must not count against the wheel or the tachometer
+                bus.tachometer_repeats[i] = -1.0
+                report(health, GOOD, bus.time_s)
+            if bus.entered or is_back or not self.enabled:
                 bus.reckoned_radps[i] = reading
                 continue
             speed, track, found = bus.reckoned_radps[i], bus.tracks[i], GOOD
@@ -79,8 +91,7 @@ class TachometerWatch(NamedTuple):
                     found = FROZEN
             bus.reckoned_radps[i] = reading
             if found == FROZEN or reading == last:
-                held = speed * (speed + moved) <= 0.0 and abs(command) <= rotor.friction_Nm
-                bus.reckoned_radps[i] = 0.0 if held else clip(speed + moved, rotor.max_speed_radps)
+                bus.reckoned_radps[i] = _reckoned_radps(rotor, speed, moved, command)
             if found == FROZEN or abs(reading) > 0.9 * rotor.max_speed_radps:
                 start_again(track)
             elif self.is_prompt:
@@ -92,6 +103,23 @@ class TachometerWatch(NamedTuple):
                 bus.wheel_speeds_radps[i] = bus.reckoned_radps[i]
             if found != health[STATE]:
                 report(health, found, bus.time_s)
+
+
+def _reckoned_radps(rotor: Rotor, speed_radps: float, moved_radps: float, command_Nm: float) -> float:
+    held = speed_radps * (speed_radps + moved_radps) <= 0.0 and abs(command_Nm) <= rotor.friction_Nm
+    return 0.0 if held else clip(speed_radps + moved_radps, rotor.max_speed_radps)
+
+
+@out_of_line
+def _coast(watch: TachometerWatch, bus: TachometerBus, i: int) -> None:
+    rotor, speed = watch.rotor, bus.reckoned_radps[i]
+    command = watch.powered[i] * clip(bus.motor_commands_Nm[i], rotor.max_torque_Nm)
+    moved = watch.period_s / rotor.inertia_kgm2 * (command - resistance_Nm(rotor, speed))
+    bus.wheel_speeds_radps[i] = bus.reckoned_radps[i] = _reckoned_radps(rotor, speed, moved, command)
+    bus.missing[i] += 1.0
+    start_again(bus.tracks[i])
+    if bus.missing[i] >= watch.missing_needed:
+        report(bus.tachometers_health[i], ABSENT, bus.time_s)
 
 
 def _most_torque_Nm(rotor: Rotor, speed_radps: float) -> float:

@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from attitude_control.core.block import Bus, out_of_line, per, reads, state, writes
-from attitude_control.core.health import DEAD, FROZEN, GOOD, MOTIONLESS, STATE, report
+from attitude_control.core.health import ABSENT, DEAD, FROZEN, GOOD, MOTIONLESS, STATE, report
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import LIST, SCALAR, VECTOR, Signal
 from attitude_control.core.vectors import ZERO, Array, add_scaled, clip, dot, put, vec
@@ -50,7 +50,7 @@ class WheelWatchBus(Bus):
 
 
 class WheelWatch(NamedTuple):
-    """A wheel is taken out of use if it is dead or its tachometer is frozen, and the others can do without it.
+    """A wheel is taken out of use if it is dead or its tachometer is frozen or absent, if the others suffice.
 
     One that they cannot do without is named, and is still commanded. A dead one that is out gets no command, so it
     cannot show that it has recovered.
@@ -72,7 +72,7 @@ class WheelWatch(NamedTuple):
             record[SPEED], read, repeats = speed, bus.tachometers_health[i, STATE], bus.tachometer_repeats[i]
             if bus.wheels_out[i]:
                 coasting = add_scaled(coasting, -gain_Nm, vec(self.axes[i]))
-            if bus.wheels_out[i] or read != GOOD or not (self.enabled and self.powered[i]):
+            if bus.wheels_out[i] or read != GOOD or repeats < 0.0 or not (self.enabled and self.powered[i]):
                 forget_tests(record)
             else:
                 command = clip(bus.motor_commands_Nm[i], self.rotor.max_torque_Nm)
@@ -84,7 +84,8 @@ class WheelWatch(NamedTuple):
                 if found != NO_VERDICT and (found < DEAD or health[STATE] < DEAD):
                     report(health, found, bus.time_s)
             bus.probe_torques_Nm[i] = probe_torque_Nm(self.pace, record)
-            unfit = 1.0 if self.enabled and self.powered[i] and (health[STATE] >= DEAD or read == FROZEN) else 0.0
+            is_lost = health[STATE] >= DEAD or ABSENT <= read <= FROZEN
+            unfit = 1.0 if self.enabled and self.powered[i] and is_lost else 0.0
             changed, bus.unfit[i] = changed or unfit != bus.unfit[i], unfit
         put(bus.coasting_torque_Nm, coasting)
         if bus.failed_wheel:

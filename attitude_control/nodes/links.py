@@ -16,6 +16,18 @@ LEAD_TICKS = 16
 QUEUE_DEPTH = 2 * LEAD_TICKS
 
 
+class Rejections:
+    """Warns of the first few bad messages on a topic, and then seldom."""
+
+    def __init__(self, node: Node, topic: str) -> None:
+        self._logger, self._topic, self._count = node.get_logger(), topic, 0
+
+    def add(self, reason: str) -> None:
+        self._count += 1
+        if self._count <= 10 or self._count % 1000 == 0:
+            self._logger.warning(f"rejected a message on {self._topic}: {reason} ({self._count} so far)")
+
+
 class Outlet:
     def __init__(self, node: Node, graph: Graph, route: Route) -> None:
         self.route = route
@@ -38,7 +50,7 @@ class Inlet:
         self.tick = -1  # the stamp of what is in memory
         self._graph, self._wire, self._logger = graph, Wire(graph, route), node.get_logger()
         self.mailbox = Mailbox(node, self._wire.type, route.topic.name, depth, raw=True)
-        self._rejections = 0
+        self._rejections = Rejections(node, route.topic.name)
 
     def receive(self, memory: Array, tick: int, timeout_s: float) -> None:
         """Take one message, and keep it if it is the one for this tick."""
@@ -48,22 +60,17 @@ class Inlet:
         stamp = self._wire.tick_of(message)
         if stamp == tick:
             self._accept(memory, message, tick)
-        elif not self.tick < stamp < tick and not stamp == self.tick == 0:  # the first message may come twice
+        elif not self.tick <= stamp < tick:  # the first message may come twice
             times_s = self._graph.time_s(stamp), self._graph.time_s(tick)
-            self._reject("its stamp is {:.10g} s, and the one for {:.10g} s is due".format(*times_s))
+            self._rejections.add("its stamp is {:.10g} s, and the one for {:.10g} s is due".format(*times_s))
 
     def _accept(self, memory: Array, message: bytes, tick: int) -> None:
         try:
             memory[self._wire.slots] = self._wire.decode(message)
         except ValueError as error:
-            self._reject(str(error))
+            self._rejections.add(str(error))
         else:
             self.tick = tick
-
-    def _reject(self, reason: str) -> None:
-        self._rejections += 1
-        if self._rejections <= 10 or self._rejections % 1000 == 0:
-            self._logger.warning(f"rejected a message on {self.route.topic.name}: {reason} ({self._rejections} so far)")
 
 
 class OutsiderInlet(Inlet):

@@ -20,7 +20,7 @@ from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.peers import SILENCE_S, Peers, State
 
 PLANT, RECORDER = "plant", "recorder"
-CLOCK_TOPIC, PROGRESS_TOPIC = "clock", "lockstep/progress"
+PROGRESS_TOPIC = "lockstep/progress"
 HOUSEKEEPING_S = 0.05
 _LONG_WAIT_S = 1.0
 _MUTUAL_DISCOVERY_S = 1.5  # for outsiders to find us, as they cannot say so
@@ -55,7 +55,7 @@ class Lockstep:
         self.node, self.name, self.graph = node, membership.name, membership.graph
         self.membership = membership
         self.machine = Machine(self.graph, [self.name])
-        self.tick = 0
+        self.tick = self.first_tick = 0
         self.before_tick: list[Callable[[int], None]] = []
         self.after_tick: list[Callable[[], None]] = []
         ours = [name for name in self.graph.nodes if name not in membership.outsiders]
@@ -77,7 +77,8 @@ class Lockstep:
             )
             for position, task in tasks.items()
         ]
-        self._clock = Mailbox(node, Clock, CLOCK_TOPIC, depth) if follows_clock(self.graph, self.name) else None
+        is_follower = follows_clock(self.graph, self.name)
+        self._clock = Mailbox(node, Clock, clock_topic(self.graph), depth) if is_follower else None
         self._clock_tick = -1
 
     def _routes_heard_by(self, name: str) -> list[Route]:
@@ -100,6 +101,11 @@ class Lockstep:
         """Take part in one run, and return how it ended for this node."""
         try:
             self._join()
+            if self.graph.pacer != PLANT:
+                self.first_tick, self.graph.origin_ns = self.await_start()
+                self.tick = self.first_tick
+                for inlet in self.inlets:
+                    inlet.tick = self.first_tick - 1
             try:
                 with np.errstate(all="ignore"):
                     self.run_ticks()
@@ -113,9 +119,15 @@ class Lockstep:
         except Stop as stop:
             return stop
 
+    def await_start(self) -> tuple[int, int]:
+        """With someone else's plant: the first tick, and the stamp of time zero."""
+        while not (start := self.peers.statuses[self.graph.pacer].start):
+            self.pause()
+        return start[0], start[1]
+
     def run_ticks(self) -> None:
         machine = self.machine
-        for self.tick in range(self.graph.last_tick + 1):  # noqa: B020 (others read the tick while this waits)
+        for self.tick in range(self.first_tick, self.graph.last_tick + 1):  # noqa: B020 (others read it in a wait)
             self.begin_tick()
             for hook in self.before_tick:
                 hook(self.tick)
@@ -136,7 +148,7 @@ class Lockstep:
     def begin_tick(self) -> None:
         if self._clock is None:
             return
-        for _ in self.waiting(PLANT):
+        for _ in self.waiting(self.graph.pacer):
             if message := self._clock.take(HOUSEKEEPING_S):
                 self._clock_tick = stamp_tick(self.graph, message.clock.sec, message.clock.nanosec)
             if self._clock_tick >= self.tick:
@@ -172,7 +184,7 @@ class Lockstep:
             self.peers.own.waiting_for = ""
 
     def on_long_wait(self, waited_s: float) -> None:
-        """Only the plant acts on this: the others cannot tell a stall from a slow or paused plant."""
+        """Only the pacer acts on this: the others cannot tell a stall from a slow or paused plant."""
 
     def on_live_events(self, events: list[dict[str, Any]]) -> None:
         """Only the recorder acts on this."""
@@ -194,10 +206,11 @@ class Lockstep:
 
     def _repeat_first_messages(self) -> None:
         """An outsider cannot say when it has discovered its inputs, so it may have missed the first ones."""
-        if self.tick > 1 or not self.membership.outsiders or time.monotonic() < self._repeat_due_s:
+        second_tick = self.first_tick + 1
+        if self.tick > second_tick or not self.membership.outsiders or time.monotonic() < self._repeat_due_s:
             return
         statuses = [self.peers.own, *self.peers.statuses.values()]
-        if any(status.tick <= 1 and status.waiting_for in self.membership.outsiders for status in statuses):
+        if any(status.tick <= second_tick and status.waiting_for in self.membership.outsiders for status in statuses):
             self._repeat_due_s = time.monotonic() + _LONG_WAIT_S
             for outlet in self.outlets:
                 outlet.send_again()
@@ -272,9 +285,14 @@ def _unpublished(mailboxes: Iterable[Mailbox]) -> list[str]:
     return [f"a publisher on {mailbox.topic}" for mailbox in mailboxes if not mailbox.connected]
 
 
+def clock_topic(graph: Graph) -> str:
+    """Someone else's plant may publish the usual one itself."""
+    return "clock" if graph.pacer == PLANT else "lockstep/clock"
+
+
 def follows_clock(graph: Graph, name: str) -> bool:
     """Whether a node's first block has no input from this tick to wait for, and so waits for the clock."""
-    if name in (PLANT, RECORDER):
+    if name in (graph.pacer, RECORDER):
         return False
     position, task = next((position, task) for position, task in enumerate(graph.tasks) if task.node == name)
     routes = [graph.route_of[signal] for signal in task.inputs if signal in graph.route_of]

@@ -42,6 +42,7 @@ class Status:
     tick: int = 0
     waiting_for: str = ""  # the node whose message it has long been waiting for
     reason: str = ""
+    start: list[int] = field(default_factory=list)  # with someone else's plant: the first tick, and the origin in ns
     events: list[dict[str, Any]] = field(default_factory=list)  # live changes since the last status
 
 

@@ -8,7 +8,7 @@ from attitude_control.core.parts import Parts, numbered, record, watched
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic
-from attitude_control.health.readings import repeats_needed
+from attitude_control.health.readings import LEAST_SAMPLES, repeats_needed
 from attitude_control.health.rotors import Rotor, rotor_of
 from attitude_control.health.tachometers import TACHOMETER_READINGS, TACHOMETERS_HEALTH, WHEEL_SPEEDS, TachometerWatch
 from attitude_control.model import FlightModel
@@ -42,6 +42,7 @@ def parts(model: FlightModel, period: Period) -> Parts:
         period_s=every * model.timeline.step_s,
         powered=tuple(wheels.powered),
         rotor=rotor,
+        missing_needed=LEAST_SAMPLES * period.ticks / every,
         repeats_needed=repeats * period.ticks / every + (model.sensor(Sheet).delay_s or 0.0) / model.timeline.step_s,
         is_prompt=not delayed and wheels.period.ticks % period.ticks == 0,
         enabled=wheels.detect_failure,

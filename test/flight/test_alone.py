@@ -16,6 +16,7 @@ COLUMNS = {
     "tachometers": [f"tachometer_{n}_radps" for n in "1234"],
 }
 FAULTS = [{"at_s": at_s, "do": "fail", "unit": unit} for at_s, unit in ((300, "star_tracker"), (400, "rate_gyro"))]
+EXAMPLE = runpy.run_path(ROOT / "examples/numpy_plant.py")
 LEVEL = {"earth": [0.0, 0.001], "tachometers": [1.0, 2.0, 3.0]}
 
 
@@ -74,5 +75,52 @@ def test_a_sensor_that_falls_silent_is_a_finding():
 
 
 def test_a_plant_in_plain_numpy_turns_and_settles():
-    errors_deg = runpy.run_path(ROOT / "examples/numpy_plant.py")["fly"]()
+    errors_deg = EXAMPLE["fly"]()
     assert errors_deg[0] == pytest.approx(120) and errors_deg[-200:].max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("scenario", "readings", "silent", "units"),
+    [
+        ("gyroless_yaw", LEVEL, "tachometers", ["tachometer_1", "tachometer_3"]),
+        ("gyro_failure", LEVEL | {"gyro": [0, 0]}, "gyro", ["gyro"]),
+        ("gravity_boom", LEVEL | {"star": [0, 0], "encoders": [0, 0]}, "encoders", ["encoders"]),
+    ],
+)
+def test_a_sensor_that_a_law_cannot_do_without_is_found_absent_and_comes_back(scenario, readings, silent, units):
+    flight, rng = attctl.Flight(scenario), np.random.default_rng(0)
+    for step in range(33):
+        given = readings | {silent: None if 1 < step < 30 else rng.normal(readings[silent], 1e-6)}
+        assert all(np.isfinite(each).all() for each in flight.step(step * flight.step_s, given).values())
+        if step in (29, 32):
+            assert {flight.health[unit] for unit in units} == {"absent" if step == 29 else "good"}
+
+
+def fly_slew(overrides=None, first_s=0.0, kept=lambda: True, scale=1.0):
+    flight, plant = attctl.Flight(ROOT / "examples/slew.yaml", overrides), EXAMPLE["Plant"]()
+    commands, states = [], set()
+    for time_s in np.arange(first_s, first_s + 150, flight.step_s):
+        readings = plant.readings()
+        readings = {unit: scale * v if unit == "star_tracker" else v for unit, v in readings.items() if kept()}
+        commands.append(flight.step(time_s, readings)["wheel_torques_Nm"])
+        states |= set(flight.health.values())
+        plant.advance(commands[-1], flight.step_s)
+    return np.array(commands), plant.error_deg(), states
+
+
+def test_no_true_value_in_the_scenario_reaches_the_commands():
+    truths = {
+        "seed": 9,
+        "initial": {"attitude_deg": [40, 10, 0]},
+        "spacecraft.inertia_kgm2": [20, 25, 30],
+        "control.model.inertia_kgm2": [9, 11, 7],
+        "sensors.rate_gyro.bias_degph": [50, 0, 0],
+        "events": [{"at_s": 5, "do": "fail", "unit": "wheel_2"}],
+    }
+    np.testing.assert_array_equal(fly_slew(truths)[0], fly_slew()[0])
+
+
+def test_a_late_start_lost_readings_and_a_quaternion_of_any_length_raise_no_alarm():
+    rng = np.random.default_rng(0)
+    _, error_deg, states = fly_slew(first_s=200.0, kept=lambda: rng.random() > 0.1, scale=2.0)
+    assert states == {"good"} and error_deg < fly_slew()[1] + 0.5

@@ -158,6 +158,6 @@ def test_an_orbit_that_decays_stops_and_says_when():
     result = bare(FULL | {"epoch": None, "orbit.tle": falling, "duration_s": 200_000})
     satellite = Satrec.twoline2rv(*falling)
     decay_s = next(t for t in range(200_000) if satellite.sgp4_tsince(t / 60)[0])
-    assert "the orbit has decayed" in result.summary["message"]
+    assert satellite.sgp4_tsince(decay_s / 60)[0] == 1 and "near a decay" in result.summary["message"]
     assert not result.passed
     assert 0 < decay_s - result["time_s"][-1] < 15

@@ -20,7 +20,6 @@ CASES = {
     "weather_mission": {
         "duration_s": 70,
         "record_period_s": 1,
-        "control.transitions.0.when.above": 10,
         "events": [{"at_s": 10, "do": "star_tracker_dropout"}, {"at_s": 30, "do": "rate_gyro_dropout"}],
     },
     "geo_mission": {

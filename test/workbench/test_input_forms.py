@@ -39,7 +39,7 @@ def test_a_nearly_unit_quaternion_is_normalised():
         ({"orbit.tle": [TLE[0][:-1] + "0", TLE[1]]}, "orbit.tle.0: line 1 of the TLE has a bad checksum"),
         ({"orbit.tle": [TLE[0], TLE[1].replace(" 98.7200 ", "98.7200  ")]}, "line 2 of the TLE cannot be read"),
         ({"epoch": "2031-01-01"}, "1900-01-01 to 2030-01-01"),
-        ({"epoch": "1/2/2026"}, "ISO date"),
+        ({"epoch": "1/2/2026"}, "could be 2026-02-01 or 2026-01-02"),
         ({"orbit": {"altitude_km": 500, "propagator": "sgp4"}}, "needs orbit.tle"),
     ],
 )
