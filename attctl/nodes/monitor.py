@@ -17,14 +17,15 @@ from std_msgs.msg import Float64MultiArray, String
 from visualization_msgs.msg import MarkerArray
 
 from attctl.nodes.diagnostics import Diagnoser
-from attctl.nodes.markers import markers_for, transforms_for
+from attctl.nodes.markers import markers_for
 from attctl.nodes.recorder import GLANCE_TOPIC, VERDICTS_TOPIC
+from attctl.nodes.robot_state import RobotState
 from attctl.results.geometry import scene
 from attctl.simulation import Simulation
 from attitude_control.core.graph import TIME_SLOT
+from attitude_control.core.messages import NS_PER_S
 from attitude_control.core.topics import AXES
 from attitude_control.nodes.mailbox import Mailbox
-from attitude_control.nodes.wire import message_class
 
 GLANCE_S = 0.1
 DIAGNOSIS_S = 0.5
@@ -38,6 +39,8 @@ PLOTS = {
     "rate_degps": ["rate_degps", "rate_estimate_degps"],
     "knowledge_deg": ["knowledge_error_deg", "attitude_sigma_deg"],
     "sun_angle_deg": ["sun_angle_deg"],
+    "wheel_speeds_radps": [f"wheel_{number}_speed_radps" for number in (1, 2, 3)],
+    "control_torque_Nm": [f"control_torque_{axis}_Nm" for axis in "xyz"],
     "boom_deg": ["boom_roll_deg", "boom_pitch_deg"],
     "modes_sqrtkgm": ["mode_1_sqrtkgm", "mode_2_sqrtkgm", "mode_3_sqrtkgm"],
 }
@@ -53,7 +56,6 @@ class Monitor:
         self._memory = np.zeros((1, graph.snapshot_slots))
         self._stamp: Any = None
         self._diagnoser = Diagnoser(simulation, node.get_namespace())
-        self._markers = node.create_publisher(MarkerArray, "markers", 10)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._plots = [
             (node.create_publisher(Vector3, f"monitor/{name}", 10), present)
@@ -61,9 +63,9 @@ class Monitor:
             if columns[0] in simulation.column_names
             and (present := [column for column in columns if column in simulation.column_names])
         ]
-        self._tf = None
-        with contextlib.suppress(ImportError):
-            self._tf = node.create_publisher(message_class("tf2_msgs/msg/TFMessage"), "/tf", 10)
+        self._robot = RobotState(node, simulation) if simulation.has_plant else None
+        # Last, because rqt takes it as the sign that the others are there.
+        self._markers = node.create_publisher(MarkerArray, "markers", 10)
 
     def run(self, told_to_stop: Callable[[], bool]) -> None:
         executor = SingleThreadedExecutor()
@@ -89,20 +91,18 @@ class Monitor:
         message = self._snapshots.take()
         if message is not None and len(message.data) == self._memory.size:
             self._memory[0] = message.data
-            self._stamp = Time(seconds=self._memory[0, TIME_SLOT]).to_msg()
+            self._stamp = Time(nanoseconds=round(self._memory[0, TIME_SLOT] * NS_PER_S)).to_msg()
 
     def _show(self, columns: dict[str, Any]) -> None:
         for publisher, names in self._plots:
             publisher.publish(
                 Vector3(**{axis: float(columns[name][0]) for axis, name in zip("xyz", names, strict=False)})
             )
-        if not self._simulation.has_plant:
+        if self._robot is None:
             return
         if self._markers.get_subscription_count():
-            self._markers.publish(markers_for(scene(self._simulation, columns)))
-        if self._tf:
-            now = self._node.get_clock().now().to_msg()
-            self._tf.publish(self._tf.msg_type(transforms=transforms_for(columns, now, self._node.get_namespace())))
+            self._markers.publish(markers_for(scene(self._simulation, columns), self._node.get_namespace()))
+        self._robot.publish({name: float(values[0]) for name, values in columns.items()}, self._stamp)
 
     def _diagnose(self, columns: dict[str, Any]) -> None:
         if (message := self._verdicts.take()) is not None:

@@ -41,7 +41,8 @@ def _recording(node: Node, simulation: Simulation, source: str) -> Recording:
     # attctl up and the launch files have already made the folder, and put the scenario in it.
     prepared = bool(out) and Path(source).parent == Path(out) and os.listdir(out) == ["scenario.yaml"]
     folder = Path(out) if prepared else claim_folder(Path(out) if out else None, simulation.scenario.name)
-    return Recording(simulation, folder, report=report, bag_namespace=node.get_namespace() if bag else None)
+    namespace = node.get_namespace() if bag else None
+    return Recording(simulation, folder, report=report, bag_namespace=namespace, resolve_topic=node.resolve_topic_name)
 
 
 def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep | Monitor:

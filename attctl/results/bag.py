@@ -1,5 +1,6 @@
 """Writes a rosbag2 MCAP of a run's topics, from the same table as the nodes. It needs no ROS."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +17,23 @@ _CLOCK_TYPE = "rosgraph_msgs/msg/Clock"
 
 
 class BagWriter:
-    def __init__(self, folder: Path, graph: Graph, namespace: str) -> None:
+    def __init__(self, folder: Path, graph: Graph, namespace: str, resolve: Callable[[str], str] | None = None) -> None:
+        """``resolve`` gives a topic's full name in a live graph, where it may be remapped."""
         self._graph, self._types = graph, get_typestore(Stores.ROS2_JAZZY)
         self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
 
         def connect(name: str, kind: str) -> Any:
-            return self._writer.add_connection(f"{namespace.rstrip('/')}/{name}", kind, typestore=self._types)
+            full_name = resolve(name) if resolve else f"{namespace.rstrip('/')}/{name}"
+            return self._writer.add_connection(full_name, kind, typestore=self._types)
 
         self._clock, self._clock_message = connect("clock", _CLOCK_TYPE), self._blank(_CLOCK_TYPE)
         self._topics = [
-            (route.every, connect(route.topic.name, route.topic.type), Codec(graph, route, self._blank, np.array))
+            (
+                route.every,
+                connect(route.topic.name, route.topic.type),
+                Codec(graph, route, self._blank, np.array, namespace),
+            )
             for route in graph.routes
         ]
 

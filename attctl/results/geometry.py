@@ -20,6 +20,7 @@ VIEW_FRAME = "orbit_view"
 ORBIT_TO_VIEW = (1.0, 0.0, 0.0, 0.0)
 EARTH_CENTRE, EARTH_RADIUS = (0.0, 0.0, -9.0), 6.0
 PANEL_EXAGGERATION = 3000.0
+BOOM_LENGTH = 2.5
 
 _AXIS_COLOURS = ("#d62728", "#2ca02c", "#1f77b4")
 _ALONG = np.linspace(0.0, 1.0, 6)
@@ -51,13 +52,16 @@ def _rays(directions: Any) -> Array:
     return np.stack([0.0 * np.asarray(directions), directions], axis=-2)
 
 
-def _box(inertia_kgm2: Any) -> Array:
-    """The edges of the uniform box that has these moments."""
+def half_sides(inertia_kgm2: Any) -> Array:
+    """Of the uniform box that has these moments."""
     moments = np.diag(inertia_kgm2)
-    half = 0.5 * np.maximum(
+    return 0.5 * np.maximum(
         0.15, np.sqrt(np.abs(moments.sum() - 2.0 * moments) / (moments.sum() - 2.0 * moments.min()))
     )
-    corners = half * np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
+
+
+def _box(inertia_kgm2: Any) -> Array:
+    corners = half_sides(inertia_kgm2) * np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
     return np.array([(a, b) for a, b in itertools.combinations(corners, 2) if np.count_nonzero(a - b) == 1])
 
 
@@ -87,7 +91,7 @@ def _panels(simulation: Simulation, columns: Columns) -> Array:
 def _boom(length_m: float, columns: Columns, body: Any) -> Array:
     roll, pitch = (np.radians(columns[f"gimbal_{axis}_deg"])[:, None, None] for axis in AXES[:2])
     x, y = (columns[f"tip_deflection_{axis}_m"][:, None] / length_m * _BENT for axis in "xy")
-    line = 2.5 * np.stack([x, y, 0.0 * x - _ALONG], axis=-1)[:, None]
+    line = BOOM_LENGTH * np.stack([x, y, 0.0 * x - _ALONG], axis=-1)[:, None]
     return _placed(multiply(body, from_euler([roll, pitch, 0.0 * roll])), line)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import platform
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TextIO
 
@@ -53,9 +54,10 @@ class Recording:
         report: bool = True,
         keep_rows: bool = False,
         bag_namespace: str | None = None,
+        resolve_topic: Callable[[str], str] | None = None,
     ) -> None:
         self.simulation, self.folder = simulation, folder
-        self._bag_namespace = bag_namespace
+        self._bag_namespace, self._resolve_topic = bag_namespace, resolve_topic
         self._bag: Any = None
         self.capture_every = simulation.setup.record_every if bag_namespace is None else 1
         self._frames = Frames(len(simulation.column_names))
@@ -86,7 +88,9 @@ class Recording:
             if self._bag_namespace is not None:
                 from attctl.results.bag import BagWriter
 
-                self._bag = BagWriter(self.folder / "bag", self.simulation.graph, self._bag_namespace)
+                self._bag = BagWriter(
+                    self.folder / "bag", self.simulation.graph, self._bag_namespace, self._resolve_topic
+                )
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:

@@ -30,6 +30,8 @@ _ARGUMENTS = {
 _SWITCHES = {
     "record": "Write a rosbag2 into the run's folder.",
     "free_run": "Keep to the wall clock, and do not wait for your own nodes.",
+    "flight_only": "The flight nodes alone, for your own plant or drivers.",
+    "use_sim_time": "With flight_only: follow /clock, and not the wall clock.",
     "rviz": "Open rviz2.",
     "rqt": "Open rqt, with plots, diagnostics and sliders.",
 }

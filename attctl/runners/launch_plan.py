@@ -25,7 +25,7 @@ NODE_GRACE_S = 10.0
 def _default_speed(simulation: Simulation, given: dict[str, Any]) -> str:
     if given["free_run"]:
         return "1"
-    if given["rviz"] or given["rqt"]:
+    if (given["rviz"] or given["rqt"]) and not given["flight_only"]:
         speed = min(simulation.scenario.duration_s / WATCHED_RUN_S, WATCHED_TICKS_PER_S * simulation.graph.step_s)
         return f"{speed:.3g}"
     return "max"
@@ -43,13 +43,16 @@ def plan(given: dict[str, Any]) -> dict[str, Any]:
         bag=given["record"],
         without=given["without"].replace(",", " ").split(),
         free_run=given["free_run"],
+        flight_only=given["flight_only"],
+        # An including launch file often sets this name for its own nodes, which must not make ours refuse.
+        use_sim_time=given["use_sim_time"] and given["flight_only"],
     )
     control = simulation.setup.control
     return {
         "deployment": vars(deployment) | {"processes": []},
         "namespace": deployment.namespace,
         "environment": deployment.environment | {SUPERVISOR_VARIABLE: str(os.getppid())},
-        "law": control.modes[control.start].settings.law,
+        "plots": "flight_only" if given["flight_only"] else control.modes[control.start].settings.law,
         "notices": [
             *(f"Warning: {warning}" for warning in simulation.warnings),
             *(f"Assumed: {line}" for line in assumed_lines(simulation.setup.outfit.assumed)),

@@ -10,7 +10,7 @@ _SLIDERS = "plugin__rqt_reconfigure__Param__1"
 
 
 def plotted_fields(law: str, namespace: str) -> list[list[str]]:
-    """For each plot, its curves as /topic/field."""
+    """For each plot, its curves as /topic/field. With no truth to plot, ``law`` is flight_only."""
     plots = json.loads((config_folder() / "rqt_plots.json").read_text(encoding="utf-8"))
     return [[f"{namespace.rstrip('/')}/{field}" for field in plot] for plot in plots.get(law, plots["none"])]
 

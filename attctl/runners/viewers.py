@@ -55,5 +55,5 @@ def rqt(plan: dict[str, Any]) -> list[Any]:
     names = [process["name"] for process in plan["processes"]]
     tuned = next((name for end in _SLIDER_NODES for name in names if name.endswith(end)), names[0])
     # Qt's bindings are in ROS's Python, which is this one.
-    command = [sys.executable, "-P", "-m", "attctl.nodes.rqt", plan["namespace"], plan["law"], tuned]
+    command = [sys.executable, "-P", "-m", "attctl.nodes.rqt", plan["namespace"], plan["plots"], tuned]
     return [*_advice(missing), ExecuteProcess(cmd=command, name="rqt", additional_env=_discovery(plan))]

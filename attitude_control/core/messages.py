@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.core.graph import Graph, Route
-from attitude_control.core.topics import AXES, BODY_FRAME, IMU_TYPE, JOINTS_TYPE
+from attitude_control.core.topics import AXES, BODY_FRAME, IMU_TYPE, JOINTS_TYPE, frame_in
 from attitude_control.core.vectors import Array
 
 NS_PER_S = 1_000_000_000
@@ -45,6 +45,7 @@ class Codec:
         route: Route,
         blank: Callable[[str], Any],
         as_list: Callable[[Array], Any] = np.ndarray.tolist,
+        namespace: str = "",
     ) -> None:
         self._graph, self._topic, self._as_list = graph, route.topic, as_list
         signals = list(route.topic.fields)
@@ -60,18 +61,18 @@ class Codec:
             else:
                 self._scalars.append((parts[:-1], parts[-1], place.start))
         self._lists = [(path.split(".")[:-1], path.split(".")[-1], place) for path, place in lists.items()]
-        self._message = self._labelled(blank)
+        self._message = self._labelled(blank, namespace)
         self._joints = list(getattr(self._message, "name", ()))
 
-    def _labelled(self, blank: Callable[[str], Any]) -> Any:
+    def _labelled(self, blank: Callable[[str], Any], namespace: str) -> Any:
         message = blank(self._topic.type)
-        message.header.frame_id = self._topic.frame
+        message.header.frame_id = frame_in(namespace, self._topic.frame)
         if self._topic.type == JOINTS_TYPE:
             message.name = self._names()
         elif self._topic.type == IMU_TYPE:  # the marks for parts that are not measured
             message.orientation_covariance[0] = message.linear_acceleration_covariance[0] = -1.0
         elif hasattr(message, "child_frame_id"):
-            message.child_frame_id = BODY_FRAME
+            message.child_frame_id = frame_in(namespace, BODY_FRAME)
         elif hasattr(message, "joint_names"):
             message.joint_names = list(AXES)
             message.points = [blank("trajectory_msgs/msg/JointTrajectoryPoint")]

@@ -18,6 +18,11 @@ GIMBAL_JOINTS = ("gimbal_roll", "gimbal_pitch")
 WHEEL_JOINTS = "wheel_{}"
 
 
+def frame_in(namespace: str, frame: str) -> str:
+    """All graphs share /tf, so a frame's name starts with its graph's namespace."""
+    return f"{namespace}/{frame}".lstrip("/")
+
+
 @dataclass(frozen=True)
 class Topic:
     """Signals on a topic, which a graph has if it writes them all. Those that name one array follow each other."""

@@ -31,7 +31,7 @@ class Rejections:
 class Outlet:
     def __init__(self, node: Node, graph: Graph, route: Route) -> None:
         self.route = route
-        self._wire = Wire(graph, route)
+        self._wire = Wire(graph, route, node.get_namespace())
         self._sent: bytes | None = None
         self._publisher = node.create_publisher(self._wire.type, route.topic.name, QUEUE_DEPTH)
 
@@ -48,7 +48,7 @@ class Inlet:
     def __init__(self, node: Node, graph: Graph, route: Route, depth: int) -> None:
         self.route = route
         self.tick = -1  # the stamp of what is in memory
-        self._graph, self._wire, self._logger = graph, Wire(graph, route), node.get_logger()
+        self._graph, self._wire, self._logger = graph, Wire(graph, route, node.get_namespace()), node.get_logger()
         self.mailbox = Mailbox(node, self._wire.type, route.topic.name, depth, raw=True)
         self._rejections = Rejections(node, route.topic.name)
 

@@ -29,9 +29,9 @@ def message_class(name: str) -> Any:
 
 
 class Wire:
-    def __init__(self, graph: Graph, route: Route) -> None:
+    def __init__(self, graph: Graph, route: Route, namespace: str = "") -> None:
         self._graph, self.type = graph, message_class(route.topic.type)
-        self._codec = Codec(graph, route, lambda name: message_class(name)())
+        self._codec = Codec(graph, route, lambda name: message_class(name)(), namespace=namespace)
         self.slots = self._codec.slots
         # Numbers that occur nowhere else show where the values lie.
         self._scratch = math.pi + np.arange(graph.slots)

@@ -1,15 +1,15 @@
 """Watching, commanding, and swapping in a node, with real processes."""
 
+import contextlib
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from attctl.simulation import load_simulation
-from support import ROOT, csv_in, summary_in
+from support import ROOT, cli, csv_in, summary_in
 from support.ros import TIMEOUT_S, Up, assert_replays, background, needs_ros, wait_until
 
 pytestmark = needs_ros
@@ -22,7 +22,17 @@ def operate(script, up):
 
 
 def example(namespace):
-    return background(ROOT / "examples/pitch_controller.py", "--ros-args", "-r", f"__ns:=/{namespace}")
+    path = ROOT / "examples/pitch_controller.py"
+    return background(path, "--ros-args", "-r", f"__ns:=/{namespace}", log=f"{namespace}.log")
+
+
+@contextlib.contextmanager
+def recording_raw(namespace, *topics):
+    with background("-P", ROOT / "test/support/raw_recorder.py", namespace, "raw", *topics) as process:
+        wait_until(lambda: "listening" in Path("node.log").read_text() or process.poll() is not None, "the recorder")
+        yield
+        process.send_signal(signal.SIGINT)
+        assert process.wait(TIMEOUT_S) == 0, Path("node.log").read_text()
 
 
 def test_a_mode_is_commanded_and_published_by_name():
@@ -71,7 +81,7 @@ def test_an_interactive_run_replays_to_the_same_telemetry():
     assert_replays(up.folder, "--set", f"duration_s={summary_in(up.folder)['end_s']}")
 
 
-def test_a_plain_node_may_start_before_or_after_the_graph_and_graphs_keep_apart():
+def test_a_plain_node_may_start_before_or_after_the_graph_and_a_raw_recording_of_it_is_read():
     overrides = {"duration_s": 200, "initial.attitude_deg": [0, 0.1, 0], "requirements": []}
     options = ("--without", "pitch_controller", "--without", "monitor", "--no-report")
     with (
@@ -82,12 +92,19 @@ def test_a_plain_node_may_start_before_or_after_the_graph_and_graphs_keep_apart(
         wait_until(
             lambda: "waiting for a publisher on control/pitch_torque" in late.log, "the graph to say what it needs"
         )
-        with example(late.namespace):
+        with recording_raw(late.namespace, "earth_sensor/attitude", "wheels/tachometers"), example(late.namespace):
             assert (early.finish(), late.finish()) == (0, 0), early.log + late.log
     assert Path("a/telemetry.csv").read_bytes() == Path("b/telemetry.csv").read_bytes()
     rows = csv_in("a")
     assert np.isclose(rows["control_torque_y_Nm"][0], -97.0 * np.radians(rows["pitch_measured_deg"][0]))
     assert abs(rows["pitch_deg"][-1]) < 0.01
+    assert "Traceback" not in Path("early.log").read_text() + Path(f"{late.namespace}.log").read_text()
+
+    result = cli("estimate", "b/scenario.yaml", "raw", "--out", "found")
+    assert result.code == 0, result.err
+    found = csv_in("found", "estimate.csv")
+    assert rows["yaw_estimate_deg"][-1] != 0
+    np.testing.assert_allclose(found["yaw_estimate_deg"][::4], rows["yaw_estimate_deg"], atol=1e-12)
 
 
 def test_free_running_uses_the_latest_command_and_times_it_out():
@@ -99,19 +116,3 @@ def test_free_running_uses_the_latest_command_and_times_it_out():
     assert set(rows["wheel_2_torque_Nm"]) == {-0.001, 0}
     assert not rows["wheel_2_torque_Nm"][-10:].any()
     assert "is stale" in up.log
-
-
-def test_the_transforms_put_body_z_on_nadir_in_the_view_frame():
-    script = """
-import rclpy, numpy as np
-from builtin_interfaces.msg import Time
-from attctl.nodes.markers import transforms_for
-columns = {"roll_deg": np.zeros(1), "pitch_deg": np.zeros(1), "yaw_deg": np.array([90.0])}
-body = transforms_for(columns, Time(), "/sat")[1]
-print(body.header.frame_id, body.child_frame_id, *(getattr(body.transform.rotation, part) for part in "xyzw"))
-"""
-    parent, child, *q = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
-    assert (parent, child) == ("orbit_view", "sat/spacecraft")
-    np.testing.assert_allclose(
-        Rotation.from_quat(np.array(q, float)).apply([[1, 0, 0], [0, 0, 1]]), [[0, -1, 0], [0, 0, -1]], atol=1e-12
-    )

@@ -2,14 +2,18 @@
 
 import rclpy  # isort: skip (first, because the rclpy from PyPI restarts Python on import)
 
+import importlib.util
 import math
 import sys
 import time
+from xml.etree import ElementTree
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3, Vector3Stamped
+from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
@@ -32,9 +36,9 @@ def idle(seconds):
     until(lambda: time.monotonic() > end, "time to pass")
 
 
-def listen(kind, topic):
+def listen(kind, topic, qos=10):
     heard = []
-    node.create_subscription(kind, topic, heard.append, 10)
+    node.create_subscription(kind, topic, heard.append, qos)
     return heard
 
 
@@ -65,7 +69,34 @@ def seconds(clocks):
     return clocks[-1].clock.sec + 1e-9 * clocks[-1].clock.nanosec
 
 
+def watch_the_robot():
+    prefix = f"{node.get_namespace()[1:]}/"
+    states, joints = listen(Odometry, "plant/state", 100), listen(JointState, "joint_states")
+    markers = listen(MarkerArray, "markers")
+
+    def state_at(stamp):
+        return next((state for state in states if state.header.stamp == stamp), None)
+
+    state = until(lambda: joints and markers and state_at(joints[-1].header.stamp), "joints with a state's stamp")
+    assert (state.header.frame_id, state.child_frame_id) == (f"{prefix}inertial", f"{prefix}spacecraft")
+    assert {marker.header.frame_id for marker in markers[-1].markers} == {f"{prefix}orbit_view"}
+    latched = listen(String, "robot_description", QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL))
+    robot = ElementTree.fromstring(until(lambda: latched, "the description")[0].data)
+    assert [joint.get("name") for joint in robot.findall("joint")] == joints[-1].name
+    if importlib.util.find_spec("tf2_msgs"):
+        trees = listen(importlib.import_module("tf2_msgs.msg").TFMessage, "/tf")
+
+        def ours():
+            roots = ((tree.transforms[0].header, tree.transforms) for tree in trees)
+            return [tree for root, tree in roots if root.frame_id == state.header.frame_id and state_at(root.stamp)]
+
+        orbit, *rest = until(ours, "a tree with a state's stamp")[0]
+        assert orbit.transform.translation.x == state_at(orbit.header.stamp).pose.pose.position.x
+        assert {link.child_frame_id for link in rest} > {link.get("name") for link in robot.findall("link")}
+
+
 def interact():
+    watch_the_robot()
     clocks, diagnostics = listen(Clock, "clock"), listen(DiagnosticArray, "/diagnostics")
     markers, errors = listen(MarkerArray, "markers"), listen(Vector3, "monitor/attitude_error_deg")
     until(lambda: clocks and markers and errors, "the monitor")
@@ -92,6 +123,10 @@ def interact():
     [described] = call(DescribeParameters, "roll_controller/describe_parameters", names=["pid.kp_Nmprad"]).descriptors
     assert described.description
     assert 40 < described.floating_point_range[0].to_value < 1e4
+    for owner, name in (("plant", "speed"), ("yaw_gyro", "sensor.drift_radps")):
+        [described] = call(DescribeParameters, f"{owner}/describe_parameters", names=[name]).descriptors
+        assert described.description
+        assert not described.floating_point_range
     assert set_parameter("plant", "speed", 1e2).successful
 
     publish(Vector3, "command/attitude", Vector3(y=math.nan), Vector3(y=0.01))
@@ -148,6 +183,22 @@ def change_mode():
     assert set_parameter("roll_controller", "gyroless.pid.kp_Nmprad", 9).successful
     assert call(Trigger, "yaw_estimator/restart").success
     idle(1)
+
+
+def lose_the_earth_sensor():
+    """Under a launch that has remapped its topic."""
+    readings, diagnostics = listen(Vector3Stamped, "horizon"), listen(DiagnosticArray, "/diagnostics")
+    name = f"{node.get_namespace()}/earth_sensor"
+
+    def level():
+        return [None, *(ord(s.level) for d in diagnostics for s in d.status if s.name == name)][-1]
+
+    until(lambda: readings and level() == 0, "a sound sensor")
+    assert call(SetBool, "faults/earth_sensor_dropout", data=True).success
+    until(lambda: math.isnan(readings[-1].vector.x) and level() == 2, "the lost sensor to show")
+    assert call(SetBool, "faults/earth_sensor_dropout", data=False).success
+    until(lambda: math.isfinite(readings[-1].vector.x) and level() == 0, "the sensor to return")
+    watch_the_robot()
 
 
 def push_then_fall_silent():

@@ -4,7 +4,10 @@ from pathlib import Path
 import numpy as np
 from numpy.testing import assert_allclose
 from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
 
+from attctl.results.bag import BagWriter
+from attctl.simulation import load_simulation
 from support import cli, csv_in, sets
 from support.ros import Up, needs_ros
 
@@ -40,9 +43,24 @@ def test_both_paths_write_the_same_bag():
     with Up("gyroless_yaw", SHORT, "--bag", "--no-report") as up:
         assert up.finish() == 0, up.log
     cli("run", "gyroless_yaw", *sets(SHORT), "--bag", "--no-report", "--out", "compiled")
-    assert [(topic.removeprefix(f"/{up.namespace}"), *rest) for topic, *rest, _ in messages("up")] == [
-        m[:3] for m in messages("compiled")
-    ]
+    types, expected = get_typestore(Stores.ROS2_JAZZY), []
+    for topic, time_ns, _, message in messages("compiled"):
+        if hasattr(message, "header"):
+            message.header.frame_id = f"{up.namespace}/{message.header.frame_id}"
+        if hasattr(message, "child_frame_id"):
+            message.child_frame_id = f"{up.namespace}/{message.child_frame_id}"
+        expected.append((f"/{up.namespace}{topic}", time_ns, bytes(types.serialize_cdr(message, message.__msgtype__))))
+    assert [m[:3] for m in messages("up")] == expected
+
+
+def test_a_bag_has_a_remapped_topic_under_its_new_name():
+    graph, remapped = load_simulation("gyroless_yaw").graph, {"earth_sensor/attitude": "/horizon"}
+    bag = BagWriter(Path("out/bag"), graph, "/sat1", lambda name: remapped.get(name, f"/sat1/{name}"))
+    bag.add(np.zeros((1, graph.snapshot_slots)))
+    bag.close()
+    found = {topic: message for topic, _, _, message in messages("out")}
+    assert found["/horizon"].header.frame_id == "sat1/orbit"
+    assert "/sat1/earth_sensor/attitude" not in found
 
 
 def test_the_reports_replay_draws_the_true_attitude():

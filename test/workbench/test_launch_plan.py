@@ -48,8 +48,8 @@ def test_with_no_libraries_anywhere_it_says_what_to_do(bare_python):
 
 @needs_ros
 def test_a_python_that_has_the_libraries_plans_the_run_and_names_a_killed_node(bare_python):
-    python, plan = ask([bare_python, sys.executable], "plan", GIVEN | {"rqt": True})
-    assert (python, plan["namespace"], plan["law"]) == (sys.executable, "/sat1", "gyroless_yaw")
+    python, plan = ask([bare_python, sys.executable], "plan", GIVEN | {"rqt": True, "use_sim_time": True})
+    assert (python, plan["namespace"], plan["plots"]) == (sys.executable, "/sat1", "gyroless_yaw")
     assert "speed:=5.0" in plan["processes"][0]["ros_arguments"]
     _, ending = ask([python], "ending", plan | {"codes": {"guidance": -9}, "interrupted": False})
     assert ending == {"message": "The run stopped at 0 s: guidance was killed by SIGKILL.", "failed": True}
