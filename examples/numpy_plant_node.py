@@ -13,9 +13,9 @@ os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")  # as the gr
 import rclpy
 from geometry_msgs.msg import Quaternion, QuaternionStamped, Vector3
 from numpy_plant import DURATION_S, Plant
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
@@ -74,6 +74,6 @@ class PlantNode(Node):
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # so that Ctrl-C is a plain KeyboardInterrupt
+    with contextlib.suppress(KeyboardInterrupt):
         PlantNode().fly()

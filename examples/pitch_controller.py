@@ -39,7 +39,9 @@ class PitchController(Node):
 
 
 if __name__ == "__main__":
-    # rclpy's own handler shuts ROS down under a running callback, which then raises. Python's just ends the spin.
+    # rclpy's own handler of Ctrl-C shuts ROS down under a running callback, which then raises.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with contextlib.suppress(KeyboardInterrupt):
-        rclpy.spin(PitchController())
+        node = PitchController()
+        while True:
+            rclpy.spin_once(node, timeout_sec=0.1)  # Python sees Ctrl-C only between waits

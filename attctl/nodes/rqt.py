@@ -12,26 +12,23 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
-from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from attctl.nodes.fastdds import use_profile
 from attctl.runners.perspective import perspective, plotted_fields
 
-_PATIENCE_S = 30.0  # the monitor may have been left out
+_STARTUP_S, _MONITOR_S = 120.0, 30.0  # the monitor may have been left out
 _POLL_S = 0.2
 # The monitor's last publisher. Not every craft has every plot, so those cannot be waited for.
 _LAST_TOPIC = "markers"
 
 
-def _await_graph(node: Node, namespace: str, tuned_node: str) -> None:
-    deadline_s = time.monotonic() + _PATIENCE_S
-    while time.monotonic() < deadline_s:
-        services = dict(node.get_service_names_and_types())
-        if node.count_publishers(f"{namespace}/{_LAST_TOPIC}") and f"{tuned_node}/get_parameters" in services:
-            return
+def _await(condition: Callable[[], object], limit_s: float) -> None:
+    deadline_s = time.monotonic() + limit_s
+    while not condition() and time.monotonic() < deadline_s:
         time.sleep(_POLL_S)
 
 
@@ -42,7 +39,9 @@ def main(namespace: str, law: str, node_name: str) -> int:
     tuned_node = f"{namespace}/{node_name}"
     use_profile()
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    _await_graph(rclpy.create_node(f"_rqt_scout_{os.getpid()}", start_parameter_services=False), namespace, tuned_node)
+    scout = rclpy.create_node(f"_rqt_scout_{os.getpid()}", start_parameter_services=False)
+    _await(lambda: f"{tuned_node}/get_parameters" in dict(scout.get_service_names_and_types()), _STARTUP_S)
+    _await(lambda: scout.count_publishers(f"{namespace}/{_LAST_TOPIC}"), _MONITOR_S)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "attitude_control.perspective")
         path.write_text(json.dumps(perspective(plotted_fields(law, namespace), tuned_node)), encoding="utf-8")

@@ -85,7 +85,7 @@ def test_a_plain_node_may_start_before_or_after_the_graph_and_a_raw_recording_of
     overrides = {"duration_s": 200, "initial.attitude_deg": [0, 0.1, 0], "requirements": []}
     options = ("--without", "pitch_controller", "--without", "monitor", "--no-report")
     with (
-        example("early"),
+        example("early") as first,
         Up("gyroless_yaw", overrides, *options, out="a", namespace="early") as early,
         Up("gyroless_yaw", overrides, *options, out="b") as late,
     ):
@@ -98,7 +98,7 @@ def test_a_plain_node_may_start_before_or_after_the_graph_and_a_raw_recording_of
     rows = csv_in("a")
     assert np.isclose(rows["control_torque_y_Nm"][0], -97.0 * np.radians(rows["pitch_measured_deg"][0]))
     assert abs(rows["pitch_deg"][-1]) < 0.01
-    assert "Traceback" not in Path("early.log").read_text() + Path(f"{late.namespace}.log").read_text()
+    assert (first.returncode, Path("early.log").read_text()) == (0, "")  # after Ctrl-C
 
     result = cli("estimate", "b/scenario.yaml", "raw", "--out", "found")
     assert result.code == 0, result.err
