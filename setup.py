@@ -34,7 +34,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.11",
     packages=find_packages(include=["attitude_control*", "plant_sim*", "attctl*"]),
-    package_data={"attctl.results": ["templates/*"]},
+    package_data={"attctl": ["py.typed"], "attctl.results": ["templates/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/attitude_control"]),
         ("share/attitude_control", ["package.xml"]),
@@ -44,9 +44,12 @@ setup(
     install_requires=[
         "control>=0.10,<1",
         "jinja2>=3.1,<4",
+        "markupsafe>=2.1,<4",
+        "matplotlib>=3.8,<4",
         "numba>=0.61,<1",
         "numpy>=1.26,<3",
         "openpyxl>=3.1,<4",
+        "pandas>=2.1,<4",
         "plotly>=5.20,<8",
         "ppigrf>=2,<3",
         "pydantic>=2.8,<3",
@@ -60,7 +63,16 @@ setup(
     extras_require={
         "ros": [f"ros-rclpy[fastrtps]==9.1.2; {HAS_ROS_WHEELS}", f"ros-common-interfaces>=5.5,<5.6; {HAS_ROS_WHEELS}"],
         "campaign": ["dask[distributed]>=2024.8"],
-        "test": ["hypothesis>=6", "jsonschema>=4.18", "psutil>=5.9", "pytest>=8", "pytest-xdist>=3.5"],
+        "test": [
+            "hypothesis>=6",
+            "ipykernel>=6.29",
+            "jsonschema>=4.18",
+            "nbclient>=0.10",
+            "playwright>=1.45",
+            "psutil>=5.9",
+            "pytest>=8",
+            "pytest-xdist>=3.5",
+        ],
         "lint": ["import-linter>=2", "mypy>=1.10", "ruff>=0.6"],
     },
     entry_points={

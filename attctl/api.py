@@ -3,23 +3,30 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attctl.results.folder import claim_folder
+from attctl.results.page import Page
 from attctl.results.recording import Recording
+from attctl.results.run_report import Outline, brief_report
+from attctl.results.shown import Shown, data_frame
 from attctl.runners.compiled import run_compiled
 from attctl.scenario.layers import Source
 from attctl.simulation import load_simulation
 from attitude_control.core.vectors import Array
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True)
-class Result:
+class Result(Shown):
     """A finished run. ``result["yaw_deg"]`` is short for ``result.telemetry["yaw_deg"]``."""
 
     telemetry: dict[str, Array] = field(repr=False)
     summary: dict[str, Any]
     folder: Path | None
+    _outline: Outline = field(default_factory=Outline, repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -32,6 +39,13 @@ class Result:
 
     def __getitem__(self, column: str) -> Array:
         return self.telemetry[column]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The telemetry, indexed by time_s."""
+        return data_frame(self.telemetry).set_index("time_s")
+
+    def _page(self) -> Page:
+        return brief_report(self._outline, self.summary, self.telemetry)
 
 
 def run(
@@ -57,4 +71,4 @@ def run(
     summary = run_compiled(simulation, recording)
     if summary["outcome"] == "interrupted":
         raise KeyboardInterrupt
-    return Result(recording.arrays(), summary, folder)
+    return Result(recording.arrays(), summary, folder, Outline.of(simulation))

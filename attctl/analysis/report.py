@@ -1,15 +1,16 @@
 """The analysis, as tables and plots."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from attctl.analysis.study import Study
-from attctl.results.page import COLOURS, LIMIT_COLOUR, Figure, figure, line, render
+from attctl.results.figures import COLOURS, LIMIT_COLOUR, Figure, figure, line
+from attctl.results.page import Page
 
-_MARGIN_COLUMNS = {
+MARGIN_COLUMNS = {
     "crossover_radps": "crossover, rad/s",
     "phase_margin_deg": "phase margin, deg",
     "gain_margin_down_db": "gain margin down, dB",
@@ -24,14 +25,14 @@ def _text(value: Any) -> str:
 
 
 def margin_rows(results: dict[str, Any]) -> list[list[str]]:
-    rows = [[margin["loop"], *(_text(margin[key]) for key in _MARGIN_COLUMNS)] for margin in results["margins"]]
-    return [["loop", *_MARGIN_COLUMNS.values()], *rows] if rows else []
+    rows = [[margin["loop"], *(_text(margin[key]) for key in MARGIN_COLUMNS)] for margin in results["margins"]]
+    return [["loop", *MARGIN_COLUMNS.values()], *rows] if rows else []
 
 
 def sizing_rows(results: dict[str, Any]) -> list[list[str]]:
     rows = [
         [need["what"], _text(need["orbit"]), _text(need["run"]), _text(need["has"]) if need["has"] else "no limit"]
-        for need in results["sizing"]
+        for need in results.get("sizing", ())
     ]
     return [["sizing", "an orbit asks", "the run took", "it has"], *rows] if rows else []
 
@@ -103,23 +104,24 @@ def _figures(found: Study) -> list[Figure]:
     return figures
 
 
-def sections(found: Study) -> Mapping[str, Study]:
+def sections(results: dict[str, Any]) -> Mapping[str, dict[str, Any]]:
     """By their headings: a mode each, or the one law."""
-    return {f"Mode {name}": mode for name, mode in found.modes.items()} or {"": found}
+    return {f"Mode {name}": mode for name, mode in results.get("modes", {}).items()} or {"": results}
+
+
+def analysis_figures(found: Study) -> list[Figure]:
+    studies = {f"Mode {name}: plots": mode for name, mode in found.modes.items()} or {"Loops and poles": found}
+    return [each | {"group": group} for group, part in studies.items() for each in _figures(part)]
+
+
+def analysis_page(results: dict[str, Any], figures: Sequence[Figure]) -> Page:
+    tables = [
+        {"heading": heading, "period_s": part["period_s"], "margins": margin_rows(part), "facts": figure_rows(part)}
+        for heading, part in sections(results).items()
+    ]
+    context = {"results": results, "tables": tables, "sizing": sizing_rows(results)}
+    return Page("analysis.html", f"Analysis of {results['name']}", figures, context)
 
 
 def analysis_report(found: Study) -> str:
-    tables, figures = [], []
-    for heading, part in sections(found).items():
-        rows = {"margins": margin_rows(part.results), "facts": figure_rows(part.results)}
-        tables.append({"heading": heading, "period_s": part.results["period_s"], **rows})
-        figures += [each | {"title": f"{heading}. {each['title']}".lstrip(". ")} for each in _figures(part)]
-    title = f"Analysis of {found.results['name']}"
-    return render(
-        "analysis.html",
-        title=title,
-        results=found.results,
-        figures=figures,
-        tables=tables,
-        sizing=sizing_rows(found.results),
-    )
+    return analysis_page(found.results, analysis_figures(found)).document()

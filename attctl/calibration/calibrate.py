@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attctl.calibration.fitting import Fit
 from attctl.calibration.magnetometer import fit_magnetometer
@@ -12,8 +12,10 @@ from attctl.calibration.motion import fit_gyro, fit_inertia
 from attctl.craft.tle import is_path
 from attctl.replay.estimation import paths_of
 from attctl.replay.timeframe import flown_from
+from attctl.results.figures import Figure, TimeAxis
 from attctl.results.folder import check_folder, claim_folder, write_json, write_text
-from attctl.results.page import figure, line, render, time_unit
+from attctl.results.page import Page
+from attctl.results.shown import Shown, data_frame
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, Source
 from attctl.scenario.yaml_text import dump_yaml
@@ -21,18 +23,34 @@ from attctl.shared_files import built_in_scenarios
 from attctl.simulation import overridden_layers
 from attctl.telemetry.reader import ReadOptions
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _MOST_POINTS = 3000
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Shown):
+    """What the telemetry showed of the craft."""
+
     summary: dict[str, Any] = field(repr=False)
     folder: Path
+    _figures: Sequence[Figure] = field(default=(), repr=False, compare=False)
 
     @property
     def scenario(self) -> Path:
         """calibrated.yaml."""
         return self.folder / "calibrated.yaml"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each value. One with no sigma was not shown by the data, and is as it was."""
+        rows = [{"fit": what} | each for what, fit in self.summary["fits"].items() for each in fit["values"]]
+        return data_frame(rows, columns=["fit", "name", "value", "sigma"]).astype({"value": float, "sigma": float})
+
+    def _page(self) -> Page:
+        sigmas = [each["sigma"] for fit in self.summary["fits"].values() for each in fit["values"]]
+        context = {"summary": self.summary, "sought": len(sigmas), "shown": len(sigmas) - sigmas.count(None)}
+        return Page("calibration.html", f"Calibration of {self.summary['name']}", self._figures, context)
 
 
 def _put(data: dict[str, Any], path: Sequence[str], value: Any) -> None:
@@ -62,18 +80,14 @@ def _overlay(source: Source, layers: Layers, overridden: Sequence[str], fits: Se
     return data
 
 
-def _write_report(folder: Path, summary: dict[str, Any], fits: Sequence[Fit], span_s: float) -> None:
-    unit, unit_s = time_unit(span_s)
+def _figures(fits: Sequence[Fit], span_s: float) -> list[Figure]:
+    axis = TimeAxis(span_s, "time from the first row")
     traces = [
-        line(name, times_s[:: 1 + len(times_s) // _MOST_POINTS] / unit_s, sizes[:: 1 + len(times_s) // _MOST_POINTS])
+        axis.line(name, times_s[:: 1 + len(times_s) // _MOST_POINTS], sizes[:: 1 + len(times_s) // _MOST_POINTS])
         for fit in fits
         for name, (times_s, sizes) in reversed(fit.curves.items())
     ]
-    figures = [figure("The field's size", traces, f"time from the first row, {unit}", "mG")] if traces else []
-    write_text(
-        folder / "report.html",
-        render("calibration.html", title=f"Calibration of {summary['name']}", summary=summary, figures=figures),
-    )
+    return [axis.figure("The field's size", traces, "mG", "Before and after the fit")] if traces else []
 
 
 def calibrate_from(
@@ -102,9 +116,10 @@ def calibrate_from(
     }
     write_text(folder / "calibrated.yaml", dump_yaml(_overlay(source, layers, overridden, fits)))
     write_json(folder / "summary.json", summary)
+    calibration = Calibration(summary, folder, _figures(fits, flown.span_s))
     if report:
-        _write_report(folder, summary, fits, flown.span_s)
-    return Calibration(summary, folder)
+        calibration._page().write(folder)
+    return calibration
 
 
 def calibrate(

@@ -32,6 +32,8 @@ class ClusterError(Exception):
 def check_choice(scheduler: str | None, workers: int | None) -> None:
     if scheduler and workers:
         raise InputError("--workers sizes the local cluster; with --scheduler, the workers are that scheduler's")
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be 1 or more, not {workers}")
 
 
 def cores() -> int:
@@ -136,3 +138,15 @@ def outcomes_in_order(
     except Exception as error:  # whatever a worker or the scheduler raised
         if not interrupted():
             raise ClusterError(f"the cluster failed: {type(error).__name__}: {error}") from None
+
+
+@contextlib.contextmanager
+def working(
+    work: Callable[[Batch], Outcomes], scheduler: str | None, workers: int, interrupted: Callable[[], bool], here: bool
+) -> Iterator[Callable[[Iterable[Batch]], Iterator[Outcomes]]]:
+    """Yields a function from batches to their outcomes, in order. ``here`` does the work in this process."""
+    if here:
+        yield lambda batches: map(work, itertools.takewhile(lambda _: not interrupted(), batches))
+        return
+    with connected(scheduler, workers) as client:
+        yield lambda batches: outcomes_in_order(client, work, batches, interrupted)

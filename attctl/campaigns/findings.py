@@ -45,6 +45,14 @@ def _usage(requirement: Requirement, values: Array) -> Array:
     return np.abs(values - 0.5 * (low + high)) / max(0.5 * (high - low), 1e-12)
 
 
+def _least_margin(requirement: Requirement, values: Array, verdicts: Sequence[str]) -> float | None:
+    """None unless every run was judged: the one that was not may be the worst."""
+    if not verdicts or np.isnan(values).any() or not set(verdicts) <= {PASSED, FAILED}:
+        return None
+    *low, high = limits_of(requirement)
+    return float(min([high - values.max(), *(values.min() - each for each in low)]))
+
+
 def _drivers(plan: Plan, drawn: Array, values: Array) -> list[dict[str, Any]]:
     """Rank correlations, of each variable and of its distance from the middle, as either sign may harm."""
     from scipy.stats import rankdata
@@ -98,6 +106,7 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
             {
                 "text": describe(requirement),
                 "failed": sum(str(number) in failed for failed in failures),
+                "least_margin": _least_margin(requirement, column, verdicts),
                 "percentiles_0_5_50_95_100": np.percentile(known, [0, 5, 50, 95, 100]).tolist() if len(known) else None,
             }
             for number, (requirement, column) in enumerate(zip(requirements, values.T, strict=True), 1)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 import os
 from pathlib import Path
@@ -31,6 +32,10 @@ def csv_line(cells: list[Any]) -> str:
     return text.getvalue()
 
 
+def _traced_runs(folder: Path) -> int:
+    return (folder / "traces.bin").stat().st_size // _TRACE_TYPE.itemsize
+
+
 class RunTable:
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.path, self._traces, self._plan = folder / "runs.csv", folder / "traces.bin", plan
@@ -43,7 +48,7 @@ class RunTable:
     def _keep_whole_rows(self) -> int:
         self.path.touch()
         self._traces.touch()
-        traced, rows = self._traces.stat().st_size // _TRACE_TYPE.itemsize, 0
+        traced, rows = _traced_runs(self.path.parent), 0
         with self.path.open("r+b") as file:
             header = file.readline()
             if header.endswith(b"\n") and header != self._header.encode():
@@ -72,19 +77,22 @@ class RunTable:
                 )
         self.rows += len(outcomes)
 
-    def read(self) -> tuple[Array, Array, list[str], list[str]]:
-        """The drawn values, the requirements' values, the verdicts and the reasons."""
-        first, drawn = 2 + len(self._plan.sweeps), len(self._plan.variable_names)
-        numbers = np.empty((self.rows, drawn + len(self._plan.requirement_names)))
-        verdicts, reasons = [], []
-        with self.path.open(encoding="utf-8", newline="") as file:
-            next(reader := csv.reader(file))
-            for index, (*cells, verdict, reason) in enumerate(reader):
-                numbers[index] = [float(cell or "nan") for cell in cells[first:]]
-                verdicts.append(verdict)
-                reasons.append(reason)
-        return numbers[:, :drawn], numbers[:, drawn:], verdicts, reasons
 
-    def traces(self, most: int) -> Array:
-        """All the traces, or an even share of them."""
-        return np.array(np.memmap(self._traces, _TRACE_TYPE, "r")[:: 1 + (self.rows - 1) // most])
+def read_runs(folder: Path, plan: Plan) -> tuple[Array, Array, list[str], list[str]]:
+    """The drawn values, the requirements' values, the verdicts and the reasons, of the rows that are whole."""
+    first, drawn = 2 + len(plan.sweeps), len(plan.variable_names)
+    rows = _traced_runs(folder)
+    numbers = np.empty((rows, drawn + len(plan.requirement_names)))
+    verdicts, reasons = [], []
+    with (folder / "runs.csv").open(encoding="utf-8", newline="") as file:
+        reader = csv.reader(line for line in file if line.endswith("\n"))
+        for index, (*cells, verdict, reason) in enumerate(itertools.islice(reader, 1, 1 + rows)):
+            numbers[index] = [float(cell or "nan") for cell in cells[first:]]
+            verdicts.append(verdict)
+            reasons.append(reason)
+    return numbers[: len(verdicts), :drawn], numbers[: len(verdicts), drawn:], verdicts, reasons
+
+
+def read_traces(folder: Path, rows: int, most: int) -> Array:
+    """All the traces, or an even share of them."""
+    return np.array(np.memmap(folder / "traces.bin", _TRACE_TYPE, "r", shape=(rows,))[:: 1 + (rows - 1) // most])

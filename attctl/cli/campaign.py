@@ -1,29 +1,14 @@
 """``attctl campaign``."""
 
-import contextlib
 import sys
 import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Scheduler, Seed, Strict, Workers
 from attctl.errors import InputError
-
-
-def _resumed(scenario: str, out: Path | None, plugins: list[Path], fresh: Any) -> tuple[Any, Path]:
-    """The stored plan. ``fresh`` is the one that the command line describes, where it describes one."""
-    from attctl.campaigns.plan import Plan
-    from attctl.plugins import load_plugin
-
-    folder = out or Path(scenario)
-    plan = Plan.stored_in(folder, [load_plugin(path) for path in plugins])
-    if fresh and not fresh.is_like(plan):
-        raise InputError(
-            f"{folder} holds another campaign than this command's. To finish it: attctl campaign {folder} --resume"
-        )
-    return plan, folder
 
 
 def campaign(
@@ -44,14 +29,10 @@ def campaign(
     strict: Strict = False,
 ) -> None:
     """Monte Carlo over the scenario's dispersions."""
-    from attctl.campaigns.cluster import ClusterError, check_choice, connected, cores, outcomes_in_order
-    from attctl.campaigns.digests import code_digest
+    from attctl.campaigns.cluster import ClusterError, check_choice
     from attctl.campaigns.findings import rate_text
-    from attctl.campaigns.lock import sole_writer
-    from attctl.campaigns.plan import Plan, check_same_program, parse_sweeps
-    from attctl.campaigns.report import write_findings
-    from attctl.campaigns.table import RunTable
-    from attctl.campaigns.worker import Batch, run_batch
+    from attctl.campaigns.plan import Plan, parse_sweeps
+    from attctl.campaigns.study import conduct, resumed_plan
     from attctl.cli.verdict import (
         INTERRUPTED,
         NODE_FAILED,
@@ -61,55 +42,31 @@ def campaign(
         print_place,
         print_warnings,
     )
-    from attctl.results.folder import check_folder, claim_folder, write_json, write_text
-    from attctl.results.progress import progress_bar
-    from attctl.runners.interrupts import noted_interrupts
-    from attctl.simulation import overridden_layers, scenario_text
+    from attctl.simulation import overridden_layers
 
     if runs is None and (not resume or assignments or sweeps or seed is not None):
         raise InputError("say how many runs, as in --runs 1000; or finish a campaign with just its folder and --resume")
     check_choice(scheduler, workers)
-    plan: Any = None
+    plan = None
     if runs is not None:
         layers = overridden_layers(scenario, None, assignments or [], seed, plugins or [])
         plan = Plan(layers, runs, parse_sweeps(sweeps or []))
-    if resume:
-        plan, out = _resumed(scenario, out, plugins or [], plan)
-    else:
-        check_folder(out)
-    nominal, began_s, failure = plan.nominal.scenario, time.perf_counter(), ""
+    if resume or plan is None:
+        plan = resumed_plan(out := out or Path(scenario), plugins or [], plan)
+    nominal, began_s = plan.nominal.scenario, time.perf_counter()
     print_warnings(
         plan.nominal.warnings + ([] if nominal.dispersions else ["Only the noise varies: there are no dispersions."])
     )
-    sources = [(plugin.path, plugin.text) for plugin in plan.layers.plugins]
-    table = None
-    with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
-        if resume and out:
-            held.enter_context(sole_writer((folder := out) / "campaign.json"))
-            if (table := RunTable(folder, plan)).rows < plan.total:
-                print_warnings(check_same_program(folder / "campaign.json", plan.layers.plugins))
-        try:
-            with connected(scheduler, workers or min(cores(), plan.total)) as client:
-                if table is None:
-                    folder = claim_folder(out, f"{nominal.name}-campaign")
-                    (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
-                    write_text(folder / "scenario.yaml", scenario_text(plan.nominal.setup.resolved))
-                    write_json(folder / "campaign.json", plan.record())
-                    held.enter_context(sole_writer(folder / "campaign.json"))
-                    table = RunTable(folder, plan)
-                batches = (
-                    Batch(code_digest(), dispersed, draws, sources, nominal.duration_s)
-                    for dispersed, draws in plan.batches(table.rows)
-                )
-                with progress_bar(nominal.name, plan.total) as advance:
-                    for outcomes in outcomes_in_order(client, run_batch, batches, interrupted):
-                        table.append(outcomes)
-                        advance(table.rows)
-        except ClusterError as error:
-            print(f"Error: {(failure := str(error))}", file=sys.stderr)
-        if table is None:
-            raise typer.Exit(NODE_FAILED)
-        summary = write_findings(folder, plan, table)
+    try:
+        found = conduct(
+            plan, out, resume=resume, workers=workers, scheduler=scheduler, warn=lambda text: print_warnings([text])
+        )
+    except ClusterError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise typer.Exit(NODE_FAILED) from None
+    summary, folder = found.summary, found.folder
+    if summary["cause"]:
+        print(f"Error: {summary['cause']}", file=sys.stderr)
     print_later_warnings(plan.nominal, summary)
     print_assumed(summary["assumed"])
     for cell in summary["cells"]:
@@ -118,5 +75,5 @@ def campaign(
     print_place(folder)
     if not summary["complete"]:
         typer.echo(f"Incomplete. To finish it: attctl campaign {folder} --resume")
-        raise typer.Exit(NODE_FAILED if failure else INTERRUPTED)
+        raise typer.Exit(NODE_FAILED if summary["cause"] else INTERRUPTED)
     raise typer.Exit(exit_status(summary, strict))

@@ -1,15 +1,11 @@
 """``attctl compare``."""
 
 import textwrap
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from attctl.cli.options import Assignments, Out, Plugins, Seed, Strict
-from attctl.errors import InputError
-
-MAX_RUNS = 12
 
 
 def compare(
@@ -24,28 +20,19 @@ def compare(
 ) -> None:
     """Overlay scenarios or finished runs in one report. --set and --seed apply to every scenario."""
     from attctl.cli.verdict import INTERRUPTED, exit_status, print_assumed, print_place, print_table, run_with_progress
-    from attctl.results.comparison import StoredRun, write_comparison
-    from attctl.results.folder import claim_folder, file_name
+    from attctl.comparing import compare_from
     from attctl.simulation import load_simulation
 
-    if not 2 <= len(sources) <= MAX_RUNS:
-        raise InputError(f"compare takes from 2 to {MAX_RUNS} scenarios or run folders, not {len(sources)}")
-    entries = [
-        StoredRun.open(Path(source))
-        if Path(source, "telemetry.csv").is_file()
-        else load_simulation(source, None, assignments or [], seed, plugins or [])
-        for source in sources
-    ]
-    folder = claim_folder(out, "comparison")
-    runs = []
-    for number, entry in enumerate(entries, 1):
-        if not isinstance(entry, StoredRun):
-            place = claim_folder(folder / f"{number}-{file_name(entry.scenario.name)}", "")
-            if run_with_progress(entry, place, report=False)["outcome"] == "interrupted":
-                raise typer.Exit(INTERRUPTED)
-            entry = StoredRun.open(place)
-        runs.append(entry)
-    comparison = write_comparison(runs, folder)
+    try:
+        found = compare_from(
+            sources,
+            lambda source: load_simulation(source, None, assignments or [], seed, plugins or []),
+            lambda simulation, folder: run_with_progress(simulation, folder, report=False),
+            out,
+        )
+    except KeyboardInterrupt:
+        raise typer.Exit(INTERRUPTED) from None
+    comparison = found.summary
     print_table(
         [
             ["", *(run["label"] for run in comparison["runs"])],
@@ -61,5 +48,5 @@ def compare(
         marks = [" (assumed)" * (row["key"] in run["assumed"]) for run in comparison["runs"]]
         texts = [textwrap.shorten(text, 60, placeholder="...") for text in row["values"]]
         typer.echo(f"  {row['key']}: {' against '.join(map(str.__add__, texts, marks))}")
-    print_place(folder)
+    print_place(found.folder)
     raise typer.Exit(max(exit_status(run, strict) for run in comparison["runs"]))

@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from attctl.cli.options import Assignments, Out, Plugins, ScenarioName, Scheduler, Seed, Strict, Workers
-from attctl.errors import InputError
 
 
 def survive(
@@ -38,21 +37,16 @@ def survive(
         print_place,
         print_warnings,
     )
-    from attctl.plugins import load_plugin
     from attctl.simulation import overridden_layers
     from attctl.survival.plan import Options, SurvivalPlan
-    from attctl.survival.study import conduct
+    from attctl.survival.study import conduct, resumed_plan
 
     options, folder = Options(at, depth, how, runs), out or Path(scenario)
     plan = None
     if not resume or out or assignments or seed is not None or options != Options():
         plan = SurvivalPlan(overridden_layers(scenario, None, assignments or [], seed, plugins or []), options)
     if resume or plan is None:
-        asked, plan = plan, SurvivalPlan.stored_in(folder, [load_plugin(path) for path in plugins or []])
-        if asked and not asked.is_like(plan):
-            raise InputError(
-                f"{folder} holds another study than this command's. To finish it: attctl survive {folder} --resume"
-            )
+        plan = resumed_plan(folder, plugins or [], plan)
     each = f", each on {plan.fleet.size:,} draws" if plan.options.runs else ""
     print(f"Flying {len(plan.cases):,} cases{each}, with the fault at {plan.at_s:g} s.", file=sys.stderr)
     try:

@@ -4,18 +4,21 @@ import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from attctl.errors import InputError
 from attctl.replay.filtering import FilterReplay
 from attctl.replay.observers import Observed, needed_keys, observe, observing_mode
-from attctl.replay.output import EstimateFile, write_report
+from attctl.replay.output import EstimateFile, estimate_page
 from attctl.replay.streams import Stream, stream_of
 from attctl.replay.timeframe import Flown, flown_from
 from attctl.results.aem import write_aem
+from attctl.results.envelope import Envelope
 from attctl.results.folder import check_folder, claim_folder, write_json, write_text
+from attctl.results.page import Page
+from attctl.results.shown import Shown, data_frame
 from attctl.results.telemetry_file import read_columns
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, Source
@@ -27,6 +30,9 @@ from attitude_control.core.problems import suggestion
 from attitude_control.core.vectors import Array
 from attitude_control.shared.filter_sources import FILTERED_SENSORS
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _FILTERED = [*xyz("q_estimate_{}"), "q_estimate_w", *xyz("rate_estimate_{}_radps"), "rate_estimate_degps"]
 _FILTERED += [*xyz("gyro_bias_estimate_{}_radps"), *xyz("attitude_sigma_{}_deg")]
 _CHUNK_ROWS = 16_384
@@ -34,7 +40,7 @@ _MOST_REJECTED = 0.1
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """``estimate["q_estimate_w"]`` is a column of estimate.csv."""
 
     summary: dict[str, Any] = field(repr=False)
@@ -42,10 +48,20 @@ class Estimate:
 
     @functools.cached_property
     def columns(self) -> dict[str, Array]:
-        return read_columns(self.folder / "estimate.csv")
+        path = self.folder / "estimate.csv"  # an estimator that fails at once leaves none
+        return read_columns(path) if self.summary["complete"] or path.exists() else {"time_s": np.zeros(0)}
 
     def __getitem__(self, column: str) -> Array:
         return self.columns[column]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """estimate.csv, indexed by time_s."""
+        return data_frame(self.columns).set_index("time_s")
+
+    def _page(self) -> Page:
+        envelope, times_s = Envelope(len(self.columns)), self["time_s"]
+        envelope.add(times_s - times_s[:1], np.column_stack(list(self.columns.values())))
+        return estimate_page("Attitude from telemetry", self.summary, list(self.columns), envelope)
 
 
 @dataclass(frozen=True)
@@ -184,7 +200,7 @@ def estimate_from(
     if wishes.aem and file.rows:
         write_aem(folder, "estimate.csv", "q_estimate_{}", flown.setup)
     if wishes.report and file.rows:
-        write_report(folder, f"Attitude from {paths[0].name}", summary, file, flown.span_s)
+        estimate_page(f"Attitude from {paths[0].name}", summary, file.names, file.envelope).write(folder)
     return Estimate(summary, folder)
 
 

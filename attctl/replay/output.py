@@ -1,6 +1,6 @@
 """The folder of an estimate."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +8,9 @@ import numpy as np
 
 from attctl.replay.scoring import score_text
 from attctl.results.envelope import Envelope
-from attctl.results.folder import write_text
+from attctl.results.figures import Figure, TimeAxis
 from attctl.results.health_log import finding_texts
-from attctl.results.page import figure, line, render, time_unit
+from attctl.results.page import Page
 from attctl.results.telemetry_file import csv_lines
 from attctl.telemetry.recorded import Recorded
 from attitude_control.core.vectors import Array
@@ -23,7 +23,7 @@ _PANELS = {
     "attitude_sigma": ("The attitude's uncertainty, one sigma", "deg"),
     "gyro_bias": ("The gyro's bias, beyond its calibration", "rad/s"),
     "yaw_estimate": ("Estimated yaw", "deg"),
-    "yaw_sigma": ("Its uncertainty, one sigma", "deg"),
+    "yaw_sigma": ("The yaw's uncertainty, one sigma", "deg"),
     "yaw_rate": ("Estimated yaw rate", "deg/s"),
     "roll_residual": ("Roll residual", "deg"),
 }
@@ -80,26 +80,24 @@ def remarks_of(summary: Mapping[str, Any]) -> list[str]:
     return [*map(score_text, summary["hidden"]), *finding_texts(summary["findings"], MOST_LISTED)]
 
 
-def write_report(folder: Path, title: str, summary: Mapping[str, Any], file: EstimateFile, span_s: float) -> None:
-    (unit, unit_s), envelope = time_unit(span_s), file.envelope
-    panels: dict[tuple[str, str], list[Any]] = {}
-    for i, name in sorted(enumerate(file.names), key=lambda column: "_error_" not in column[1]):
+def _figures(names: Sequence[str], envelope: Envelope) -> list[Figure]:
+    axis = TimeAxis(float(envelope.times_s.max(initial=0.0)), "time from the first row")
+    panels: dict[tuple[str, str, str], list[Any]] = {}
+    for i, name in sorted(enumerate(names), key=lambda column: "_error_" not in column[1]):
         if (panel := _panel_of(name)) and np.nan_to_num(envelope.values[:, i]).any():
-            trace = line(name, envelope.times_s[:, i] / unit_s, envelope.values[:, i])
-            panels.setdefault(panel, []).append(
-                trace | ({"mode": "markers", "marker": {"size": 3}} if "_error_" in name else {})
-            )
+            trace = axis.line(name, envelope.times_s[:, i], envelope.values[:, i])
+            group = "The attitude filter" if not name.startswith(("yaw", "roll")) else "The law's observer"
+            if "_error_" in name:
+                group, trace = "Against hidden sensors", trace | {"mode": "markers", "marker": {"size": 3}}
+            panels.setdefault((*panel, group), []).append(trace)
     logarithmic = {"yaxis": {"type": "log"}}
-    figures = [
-        figure(name, traces, f"time from the first row, {unit}", y, **(logarithmic if "attitude's" in name else {}))
-        for (name, y), traces in panels.items()
+    return [
+        axis.figure(title, traces, unit, group, **(logarithmic if "attitude's" in title else {}))
+        for (title, unit, group), traces in panels.items()
     ]
-    page = render(
-        "estimate.html",
-        title=title,
-        summary=summary,
-        headline=headline_of(summary),
-        remarks=remarks_of(summary),
-        figures=figures,
-    )
-    write_text(folder / "report.html", page)
+
+
+def estimate_page(title: str, summary: Mapping[str, Any], names: Sequence[str], envelope: Envelope) -> Page:
+    """The envelope's times count from the first row."""
+    context = {"summary": summary, "headline": headline_of(summary), "remarks": remarks_of(summary)}
+    return Page("estimate.html", title, _figures(names, envelope), context)

@@ -2,17 +2,20 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attctl.errors import InputError
 from attctl.results.envelope import Envelope
-from attctl.results.folder import write_json, write_text
+from attctl.results.figures import COLOURS, Figure, TimeAxis
+from attctl.results.folder import write_json
 from attctl.results.hardware_differences import hardware_differences, hardware_in
-from attctl.results.page import COLOURS, figure, line, render, time_unit
-from attctl.results.requirements import Judge, describe, headline, value_text
+from attctl.results.page import Page
+from attctl.results.requirements import FAILED, INCONCLUSIVE, PASSED, Judge, describe, headline, value_text
+from attctl.results.shown import Shown, data_frame
 from attctl.results.telemetry_file import column_names, read_telemetry
+from attctl.results.titles import ACTUATORS, GROUPS, group_of, order_of, title_of, unit_of
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, load_layers
 from attctl.scenario.schema import Requirement
@@ -21,11 +24,48 @@ from attctl.simulation import setup_from
 from attitude_control.core.problems import KeyProblem
 from attitude_control.core.topics import AXES
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _ERRORS = [f"{axis}_error_deg" for axis in AXES]
 _EFFORTS = [
     f"{kind}_{axis}_{unit}" for kind, unit in (("wheel_momentum", "Nms"), ("control_torque", "Nm")) for axis in "xyz"
 ]
 _EFFORTS += [f"thruster_impulse_{axis}_Nms" for axis in "xyz"]
+
+
+@dataclass(frozen=True)
+class Comparison(Shown):
+    """Runs side by side. ``summary`` is comparison.json."""
+
+    summary: dict[str, Any] = field(repr=False)
+    folder: Path
+    _figures: Sequence[Figure] = field(default=(), repr=False, compare=False)
+
+    @property
+    def verdicts(self) -> dict[str, str]:
+        """Each run's on its own requirements, by its label: passed, failed or inconclusive."""
+        words = {"PASSED": PASSED, "FAILED": FAILED, "DIVERGED": FAILED}
+        return {run["label"]: words.get(run["verdict"], INCONCLUSIVE) for run in self.summary["runs"]}
+
+    @property
+    def verdict(self) -> str:
+        """The worst of them."""
+        return max(self.verdicts.values(), key=(PASSED, INCONCLUSIVE, FAILED).index)
+
+    @property
+    def passed(self) -> bool:
+        return all(run["passed"] for run in self.summary["runs"])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each figure, and a column for each run."""
+        rows = {row["figure"]: [cell["value"] for cell in row["cells"]] for row in self.summary["figures"]}
+        labels = [run["label"] for run in self.summary["runs"]]
+        return data_frame(list(rows.values()), index=list(rows), columns=labels, dtype=float)
+
+    def _page(self) -> Page:
+        title = " against ".join(run["label"] for run in self.summary["runs"])
+        return Page("comparison.html", title, self._figures, {"comparison": self.summary, "verdict": self.verdict})
 
 
 @dataclass(frozen=True)
@@ -89,7 +129,7 @@ def _cell(result: dict[str, Any] | None, own: bool) -> dict[str, Any]:
     return {"value": result["value"], "text": value_text(result), "status": result["status"] if own else None}
 
 
-def write_comparison(runs: Sequence[StoredRun], folder: Path) -> dict[str, Any]:
+def write_comparison(runs: Sequence[StoredRun], folder: Path) -> Comparison:
     required = list({describe(item): item for run in runs for item in run.requirements}.values())
     plain = {
         f"{signal}: {name}": Requirement.model_validate({"signal": signal, criterion: 0.0})
@@ -132,15 +172,15 @@ def write_comparison(runs: Sequence[StoredRun], folder: Path) -> dict[str, Any]:
     }
     write_json(folder / "comparison.json", comparison)
 
-    unit, unit_s = time_unit(max(run.summary["end_s"] for run in runs))
-    figures = []
+    axis, figures = TimeAxis(max(run.summary["end_s"] for run in runs)), []
     for column, signal in enumerate(signals):
         traces = [
-            line(labels[n], thin.times_s[:, column] / unit_s, thin.values[:, column], color=COLOURS[n % len(COLOURS)])
+            axis.line(labels[n], thin.times_s[:, column], thin.values[:, column], color=COLOURS[n % len(COLOURS)])
             for n, (_, thin) in enumerate(studies)
             if signal in runs[n].columns
         ]
-        figures.append(figure(signal, traces, f"time, {unit}", signal.rpartition("_")[2]))
-    page = render("comparison.html", title=" against ".join(labels), comparison=comparison, figures=figures)
-    write_text(folder / "report.html", page)
-    return comparison
+        group = ACTUATORS if signal in _EFFORTS else group_of(order_of(signal))
+        figures.append(axis.figure(title_of(signal), traces, unit_of(signal), group))
+    found = Comparison(comparison, folder, sorted(figures, key=lambda each: GROUPS.index(each["group"])))
+    found._page().write(folder)
+    return found

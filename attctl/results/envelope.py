@@ -6,6 +6,7 @@ from attitude_control.core.vectors import Array
 
 MAX_POINTS = 3000
 MAX_FRAMES = 240
+IN_ECLIPSE = "in_eclipse"
 
 
 class Envelope:
@@ -55,3 +56,19 @@ class Frames:
         self._rows_seen += len(rows)
         while len(self.rows) > MAX_FRAMES:
             self.rows, self._stride = self.rows[::2], 2 * self._stride
+
+
+class Spells:
+    """The spans of time in which a flag was up, as finely as the rows show them."""
+
+    def __init__(self) -> None:
+        self._edges_s: list[float] = []
+        self._end_s = 0.0
+
+    def add(self, times_s: Array, flags: Array) -> None:
+        self._edges_s += times_s[np.diff(flags > 0.5, prepend=bool(len(self._edges_s) % 2))].tolist()
+        self._end_s = float(times_s.max(initial=self._end_s))
+
+    @property
+    def spans_s(self) -> list[tuple[float, float]]:
+        return list(zip(self._edges_s[::2], [*self._edges_s[1::2], self._end_s], strict=False))

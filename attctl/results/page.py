@@ -1,69 +1,24 @@
-"""One-file HTML pages with plotly figures.
+"""A result as HTML: one file with plotly's figures, or a light fragment for a notebook."""
 
-Figures are written as plotly.js's JSON, which is far quicker than importing plotly's Python classes.
-"""
-
-import html
+import functools
 import importlib.util
+import itertools
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
+from markupsafe import Markup
 
 from attctl.craft.outfit import assumed_lines
-from attitude_control.core.vectors import Array
+from attctl.results.figures import Figure
+from attctl.results.folder import write_text
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
-LIMIT_COLOUR = "#c62828"
-
-Figure = dict[str, Any]
-
-
-def label(text: str) -> str:
-    """Text for a plot. plotly.js reads a subset of HTML there, so a user's text is escaped."""
-    return html.escape(text, quote=False)
-
-
-def numbers(values: Array, digits: int = 6) -> list[float | None]:
-    """Rounded to keep the page small; None, which is a gap in a line, where there is no finite value."""
-    values = np.asarray(values, dtype=float)
-    shown = np.abs(values) < 1e250
-    safe = np.where(shown, values, 0.0)
-    units = 10.0 ** (digits - 1 - np.floor(np.log10(np.maximum(np.abs(safe), 1e-16))))
-    return np.where(shown, (np.rint(safe * units) / units).astype(object), np.array(None)).tolist()
-
-
-def time_unit(duration_s: float) -> tuple[str, float]:
-    """A unit that suits a run's length, and its size in seconds."""
-    for name, size_s, longest_s in (("s", 1.0, 1200.0), ("min", 60.0, 36_000.0), ("h", 3600.0, 432_000.0)):
-        if duration_s <= longest_s:
-            return name, size_s
-    return "d", 86_400.0
-
-
-def line(name: str, x: Array, y: Array, **style: Any) -> dict[str, Any]:
-    return {"name": label(name), "x": numbers(x, 8), "y": numbers(y), "mode": "lines", "line": {"width": 1.4, **style}}
-
-
-def figure(title: str, traces: list[dict[str, Any]], x_title: str, y_title: str, **layout: Any) -> Figure:
-    """Figures whose x axes have the same title zoom together."""
-    axis = {"gridcolor": "#e8e8e8", "zerolinecolor": "#cccccc", "exponentformat": "e"}
-    return {
-        "title": title,
-        "data": traces,
-        "layout": {
-            "height": 290,
-            "margin": {"l": 75, "r": 20, "t": 30, "b": 45},
-            "colorway": COLOURS,
-            "showlegend": True,
-            "legend": {"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"},
-            **layout,
-            "xaxis": {**axis, "title": {"text": label(x_title)}, **layout.get("xaxis", {})},
-            "yaxis": {**axis, "title": {"text": label(y_title)}, **layout.get("yaxis", {})},
-        },
-    }
+REPORT = "report.html"
+_FIGURES_TAG = '<script id="figures" type="application/json">'
 
 
 def _plotly_script() -> str:
@@ -73,14 +28,59 @@ def _plotly_script() -> str:
     return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 
 
-def render(template: str, **context: Any) -> str:
+def _anchored(body: Markup) -> tuple[Markup, list[Markup]]:
+    """The body with an id on each section's heading, and those headings. A user's text is escaped by now."""
+    numbers, headings = itertools.count(1), re.findall("<h2>(.*?)</h2>", body, re.DOTALL)
+    marked = re.sub("<h2>", lambda _: f'<h2 id="section-{next(numbers)}">', str(body))
+    return Markup(marked), [Markup(heading) for heading in headings]
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
     )
-    templates.globals["assumed_lines"] = assumed_lines
+    templates.globals |= {"assumed_lines": assumed_lines, "anchored": _anchored}
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return templates.get_template(template).render(
-        plotly_script=_plotly_script() if context["figures"] else "", **context
-    )
+    return templates
+
+
+@dataclass(frozen=True)
+class Page:
+    """The template fills the blocks ``lead``, ``before`` and ``after``. It places the figures of no group itself."""
+
+    template: str
+    title: str
+    figures: Sequence[Figure]
+    context: Mapping[str, Any]
+
+    def _render(self, frame: str, **more: Any) -> str:
+        groups: dict[str, list[int]] = {}
+        for number, figure in enumerate(self.figures):
+            groups.setdefault(figure.get("group", "Plots"), []).append(number)
+        shared = {"frame": frame, "title": self.title, "figures": list(self.figures), "groups": groups}
+        return _templates().get_template(self.template).render(**shared, **more, **self.context)
+
+    def document(self) -> str:
+        return self._render("page.html", pictures=None, plotly_script=_plotly_script() if self.figures else "")
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / REPORT, self.document())
+
+    def fragment(self, folder: Path | None) -> str:
+        """It has pictures and no script, since plotly.js would add megabytes to every cell."""
+        from attctl.results.pictures import picture_uri
+
+        report = folder / REPORT if folder and (folder / REPORT).is_file() else None
+        return self._render("notebook.html", pictures=[*map(picture_uri, self.figures)], report=report)
+
+
+def stored_figures(folder: Path) -> list[Figure]:
+    """Those of a folder's report, if it has one."""
+    if not (folder / REPORT).is_file():
+        return []
+    _, found, rest = (folder / REPORT).read_text(encoding="utf-8").partition(_FIGURES_TAG)
+    return list(json.loads(rest.partition("</script>")[0])) if found else []

@@ -13,7 +13,7 @@ from attctl.errors import InputError
 from attctl.results.budget import TorqueTally
 from attctl.results.conditions import ConditionLog
 from attctl.results.ending import Ending
-from attctl.results.envelope import Envelope, Frames
+from attctl.results.envelope import IN_ECLIPSE, Envelope, Frames, Spells
 from attctl.results.folder import reserve_room, write_json, write_text
 from attctl.results.health_log import HealthLog
 from attctl.results.mode_log import ModeLog
@@ -72,6 +72,7 @@ class Recording:
             for torque in of_kind(simulation.parts, Disturbance)
         ]
         self._envelope = Envelope(len(self._column)) if report and folder else None
+        self._eclipses = Spells()
         self._kept: list[Array] | None = [np.empty((0, len(self._column)))] if keep_rows else None
         self._csv: TextIO | None = None
         self._rows = 0
@@ -148,6 +149,8 @@ class Recording:
             self._envelope.add(times_s, rows)
         if self._envelope and self.simulation.has_plant:
             self._frames.add(rows)
+            if IN_ECLIPSE in self._column:
+                self._eclipses.add(times_s, rows[:, self._column[IN_ECLIPSE]])
         if self._kept is not None:
             self._kept.append(rows)
 
@@ -204,7 +207,6 @@ class Recording:
             if self._envelope:
                 from attctl.results.run_report import run_report
 
-                write_text(
-                    self.folder / "report.html", run_report(self.simulation, summary, self._envelope, self._frames.rows)
-                )
+                page = run_report(self.simulation, summary, self._envelope, self._eclipses, self._frames.rows)
+                page.write(self.folder)
         return summary

@@ -1,126 +1,112 @@
 """The report of one run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from attctl.results.conditions import condition_text
-from attctl.results.envelope import Envelope
+from attctl.results.envelope import IN_ECLIPSE, Envelope, Spells
+from attctl.results.figures import Figure, TimeAxis
 from attctl.results.geometry import scene
 from attctl.results.health_log import finding_texts
-from attctl.results.page import LIMIT_COLOUR, Figure, figure, line, render, time_unit
+from attctl.results.limits import limit_traces, margin_of
+from attctl.results.page import Page
 from attctl.results.requirements import headline, value_text
+from attctl.results.timeline import MAX_MARKED_EVENTS, backdrop, event_text, timeline_figure
+from attctl.results.titles import POINTING, group_of, order_of, title_of, unit_of
 from attctl.scenario.schema import Event, Requirement
 from attctl.simulation import Simulation, scenario_text
-from attitude_control.core.parts import Panel, of_kind
+from attitude_control.core.parts import Action, Panel, of_kind
 from attitude_control.core.vectors import Array
 
-MAX_MARKED_EVENTS = 40
+_START_SHARE, _FLATTENED = 0.05, 10.0
 
 
-def _limit_levels(requirement: Requirement) -> tuple[list[float], float, str]:
-    """The levels to draw, the time from which they hold, and their name."""
-    if settles := requirement.settles:
-        levels = [settles.about - settles.within, settles.about + settles.within]
-        return levels, max(settles.by_s, requirement.from_s), "settling band"
-    if requirement.mean:
-        return requirement.mean, requirement.from_s, "limits of the mean"
-    if requirement.range:
-        return requirement.range, requirement.from_s, "limit"
-    if requirement.peak:
-        return [*requirement.peak, *(-level for level in requirement.peak)], requirement.from_s, "limits of the peak"
-    if requirement.max_abs is not None:
-        return [-requirement.max_abs, requirement.max_abs], requirement.from_s, "limit"
-    return ([-requirement.rms, requirement.rms] if requirement.rms else []), requirement.from_s, "rms limit"
+@dataclass(frozen=True)
+class Outline:
+    """What a run's page needs of its scenario. It can be had from a folder that would no longer run."""
 
-
-def _windows(
-    requirement: Requirement, from_s: float, end_s: float, stays: Sequence[dict[str, Any]]
-) -> Iterator[tuple[float, float]]:
-    """The spans over which a limit holds. Some may be empty."""
-    spans = [(from_s, end_s)]
-    if requirement.mode is not None:
-        wait_s = max(requirement.after_s or 0.0, requirement.settles.by_s if requirement.settles else 0.0)
-        own = [stay for stay in stays if stay["name"] == requirement.mode]
-        spans = [(max(requirement.from_s, stay["from_s"] + wait_s), stay["to_s"]) for stay in own]
-    for start_s, stop_s in spans:
-        stop_s = stop_s if requirement.to_s is None else min(stop_s, requirement.to_s)
-        gap_from_s, gap_to_s = requirement.except_s or (stop_s, stop_s)
-        yield start_s, min(stop_s, gap_from_s)
-        yield max(start_s, gap_to_s), stop_s
-
-
-def limit_traces(
-    requirements: list[Requirement], end_s: float, unit_s: float, stays: Sequence[dict[str, Any]] = ()
-) -> list[dict[str, Any]]:
-    segments: dict[str, list[tuple[float, float]]] = {}
-    for requirement in requirements:
-        levels, from_s, name = _limit_levels(requirement)
-        for start_s, stop_s in _windows(requirement, from_s, end_s, stays):
-            for level in levels if start_s < stop_s else []:
-                segments.setdefault(name, []).extend([(start_s, level), (stop_s, level), (stop_s, np.nan)])
-    traces = []
-    for name, points in segments.items():
-        times_s, values = np.array(points).T
-        dash = {"limit": "dash", "settling band": "dashdot"}.get(name, "dot")
-        traces.append(line(name, times_s / unit_s, values, color=LIMIT_COLOUR, dash=dash, width=1))
-    return traces
-
-
-def event_text(event: Event) -> str:
-    arguments = ", ".join(f"{key}: {value}" for key, value in (event.model_extra or {}).items())
-    return event.do.replace("_", " ") + (f" ({arguments})" if arguments else "")
-
-
-def _marks(events: list[Event], summary: dict[str, Any], unit_s: float) -> dict[str, Any]:
-    """Events as numbered lines, changes of mode as dotted ones, and conditions as tinted spans."""
-
-    def span(start_s: float, end_s: float, colour: str) -> dict[str, Any]:
-        place = {"x0": start_s / unit_s, "x1": min(end_s, summary["end_s"]) / unit_s, "yref": "paper", "y0": 0, "y1": 1}
-        return {"type": "rect", "layer": "below", "fillcolor": colour, "line": {"width": 0}, **place}
-
-    shapes = [
-        span(spell[0], spell[1], "#d55e0020") for condition in summary["conditions"] for spell in condition["spans_s"]
-    ]
-    for stay in summary["modes"][1 : MAX_MARKED_EVENTS + 1]:
-        style = {"width": 1, "color": "#009e73", "dash": "dot"}
-        shapes.append(span(stay["from_s"], stay["from_s"], "") | {"type": "line", "line": style})
-    numbers_at: dict[float, list[str]] = {}
-    for number, event in enumerate(events[:MAX_MARKED_EVENTS], 1):
-        numbers_at.setdefault(event.at_s, []).append(str(number))
-        shapes.append(span(event.at_s, event.at_s, "") | {"type": "line", "line": {"width": 1, "color": "#888888"}})
-        if event.until_s is not None:
-            shapes.append(span(event.at_s, event.until_s, "#00000012"))
-    corner = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "showarrow": False}
-    annotations = [{"x": at_s / unit_s, "text": ",".join(numbers), **corner} for at_s, numbers in numbers_at.items()]
-    return {"shapes": shapes, "annotations": annotations}
-
-
-def _mode_figure(
-    names: Sequence[str], stays: Sequence[dict[str, Any]], unit: str, unit_s: float, marks: dict[str, Any]
-) -> Figure:
-    times_s = np.array([[stay["from_s"], stay["to_s"]] for stay in stays]).ravel()
-    places = np.repeat([names.index(stay["name"]) for stay in stays], 2)
-    axis = {
-        "tickvals": list(range(len(names))),
-        "ticktext": names,
-        "range": [len(names) - 0.5, -0.9],
-        "zeroline": False,
-    }
-    trace = line("mode", times_s / unit_s, places, width=3)
-    return figure(
-        "Mode", [trace], f"time, {unit}", "", height=110 + 25 * len(names), showlegend=False, yaxis=axis, **marks
+    description: str | None = None
+    notes: str | None = None
+    requirements: Sequence[Requirement] = ()
+    events: Sequence[Event] = ()
+    faults: Collection[str] = ("fail",)  # the actions that break something
+    panels: Sequence[Panel] = (
+        Panel(10, "Roll and pitch error", "deg", ["roll_error_deg", "pitch_error_deg"]),
+        Panel(11, "Yaw error", "deg", ["yaw_error_deg"]),
     )
 
+    @classmethod
+    def of(cls, simulation: Simulation) -> "Outline":
+        scenario = simulation.scenario
+        faults = {action.name for action in of_kind(simulation.parts, Action) if action.is_fault}
+        panels = list({panel.title: panel for panel in of_kind(simulation.parts, Panel)}.values())
+        return cls(scenario.description, scenario.notes, scenario.requirements, scenario.events, faults, panels)
 
-def panels_of(simulation: Simulation) -> list[Panel]:
-    """The law's panels, and one for each required signal that they leave out."""
-    panels = list({panel.title: panel for panel in of_kind(simulation.parts, Panel)}.values())
-    for signal in dict.fromkeys(requirement.signal for requirement in simulation.scenario.requirements):
-        if signal in simulation.column_names and not any(signal in panel.columns for panel in panels):
-            panels.append(Panel(25, signal, signal.rpartition("_")[2], [signal]))
-    return sorted(panels, key=lambda panel: panel.order)
+    def all_panels(self) -> list[Panel]:
+        """Its own, and one for each required signal that they leave out."""
+        panels = list(self.panels)
+        for signal in dict.fromkeys(requirement.signal for requirement in self.requirements):
+            if not any(signal in panel.columns for panel in panels):
+                panels.append(Panel(order_of(signal), title_of(signal), unit_of(signal), [signal]))
+        return sorted(panels, key=lambda panel: panel.order)
+
+
+def _past_the_start(plot: Figure, limits: Sequence[dict[str, Any]]) -> Figure:
+    """Scaled to the rest of the run, where a first transient would flatten that. Nothing under a limit is cut off."""
+    times, values = (np.array([each for trace in plot["data"] for each in trace[key]], float) for key in "xy")
+    start = min([_START_SHARE * plot["layout"]["xaxis"]["range"][1], *(min(trace["x"]) for trace in limits)])
+    known = ~np.isnan(values)
+    rest = values[known & (times >= start)]
+    if not len(rest) or not 0.0 < _FLATTENED * np.ptp(rest) < np.ptp(values[known]):
+        return plot
+    layout, room = plot["layout"], 0.15 * np.ptp(rest)
+    upright = layout["yaxis"] | {"range": [float(rest.min() - room), float(rest.max() + room)]}
+    peak = f"{np.abs(values[known]).max():.3g} {upright['title']['text']}".strip()
+    return plot | {"layout": layout | {"yaxis": upright}, "caption": f"The start is off the scale, at up to {peak}."}
+
+
+def _plots(
+    outline: Outline, summary: dict[str, Any], axis: TimeAxis, columns: Sequence[str], envelope: Envelope
+) -> Iterator[Figure]:
+    marks = backdrop(axis, summary, outline.events)
+    for panel in outline.all_panels():
+        places = {name: columns.index(name) for name in panel.columns if name in columns}
+        traces = [axis.line(name, envelope.times_s[:, i], envelope.values[:, i]) for name, i in places.items()]
+        required = [requirement for requirement in outline.requirements if requirement.signal in panel.columns]
+        if (required and traces) or any(any(trace["y"]) for trace in traces):  # else a part that did nothing
+            limits = limit_traces(required, axis, summary["modes"])
+            plot = axis.figure(panel.title, traces + limits, panel.unit, group_of(panel.order), **marks)
+            yield _past_the_start(plot, limits) if any("_error_" in name for name in places) else plot
+
+
+def _page(
+    outline: Outline, summary: dict[str, Any], columns: Sequence[str], envelope: Envelope, eclipses: Spells, **more: Any
+) -> Page:
+    axis = TimeAxis(summary["end_s"])
+    events = sorted((event for event in outline.events if event.at_s <= axis.span_s), key=lambda event: event.at_s)
+    timeline = timeline_figure(axis, summary, events, outline.faults, eclipses.spans_s)
+    plots = _plots(replace(outline, events=events), summary, axis, columns, envelope)
+    verdict, tally = headline(summary)
+    context = {
+        "outline": outline,
+        "summary": summary,
+        "verdict": verdict,
+        "tally": tally,
+        "value_text": value_text,
+        "margin_of": margin_of,
+        "unit_of": unit_of,
+        "has_sun": IN_ECLIPSE in columns,
+        "eclipses": len(eclipses.spans_s),
+        "happenings": [
+            *finding_texts(summary["findings"], MAX_MARKED_EVENTS),
+            *map(condition_text, summary["conditions"]),
+        ],
+        "events": [(event, event_text(event)) for event in events],
+    }
+    return Page("run.html", summary["name"], [timeline, *plots], context | more)
 
 
 def _replay(simulation: Simulation, frames: Array) -> dict[str, Any]:
@@ -131,39 +117,28 @@ def _replay(simulation: Simulation, frames: Array) -> dict[str, Any]:
     }
 
 
-def run_report(simulation: Simulation, summary: dict[str, Any], envelope: Envelope, frames: Array) -> str:
-    scenario, end_s = simulation.scenario, summary["end_s"]
-    unit, unit_s = time_unit(end_s)
-    events = sorted((event for event in scenario.events if event.at_s <= end_s), key=lambda event: event.at_s)
-    marks = _marks(events, summary, unit_s)
-    control = simulation.setup.control
-    figures = [_mode_figure(control.names, summary["modes"], unit, unit_s, marks)] if control.managed else []
-    for panel in panels_of(simulation):
-        traces = []
-        for name in panel.columns:
-            column = simulation.column_names.index(name)
-            traces.append(line(name, envelope.times_s[:, column] / unit_s, envelope.values[:, column]))
-        required = [requirement for requirement in scenario.requirements if requirement.signal in panel.columns]
-        if not required and not any(any(trace["y"]) for trace in traces):
-            continue  # a part that did nothing
-        traces += limit_traces(required, end_s, unit_s, summary["modes"])
-        figures.append(figure(panel.title, traces, f"time, {unit}", panel.unit, **marks))
-    verdict, tally = headline(summary)
-    return render(
-        "run.html",
-        title=scenario.name,
-        scenario=scenario,
-        summary=summary,
-        verdict=verdict,
-        tally=tally,
-        value_text=value_text,
-        notices=[
-            *summary["warnings"],
-            *finding_texts(summary["findings"], MAX_MARKED_EVENTS),
-            *map(condition_text, summary["conditions"]),
-        ],
-        events=[(event, event_text(event)) for event in events],
-        figures=figures,
+def run_report(
+    simulation: Simulation, summary: dict[str, Any], envelope: Envelope, eclipses: Spells, frames: Array
+) -> Page:
+    return _page(
+        Outline.of(simulation),
+        summary,
+        simulation.column_names,
+        envelope,
+        eclipses,
         replay=_replay(simulation, frames) if len(frames) else None,
         scenario_text=scenario_text(simulation.setup.resolved),
     )
+
+
+def brief_report(outline: Outline, summary: dict[str, Any], telemetry: Mapping[str, Array]) -> Page:
+    """For a notebook: the plots of the pointing, and of what is required."""
+    required = {requirement.signal for requirement in outline.requirements}
+    panels = [each for each in outline.all_panels() if group_of(each.order) == POINTING or required & {*each.columns}]
+    shown = {name for panel in panels for name in panel.columns} | {"time_s", IN_ECLIPSE}
+    columns = [name for name in telemetry if name in shown]
+    envelope, eclipses = Envelope(len(columns)), Spells()
+    envelope.add(telemetry["time_s"], np.column_stack([telemetry[name] for name in columns]))
+    if IN_ECLIPSE in telemetry:
+        eclipses.add(telemetry["time_s"], telemetry[IN_ECLIPSE])
+    return _page(replace(outline, panels=panels), summary, columns, envelope, eclipses)

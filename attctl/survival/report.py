@@ -1,4 +1,4 @@
-"""The study's summary.json, survival.csv and report."""
+"""The study's summary and report."""
 
 import shlex
 from collections.abc import Sequence
@@ -6,14 +6,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from attctl.results.folder import write_json, write_text
-from attctl.results.page import render
+from attctl.results.page import Page
 from attctl.results.recording import versions
 from attctl.results.requirements import FAILED, INCONCLUSIVE, PASSED, describe
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.survival.plan import SurvivalPlan
 from attctl.survival.sentences import degrees, sentences, smallest_sensor_sets
-from attctl.survival.table import Row, write_cases
+from attctl.survival.table import Row
 from attitude_control.core.parts import Watched, of_kind
 
 MOST_LISTED_SETS = 2000
@@ -59,41 +58,38 @@ def summarise(
         "smallest_sensor_sets": smallest_sensor_sets(plan, rows) if complete else [],
         "suggestions": suggestions,
         "requirements": [describe(requirement) for requirement in plan.nominal.scenario.requirements],
+        "watched": sorted(each.unit for each in of_kind(plan.nominal.parts, Watched)),
+        "plugins": [str(plugin.path) for plugin in plan.layers.plugins],
         "assumed": plan.nominal.setup.outfit.assumed,
         "warnings": [*_notes(plan), *warnings],
         "versions": versions(),
     }
 
 
-def write_findings(folder: Path, plan: SurvivalPlan, rows: Sequence[Row], summary: dict[str, Any]) -> None:
-    plugins = [word for plugin in plan.layers.plugins for word in ("--plugin", str(plugin.path))]
-    watched = {each.unit for each in of_kind(plan.nominal.parts, Watched)}
+def survival_page(folder: Path, rows: Sequence[Row], summary: dict[str, Any]) -> Page:
+    plugins = [word for path in summary.get("plugins", ()) for word in ("--plugin", path)]
 
     def detection(row: Row) -> str:
         if not row.lost:
             return "no fault"
         if row.detected_after_s is not None:
             return f"found in {row.detected_after_s:,.0f} s"
-        return "not found" if watched.issuperset(row.units) else "not watched"
+        return "not found" if set(summary.get("watched", row.units)).issuperset(row.units) else "not watched"
 
     singles, pairs = ([row for row in rows if len(row.units) == size] for size in (1, 2))
     deeper = [row for row in rows if len(row.units) > 2]
-    write_cases(folder / "survival.csv", rows)
-    write_json(folder / "summary.json", summary)
-    page = render(
-        "survival.html",
-        title=f"What {summary['name']} can lose",
-        summary=summary,
-        figures=[],
-        healthy=rows[0] if rows else None,
-        cells={(row.lost, row.how): row for row in (*singles, *pairs)},
-        units=sorted({row.lost for row in singles}),
-        hows=list(dict.fromkeys(row.how for row in singles)),
-        paired={how: [row.lost for row in singles if row.how == how] for how in dict.fromkeys(r.how for r in pairs)},
-        deeper=deeper[:MOST_LISTED_SETS],
-        unlisted=max(0, len(deeper) - MOST_LISTED_SETS),
-        detection=detection,
-        degrees=degrees,
-        command=lambda row: shlex.join(["attctl", "run", str(folder.resolve()), "--run", str(row.run), *plugins]),
-    )
-    write_text(folder / "report.html", page)
+    hows_paired = dict.fromkeys(row.how for row in pairs)
+    context = {
+        "summary": summary,
+        "healthy": rows[0] if rows else None,
+        "cells": {(row.lost, row.how): row for row in (*singles, *pairs)},
+        "units": sorted({row.lost for row in singles}),
+        "hows": list(dict.fromkeys(row.how for row in singles)),
+        "paired": {how: [row.lost for row in singles if row.how == how] for how in hows_paired},
+        "deeper": deeper[:MOST_LISTED_SETS],
+        "unlisted": max(0, len(deeper) - MOST_LISTED_SETS),
+        "detection": detection,
+        "degrees": degrees,
+        "command": lambda row: shlex.join(["attctl", "run", str(folder.resolve()), "--run", str(row.run), *plugins]),
+    }
+    return Page("survival.html", f"What {summary['name']} can lose", [], context)

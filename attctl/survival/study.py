@@ -1,19 +1,22 @@
 """Flies every case, then the fallbacks that might save those that fail, and writes the folder."""
 
 import contextlib
-import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from attctl.campaigns.cluster import ClusterError, check_choice, connected, cores, outcomes_in_order
+from attctl.campaigns.cluster import ClusterError, check_choice, cores, working
 from attctl.campaigns.lock import sole_writer
 from attctl.campaigns.plan import check_same_program
+from attctl.errors import InputError
+from attctl.plugins import load_plugin
 from attctl.results.folder import check_folder, claim_folder, write_json, write_text
+from attctl.results.page import Page
 from attctl.results.progress import progress_bar
 from attctl.results.requirements import PASSED
+from attctl.results.shown import Shown, data_frame
 from attctl.runners.interrupts import noted_interrupts
 from attctl.scenario.layers import Source
 from attctl.scenario.yaml_text import dump_yaml
@@ -21,10 +24,13 @@ from attctl.simulation import overridden_layers, scenario_data, scenario_text
 from attctl.survival.cases import Case
 from attctl.survival.fallbacks import PATENTS, Candidate, candidates
 from attctl.survival.plan import RECORD, Options, SurvivalPlan
-from attctl.survival.report import summarise, write_findings
+from attctl.survival.report import summarise, survival_page
 from attctl.survival.sentences import degrees
-from attctl.survival.table import Row, RunTable, row_of
+from attctl.survival.table import Row, RunTable, row_of, write_cases
 from attctl.survival.worker import Batch, Outcome, fly_batch
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A law that misses the limits is still worth naming if it holds the craft, and does so this many times better.
 _HELD_DEG, _BETTER = 5.0, 3.0
@@ -33,7 +39,7 @@ Flier = Callable[[Iterable[Batch]], Iterator[list[Outcome]]]
 
 
 @dataclass(frozen=True)
-class Survival:
+class Survival(Shown):
     """A finished study. ``cases`` has the rows of survival.csv."""
 
     cases: Sequence[Row] = field(repr=False)
@@ -49,15 +55,23 @@ class Survival:
         """Of the healthy craft and each single fault: passed, failed or inconclusive."""
         return str(self.summary["verdict"])
 
+    def to_frame(self) -> "pd.DataFrame":
+        """survival.csv: a row for each case."""
+        frame = data_frame([*map(asdict, self.cases)], columns=[each.name for each in fields(Row)])
+        return frame.astype(dict.fromkeys(["detected_after_s", "attitude_error_deg", "late_error_deg"], float))
 
-@contextlib.contextmanager
-def _flier(scheduler: str | None, workers: int, interrupted: Callable[[], bool]) -> Iterator[Flier]:
-    """One worker is this process."""
-    if scheduler is None and workers == 1:
-        yield lambda batches: map(fly_batch, itertools.takewhile(lambda _: not interrupted(), batches))
-        return
-    with connected(scheduler, workers) as client:
-        yield lambda batches: outcomes_in_order(client, fly_batch, batches, interrupted)
+    def _page(self) -> Page:
+        return survival_page(self.folder, self.cases, self.summary)
+
+
+def resumed_plan(folder: Path, plugins: Sequence[Source], asked: SurvivalPlan | None) -> SurvivalPlan:
+    """The stored plan. ``asked`` is the one that the caller describes, where it describes one."""
+    plan = SurvivalPlan.stored_in(folder, [load_plugin(path) for path in plugins])
+    if asked and not asked.is_like(plan):
+        raise InputError(
+            f"{folder} holds another study than this command's. To finish it: attctl survive {folder} --resume"
+        )
+    return plan
 
 
 def _suggestion(folder: Path, plan: SurvivalPlan, tried: Candidate, flown: Row, number: int) -> dict[str, Any] | None:
@@ -116,6 +130,7 @@ def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | N
     check_choice(scheduler, workers)
     if not resume:
         check_folder(out)
+    workers = workers or min(cores(), plan.total)
     began_s, table, suggestions, fallbacks_s, failure = time.perf_counter(), None, list[Any](), 0.0, ""
     with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
         if resume and out:
@@ -123,7 +138,7 @@ def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | N
             if len((table := RunTable(folder, plan)).outcomes) < plan.total:
                 check_same_program(folder / RECORD, plan.layers.plugins)
         try:
-            with _flier(scheduler, workers or min(cores(), plan.total), interrupted) as fly:
+            with working(fly_batch, scheduler, workers, interrupted, here=scheduler is None and workers == 1) as fly:
                 if table is None:
                     held.enter_context(sole_writer((folder := _begin(plan, out)) / RECORD))
                     table = RunTable(folder, plan)
@@ -141,8 +156,10 @@ def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | N
         rows, compute_s = table.rows(), fallbacks_s + sum(outcome.compute_s for outcome in table.outcomes)
         summary = summarise(plan, rows, suggestions, not (interrupted() or failure)) | {"cause": failure}
         summary["timing"] = {"wall_s": time.perf_counter() - began_s, "compute_s": compute_s}
-        write_findings(folder, plan, rows, summary)
-    return Survival(rows, summary, folder)
+        write_cases(folder / "survival.csv", rows)
+        write_json(folder / "summary.json", summary)
+        (study := Survival(rows, summary, folder))._page().write(folder)
+    return study
 
 
 def survive(
@@ -158,13 +175,18 @@ def survive(
     plugins: Sequence[Source] = (),
     workers: int | None = 1,
     scheduler: str | None = None,
+    resume: bool = False,
 ) -> Survival:
     """As ``attctl survive``. With one worker it runs in this process; None starts one for each core.
 
     >>> survive("weather_mission", how="dead", depth=1).summary["sentences"]
     """
-    plan = SurvivalPlan(overridden_layers(scenario, overrides, (), seed, plugins), Options(at_s, depth, how, runs))
-    study = conduct(plan, None if out is None else Path(out), False, None if scheduler else workers, scheduler)
+    options, plan, folder = Options(at_s, depth, how, runs), None, None if out is None else Path(out)
+    if not resume or out or overrides or seed is not None or options != Options():
+        plan = SurvivalPlan(overridden_layers(scenario, overrides, (), seed, plugins), options)
+    if resume or plan is None:
+        plan = resumed_plan(folder := folder or Path(scenario), plugins, plan)
+    study = conduct(plan, folder, resume, None if scheduler else workers, scheduler)
     if study.summary["cause"]:
         raise ClusterError(study.summary["cause"])
     if not study.summary["complete"]:

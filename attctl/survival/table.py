@@ -121,6 +121,15 @@ class RunTable:
         return [row_of(case, self.outcomes[n * size : (n + 1) * size], n * size) for n, case in enumerate(whole)]
 
 
+def read_cases(path: Path) -> list[Row]:
+    with path.open(encoding="utf-8", newline="") as file:
+        rows: list[dict[str, Any]] = list(csv.DictReader(file))
+    for row in rows:
+        row |= {name: float(row[name]) if row[name] else None for name in _NUMBERS}
+        row |= {name: int(row[name]) for name in ("runs", "runs_passed", "run")}
+    return [Row(**row) for row in rows]
+
+
 def write_cases(path: Path, rows: Sequence[Row]) -> None:
     lines = [[field.name for field in fields(Row)], *(list(asdict(row).values()) for row in rows)]
     write_text(path, "".join(map(csv_line, lines)))

@@ -202,7 +202,8 @@ def test_the_terminal_and_the_report_say_when_each_mode_held_and_why_it_ended():
     result = cli("run", "mode_handover", "--out", "out")
     assert "Mode gyroless, 2401 to 4800 s. Ended by: a command to tracking." in result.out
     assert "<td>gyroless</td><td>2401</td><td>4800</td><td>a command" in Path("out/report.html").read_text()
-    assert figures_in("out")["Mode"]["data"][0]["y"] == [0, 0, 1, 1, 0, 0]
+    stays = {trace["name"]: trace.get("base") for trace in figures_in("out")["Timeline"]["data"]}
+    assert stays["gyroless"] == [pytest.approx(2401 / 60)]
 
 
 def test_analyze_judges_each_mode_as_it_would_that_law_alone():

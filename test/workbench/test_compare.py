@@ -13,7 +13,7 @@ def test_a_scenario_against_a_finished_run():
     table = {row["figure"]: row["cells"] for row in json.loads(Path("both/comparison.json").read_text())["figures"]}
     new, old = table["roll_error_deg: settles within 0.02 by 9.5 s"]
     assert (new["value"], new["status"], old["value"], old["status"]) == (8.5, "met", 16.6, None)
-    assert [trace["name"] for trace in figures_in("both")["roll_deg"]["data"]] == [
+    assert [trace["name"] for trace in figures_in("both")["Roll"]["data"]] == [
         "nutation_observer",
         "nutation_prior_art",
     ]

@@ -5,21 +5,26 @@
   const slider = document.getElementById("replay-time");
   const button = document.getElementById("replay-play");
   const pen = canvas.getContext("2d");
-  let turn = -0.9, tilt = 0.45, timer = null;
+  let turn = -0.9, tilt = 0.45, timer = null, width = 0, height = 0;
 
   function project([x, y, z]) {
     const across = y * Math.cos(turn) - x * Math.sin(turn), toward = x * Math.cos(turn) + y * Math.sin(turn);
     const up = z * Math.cos(tilt) - toward * Math.sin(tilt), depth = 14 - toward * Math.cos(tilt) - z * Math.sin(tilt);
-    return [canvas.width / 2 + 1150 * across / depth, canvas.height * 0.42 - 1150 * up / depth];
+    const focus = 2.2 * height;
+    return [width / 2 + focus * across / depth, height * 0.42 - focus * up / depth];
   }
 
   function draw() {
-    pen.clearRect(0, 0, canvas.width, canvas.height);
-    pen.font = "14px sans-serif";
+    width = canvas.clientWidth;
+    height = Math.min(520, width);
+    canvas.width = width * devicePixelRatio;  // which also clears it
+    canvas.height = height * devicePixelRatio;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.font = "13px sans-serif";
     replay.shapes.forEach((shape, number) => {
       pen.strokeStyle = pen.fillStyle = shape.colour;
       pen.lineWidth = shape.strips.length > 1 ? 2 : 1;
-      pen.fillText(shape.name, 10, 22 + 19 * number);
+      pen.fillText(shape.name, 0, 16 + 17 * number);
       pen.beginPath();
       for (const strip of shape.strips[Math.min(slider.value, shape.strips.length - 1)]) {
         strip.forEach((point, i) => (i ? pen.lineTo : pen.moveTo).apply(pen, project(point)));
@@ -31,6 +36,7 @@
 
   slider.max = replay.times_s.length - 1;
   slider.oninput = draw;
+  addEventListener("resize", draw);
   canvas.onpointermove = (event) => {
     if (!event.buttons) return;
     turn -= event.movementX / 150;
