@@ -63,7 +63,7 @@ class Campaign(Shown):
 
         data = (self.folder / "runs.csv").read_bytes()
         whole, rows = io.BytesIO(data[: data.rfind(b"\n") + 1]), self.summary["pass_rate"]["runs"]
-        frame = pd.read_csv(whole, index_col="index", nrows=rows, dtype={"reason": str}, float_precision="round_trip")
+        frame = pd.read_csv(whole, index_col="index", nrows=rows, dtype={"reason": str})
         # Format 1 called a run passed though a requirement had no value.
         values = frame.iloc[:, -2 - len(self.summary["requirements"]) : -2]
         frame.loc[(frame["verdict"] == PASSED) & (values.isna().any(axis=1) | values.empty), "verdict"] = INCONCLUSIVE
