@@ -109,6 +109,14 @@ def _estimate(folder: Path) -> Estimate:
     return estimate
 
 
+def _says_estimate(folder: Path) -> bool:
+    """An estimator that fails at once leaves no table."""
+    try:
+        return _record(folder / "summary.json").get("kind") == "estimate"
+    except (OSError, ValueError, TypeError):
+        return False
+
+
 def _calibration(folder: Path) -> Calibration:
     return Calibration(_record(folder / "summary.json", "name", "fits"), folder, stored_figures(folder))
 
@@ -131,7 +139,7 @@ def load(folder: Source) -> Stored:
     if not path.is_dir():
         raise InputError(f"{path} is a file: name its folder" if path.exists() else f"{path}: no such folder")
     for name, (kind, open_as) in _KINDS.items():
-        if (path / name).is_file():
+        if (path / name).is_file() or (open_as is _estimate and _says_estimate(path)):
             try:
                 return open_as(path)
             except (OSError, ValueError, LookupError, TypeError, csv.Error, KeyProblem) as error:

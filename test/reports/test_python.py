@@ -96,6 +96,19 @@ def test_a_comparison_of_format_1_passes_no_run_that_was_not_judged(results):
     assert "same hardware" not in attctl.load("old")._repr_html_()
 
 
+def test_an_estimate_that_failed_at_once_loads_and_says_so(results):
+    Path("out").mkdir()
+    failure = {"complete": False, "message": "It ran away."}
+    rewrite(shutil.copy(results["estimate"].folder / "summary.json", "out"), lambda summary: summary.update(failure))
+    assert attctl.load("out").to_frame().empty and "INCOMPLETE</b> It ran away." in attctl.load("out")._repr_html_()
+
+
+def test_a_run_that_needs_a_missing_file_still_loads():
+    shutil.copytree(STORED / "format_2/run", "run")
+    Path("run/scenario.yaml").write_text("extends: gyroless_yaw\norbit: {tle: gone.tle}\n")
+    assert 'alt="Yaw error"' in attctl.load("run")._repr_html_()
+
+
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
