@@ -1,14 +1,19 @@
 """What a run's report says, and in what order."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import attctl
+from attctl.flight_side import flight_side
+from attctl.results.ending import Ending
 from attctl.results.envelope import Spells
 from attctl.results.limits import Margin, margin_of
+from attctl.results.recording import Recording
 from attctl.results.titles import title_of
+from attctl.simulation import load_simulation
 from support import figures_in
 from support.samples import KINDS
 
@@ -45,6 +50,17 @@ def test_the_timeline_has_the_modes_the_fault_and_the_eclipse(results):
     assert bars["eclipse"] == pytest.approx((dark_s[0], dark_s[-1]), abs=10.001)
     assert bars["star_tracker dead"] == pytest.approx((1800, 4800))
     assert (*bars["science"], *bars["coarse"]) == pytest.approx((0, changed_s, changed_s, 4800))
+
+
+def test_the_flight_side_alone_shows_no_fault_that_it_never_had():
+    simulation = flight_side(load_simulation("weather_mission")).simulation
+    rows = np.zeros((2, len(simulation.column_names)))
+    rows[1, 0] = 30_000
+    with Recording(simulation, Path()) as recording:
+        recording.add_rows(rows)
+        recording.finish(Ending.complete(simulation.graph), "ros", {})
+    for page in (Path("report.html").read_text(), attctl.load(".")._repr_html_()):
+        assert "INCONCLUSIVE" in page and "star_tracker dead" not in page
 
 
 @pytest.mark.parametrize("chunks", [1, 4, 9])
