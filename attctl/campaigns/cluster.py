@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.metadata
+import importlib.util
 import itertools
 import logging
 import os
@@ -34,6 +35,10 @@ def check_choice(scheduler: str | None, workers: int | None) -> None:
         raise InputError("--workers sizes the local cluster; with --scheduler, the workers are that scheduler's")
     if workers is not None and workers < 1:
         raise InputError(f"workers must be 1 or more, not {workers}")
+
+
+def has_dask() -> bool:
+    return importlib.util.find_spec("distributed") is not None
 
 
 def cores() -> int:
@@ -92,7 +97,7 @@ def connected(address: str | None, workers: int) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("campaigns need Dask: in this project's folder, pip install '.[campaign]'") from None
+        raise InputError("campaigns need Dask: pip install 'dask[distributed]'") from None
     with contextlib.ExitStack() as stack:
         if address is None:
             client = Client(stack.enter_context(_local_cluster(workers)), set_as_default=False)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from attctl.campaigns.cluster import ClusterError, check_choice, cores, working
+from attctl.campaigns.cluster import ClusterError, check_choice, cores, has_dask, working
 from attctl.campaigns.lock import sole_writer
 from attctl.campaigns.plan import check_same_program
 from attctl.errors import InputError
@@ -130,7 +130,7 @@ def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | N
     check_choice(scheduler, workers)
     if not resume:
         check_folder(out)
-    workers = workers or min(cores(), plan.total)
+    workers = workers or (min(cores(), plan.total) if has_dask() else 1)
     began_s, table, suggestions, fallbacks_s, failure = time.perf_counter(), None, list[Any](), 0.0, ""
     with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
         if resume and out:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,13 @@ def test_the_frames_hold_the_results_numbers(results):
 def test_a_function_gives_what_its_command_writes(results):
     assert cli("analyze", "gyroless_yaw", *sets({"name": USERS_TEXT}), "--out", "out").code == 0
     assert attctl.load("out").summary == json.loads(json.dumps(results["analysis"].summary))
+
+
+def test_survive_needs_no_dask_unless_workers_are_asked_for(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    command = ["survive", "gyroless_yaw", *sets(HELD), "--how", "dead", "--depth", 1]
+    assert "Of all cases" in cli(*command).out
+    assert "need Dask" in cli(*command, "--workers", 2).err
 
 
 def test_a_sweep_that_was_cut_short_is_inconclusive_until_it_is_resumed():
