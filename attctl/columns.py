@@ -31,10 +31,11 @@ class Columns:
         return True
 
     def rows(self, graph: Graph, snapshots: Array) -> Array:
-        signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.empty((len(snapshots), len(self.names)))
+        """Each column lies together in memory, as all who read them go column by column."""
+        signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.empty((len(self.names), len(snapshots))).T
         rows[:, 0] = signals[TIME.name]
         for column in self.plain:
-            rows[:, self._places[column.name]] = column.factor * snapshots[:, graph.slot(column.item)]
+            np.multiply(snapshots[:, graph.slot(column.item)], column.factor, out=rows[:, self._places[column.name]])
         for derived in self._derived:
             first = self._places[derived.names[0]]
             rows[:, first : first + len(derived.names)] = derived.compute(signals).reshape(len(rows), -1)

@@ -1,18 +1,15 @@
 import os
-import re
 
 import pytest
 from hypothesis import settings
 
-from attctl.runners import compiled
-from attctl.runners.compiling import has_numba
 from attctl.runners.deployment import has_rclpy
-from attctl.runners.linked import LinkedLoop
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ATTCTL_LOOP"] = "linked"  # it gives the fused one's numbers, as test_loops.py shows, and compiles less
 os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ["ROS_DOMAIN_ID"] = str(60 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]))
 
@@ -29,10 +26,3 @@ def pytest_collection_modifyitems(items):
 def _work_in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "ros_log"))
-
-
-@pytest.fixture(autouse=True)
-def _compile_each_block_once(request, monkeypatch):
-    """The linked loop gives the fused one's numbers, as test_loops.py shows, and spares most of the compiling."""
-    if has_numba() and not re.search("compil|cache|plugin|loops", request.node.nodeid):
-        monkeypatch.setattr(compiled, "loop_for", lambda graph, arguments, _: LinkedLoop(graph, arguments))

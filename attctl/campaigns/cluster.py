@@ -5,7 +5,6 @@ import importlib.metadata
 import importlib.util
 import itertools
 import logging
-import os
 import signal
 import time
 from collections import deque
@@ -39,10 +38,6 @@ def check_choice(scheduler: str | None, workers: int | None) -> None:
 
 def has_dask() -> bool:
     return importlib.util.find_spec("distributed") is not None
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from attctl.campaigns.cluster import ClusterError, check_choice, cores, working
+from attctl.campaigns.cluster import ClusterError, check_choice, working
 from attctl.campaigns.digests import code_digest
 from attctl.campaigns.lock import sole_writer
 from attctl.campaigns.plan import Plan, check_same_program
@@ -26,6 +26,7 @@ from attctl.results.progress import progress_bar
 from attctl.results.requirements import INCONCLUSIVE, PASSED
 from attctl.results.shown import Shown
 from attctl.runners.interrupts import noted_interrupts
+from attctl.runners.sharing import cores
 from attctl.scenario.layers import Source
 from attctl.simulation import overridden_layers, scenario_text
 
@@ -119,7 +120,7 @@ def conduct(
                     held.enter_context(sole_writer((folder := _begin(plan, out)) / RECORD))
                     table = RunTable(folder, plan)
                 batches = (
-                    Batch(code_digest(), dispersed, draws, sources, nominal.duration_s)
+                    Batch(code_digest(), dispersed, draws, sources, nominal.duration_s, plan.total)
                     for dispersed, draws in plan.batches(table.rows)
                 )
                 with progress_bar(nominal.name, plan.total) as advance:

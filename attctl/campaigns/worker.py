@@ -29,6 +29,7 @@ class Batch:
     draws: list[Draw]
     plugins: list[tuple[Path, bytes]]
     duration_s: float  # of the traces, which all runs share
+    total_runs: int
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def _run(batch: Batch, draw: Draw, plugins: list[Plugin]) -> Outcome:
         reason = str(error).removeprefix(f"run {draw.index}: ")
         return Outcome(draw, "impossible", reason, [None] * len(batch.dispersed.data["requirements"]), trace)
     recording = _Tracing(simulation, batch.duration_s, trace)
-    ending = Stepper(simulation.graph, recording.capture_every).run(recording.add)
+    graph = simulation.graph
+    ending = Stepper(graph, recording.capture_every, batch.total_runs * graph.last_tick).run(recording.add)
     results = recording.verdicts(ending.outcome == "complete")
     failed = [str(number) for number, result in enumerate(results, 1) if result["status"] == FAILED]
     unjudged = [str(number) for number, result in enumerate(results, 1) if result["status"] == NOT_JUDGED]

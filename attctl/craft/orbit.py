@@ -15,7 +15,7 @@ from attitude_control.core.earth import DEFAULT_EPOCH, RADIUS_M, sidereal_angle_
 from attitude_control.core.moments import parse_moment
 from attitude_control.core.parts import Caution, Parts
 from attitude_control.core.problems import KeyProblem
-from attitude_control.core.table import Sampler, SamplingError
+from attitude_control.core.table import Sampler, SamplingError, remembered
 from attitude_control.core.vectors import Array
 from plant_sim.environment.kepler import Conic, kepler_states, semi_major_axis_m, state_from_elements
 from plant_sim.environment.orbit import Orbit
@@ -113,4 +113,4 @@ def orbit_of(scenario: schema.Scenario) -> Orbit:
     if propagator != "sgp4":
         period_s = math.tau / conic.mean_rate_radps
         states = J2Orbit(start, period_s) if propagator == "j2" else functools.partial(kepler_states, start)
-    return Orbit(start, conic, states, epoch, 0.0 if epoch is DEFAULT_EPOCH else sidereal_angle_rad(epoch))
+    return Orbit(start, conic, remembered(states), epoch, 0.0 if epoch is DEFAULT_EPOCH else sidereal_angle_rad(epoch))

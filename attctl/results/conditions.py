@@ -28,6 +28,9 @@ class ConditionLog:
         self._spans: list[list[float]] = []
 
     def add(self, times_s: Array, counted_s: Array) -> None:
+        if not (counted_s.any() if self._is_flag else (counted_s != self._total_s).any()):
+            self._last_s = float(times_s[-1])
+            return
         if self._is_flag:
             spans_s = (counted_s > 0.0) * np.diff(times_s, prepend=self._last_s)
             counted_s = np.cumsum(np.append(self._total_s, spans_s))[1:]

@@ -1,6 +1,7 @@
 """Runs a whole graph in this process, a chunk at a time."""
 
 import functools
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -8,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from attctl.errors import InputError
 from attctl.results.ending import Ending
 from attctl.results.recording import Recording
 from attctl.runners.compiling import has_numba
 from attctl.runners.interrupts import noted_interrupts
 from attctl.runners.linked import LinkedLoop
-from attctl.runners.loop import Loop, fused_loop
+from attctl.runners.loop import Loop, fused_loop, plain_loop
 from attctl.simulation import Simulation
 from attitude_control.core.graph import Graph
 from attitude_control.core.machine import Machine
@@ -23,6 +25,8 @@ from attitude_control.core.vectors import Array
 CHUNK_ROWS = 4096
 CHUNK_TICKS = 200_000
 PLAIN_CHUNK_TICKS = 500
+FUSED_STEPS = 5_000_000
+LOOP_VARIABLE = "ATTCTL_LOOP"
 
 
 @functools.cache
@@ -32,24 +36,33 @@ def _can_compile() -> bool:
     return has_numba()
 
 
-def loop_for(graph: Graph, arguments: tuple[Any, ...], compiled: bool) -> Loop:
-    """Beside a block as large as the attitude filter, fusing would gain little and compile for a minute."""
-    if compiled and any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks):
+def loop_for(graph: Graph, arguments: tuple[Any, ...], planned_steps: int) -> Loop:
+    """The linked loop, until there are enough steps to repay the compiling of a fused one.
+
+    Beside a block as large as the attitude filter, fusing would gain little and compile for a minute.
+    """
+    if (choice := os.environ.get(LOOP_VARIABLE, "")) not in ("", "linked", "fused"):
+        raise InputError(f"{LOOP_VARIABLE} must be linked or fused, not {choice!r}")
+    if choice == "linked" or any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks):
         return LinkedLoop(graph, arguments)
-    return fused_loop(graph, arguments, compiled)
+    least_steps = 0 if choice == "fused" or planned_steps >= FUSED_STEPS else FUSED_STEPS
+    return fused_loop(graph, arguments, least_steps) or LinkedLoop(graph, arguments)
 
 
 class Stepper:
-    """Advances a machine, and hands back snapshots of its published signals."""
+    """Advances a machine, and hands back snapshots of its published signals.
 
-    def __init__(self, graph: Graph, capture_every: int) -> None:
+    ``planned_steps`` are those of all the runs of its campaign.
+    """
+
+    def __init__(self, graph: Graph, capture_every: int, planned_steps: int = 0) -> None:
         self.machine = Machine(graph)
         self.tick = 0  # the next to run
         self._capture_every = capture_every
         self._every = np.array([task.every for task in graph.tasks], dtype=np.int64)
         self._snapshots = np.empty((CHUNK_ROWS + 2, graph.snapshot_slots))
         self.compiled = _can_compile()
-        self._loop = loop_for(graph, self._arguments(0), self.compiled)
+        self._loop = loop_for(graph, self._arguments(0), planned_steps) if self.compiled else plain_loop(graph)
 
     def _arguments(self, stop_tick: int) -> tuple[Any, ...]:
         machine, graph = self.machine, self.machine.graph

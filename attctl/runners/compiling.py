@@ -6,6 +6,7 @@ import gc
 import hashlib
 import importlib.util
 import inspect
+import os
 import re
 import types
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +17,8 @@ from attctl.errors import InputError
 from attctl.runners import cache, numba_internals
 
 _COMPILED_BY_NUMBA = ("numpy", "math", "numba")
+
+_SHAPING_FILES = ("compiling.py", "helper_pipeline.py", "numba_internals.py")
 
 _registered: set[Callable[..., Any]] = set()
 
@@ -55,9 +58,7 @@ def code_name(steps: Sequence[Any], runner_files: Sequence[str], *shaping: Any) 
     """The cache's key. It holds a digest of every file, and all else, that shapes the machine code."""
     helpers, constants = reachable(steps)
     digests = [f"{helper.__module__}.{helper.__qualname__} {_digest_of(helper)}" for helper in helpers]
-    files = [
-        _file_digest(str(Path(__file__).with_name(n))) for n in (*runner_files, "compiling.py", "numba_internals.py")
-    ]
+    files = [_file_digest(str(Path(__file__).with_name(name))) for name in (*runner_files, *_SHAPING_FILES)]
     return "attctl_code_" + hashlib.sha256(repr([digests, constants, files, shaping]).encode()).hexdigest()[:24]
 
 
@@ -96,6 +97,10 @@ def _entry(name: str) -> str:
     return f"{name}_{hashlib.sha256(numba_internals.target().encode()).hexdigest()[:12]}.bin"
 
 
+def is_cached(name: str) -> bool:
+    return os.path.exists(cache.folder() / _entry(name))
+
+
 def cached(name: str) -> Any:
     """What ``compiled`` gave under this name in some process, or None."""
     data = cache.read(_entry(name))
@@ -110,7 +115,8 @@ def compiled(name: str, function: Any, steps: Sequence[Any], arguments: Sequence
     helpers, _ = reachable(steps)
     for helper in set(helpers) - _registered:
         inline = not getattr(helper, "out_of_line", False)
-        register_jitable(forceinline=inline, no_cfunc_wrapper=True, **numba_internals.OPTIONS)(helper)
+        options = numba_internals.OPTIONS if "source_digest" in helper.__globals__ else numba_internals.helper_options()
+        register_jitable(forceinline=inline, no_cfunc_wrapper=True, **options)(helper)
         _registered.add(helper)
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **numba_internals.OPTIONS)(function)
     signature = tuple(numba.typeof(argument) for argument in arguments)

@@ -4,14 +4,14 @@ A block's parameters and the places of its ports are rows of 8-byte words, which
 """
 
 import struct
-import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from attctl.results.progress import progress_bar
 from attctl.runners import compiling, numba_internals
+from attctl.runners.sharing import compile_all
 from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Graph
 from attitude_control.core.task import Idle, Task
 
@@ -112,24 +112,22 @@ def _walker(name: str) -> Callable[..., tuple[int, int]]:
     return walk
 
 
-def _block_results(graph: Graph) -> list[Any]:
+def _compiled(name: str, block: Any, bus: Any) -> Any:
+    return compiling.compiled(name, _stepper(name, block, bus), [type(block).step], (0, 0, 0))
+
+
+def _block_results(graph: Graph, positions: Sequence[int]) -> list[Any]:
     """The machine code for each task. A plugin indexes its bus by name, so its code is for this graph alone."""
-    buses = [
-        dtype if _is_plugin(t) else _ports(graph, t) for t, dtype in zip(graph.tasks, graph.bus_dtypes, strict=True)
-    ]
-    keys = [(type(t.block).step, compiling.layout_of(t.block), bus) for t, bus in zip(graph.tasks, buses, strict=True)]
-    blocks = {key: task.block for key, task in zip(keys, graph.tasks, strict=True) if key not in _results}
+    tasks = [graph.tasks[position] for position in positions]
+    buses = [graph.bus_dtypes[p] if _is_plugin(t) else _ports(graph, t) for p, t in zip(positions, tasks, strict=True)]
+    keys = [(type(t.block).step, compiling.layout_of(t.block), bus) for t, bus in zip(tasks, buses, strict=True)]
+    blocks = {key: task.block for key, task in zip(keys, tasks, strict=True) if key not in _results}
     names = {key: compiling.code_name(key[:1], _FILES, *key[1:]) for key in blocks}
     _results.update({key: result for key, name in names.items() if (result := compiling.cached(name))})
     if missing := [key for key in names if key not in _results]:
-        print(f"Compiling {len(missing)} kinds of block. Each is compiled only once.", file=sys.stderr)
-        with progress_bar("compiling", len(missing)) as advance:
-            for done, key in enumerate(missing, 1):
-                name = names[key]  # another process may have compiled it meanwhile
-                _results[key] = compiling.cached(name) or compiling.compiled(
-                    name, _stepper(name, blocks[key], key[2]), key[:1], (0, 0, 0)
-                )
-                advance(done)
+        missing.sort(key=lambda key: -sum(len(each.__code__.co_code) for each in compiling.reachable(key[:1])[0]))
+        made = compile_all({names[key]: partial(_compiled, names[key], blocks[key], key[2]) for key in missing})
+        _results.update({key: made[names[key]] for key in missing})
     return [_results[key] for key in keys]
 
 
@@ -142,7 +140,12 @@ class LinkedLoop:
         self._packed: list[Any] = [(None, None)] * len(graph.tasks)  # each block, and its words
         pairs: list[tuple[int, int]] = []
         for row, task, chores, ports, result in zip(
-            self._tasks, graph.tasks, graph.chores, self._ports, _block_results(graph), strict=True
+            self._tasks,
+            graph.tasks,
+            graph.chores,
+            self._ports,
+            _block_results(graph, range(len(graph.tasks))),
+            strict=True,
         ):
             row[[CODE, PORTS, EVERY]] = numba_internals.address_of(result), ports.ctypes.data, task.every
             row[[MODE, MODE_SLOT, ENTERED]] = [-1 if n is None else n for n in (task.mode, chores.mode, chores.entered)]

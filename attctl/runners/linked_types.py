@@ -25,6 +25,7 @@ from attctl.runners.numba_internals import GENERATOR_FIELDS
 types: Any = numba.core.types  # its stubs lack some
 
 _WORD, _DOUBLE = ir.IntType(64), ir.DoubleType()
+_MOST_WORDS_BY_VALUE = 12
 
 
 class LinkedBus(types.Type):
@@ -93,6 +94,54 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, port: str) 
     builder.store(context.cast(builder, arguments[1], signature.args[1], types.float64), pointer)
 
 
+class LinkedTuple(types.Type):
+    """The address of a large named tuple's words. Passed by value, it would be copied at each call."""
+
+    def __init__(self, whole: Any) -> None:
+        self.kinds = dict(zip(whole.fields, whole, strict=True))
+        places = itertools.accumulate(map(_word_count, whole), initial=0)
+        self.places = dict(zip(whole.fields, places, strict=False))
+        label = repr((whole.instance_class.__module__, whole.fields, whole))
+        super().__init__(f"LinkedTuple_{hashlib.sha256(label.encode()).hexdigest()[:12]}")
+
+
+@register_model(LinkedTuple)
+class _AddressModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LinkedTuple) -> None:
+        super().__init__(manager, kind, _WORD)
+
+
+def _word_count(kind: Any) -> int:
+    if isinstance(kind, types.BaseTuple):
+        return sum(map(_word_count, kind))
+    if isinstance(kind, types.Array):
+        return int(1 + 2 * kind.ndim)
+    return len(GENERATOR_FIELDS) if isinstance(kind, types.NumPyRandomGeneratorType) else 1
+
+
+def _as_passed(kind: Any) -> Any:
+    is_large = isinstance(kind, types.BaseNamedTuple) and _word_count(kind) > _MOST_WORDS_BY_VALUE
+    return LinkedTuple(kind) if is_large else kind
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = LinkedTuple
+
+    def generic_resolve(self, whole: LinkedTuple, field: str) -> Any:
+        return _as_passed(whole.kinds[field]) if field in whole.kinds else None
+
+
+@lower_getattr_generic(LinkedTuple)
+def _get_field(context: Any, builder: Any, whole: LinkedTuple, address: Any, field: str) -> Any:
+    return _passed(context, builder, whole.kinds[field], builder.add(address, _WORD(8 * whole.places[field])))
+
+
+def _passed(context: Any, builder: Any, kind: Any, address: Any) -> Any:
+    by_value = _as_passed(kind) is kind
+    return _value(context, builder, kind, _words_from(builder, address)) if by_value else address
+
+
 def _value(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
     if isinstance(kind, types.BaseTuple):
         return context.make_tuple(builder, kind, [_value(context, builder, part, words) for part in kind])
@@ -114,7 +163,7 @@ def _value(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
 def block_reader(kind: Any) -> Callable[[int], Any]:
     @intrinsic
     def block_at(_: Any, address: Any) -> Any:
-        return kind(address), lambda c, builder, _, given: _value(c, builder, kind, _words_from(builder, given[0]))
+        return _as_passed(kind)(address), lambda context, builder, _, given: _passed(context, builder, kind, given[0])
 
     return block_at
 

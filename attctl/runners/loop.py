@@ -3,6 +3,7 @@
 import sys
 import types
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from attctl.runners import compiling, numba_internals
@@ -10,8 +11,6 @@ from attctl.runners.loop_source import loop_source
 from attitude_control.core.graph import Graph
 
 Loop = Callable[..., tuple[int, int]]
-
-_loops: dict[Any, Any] = {}
 
 
 def _plain_as_bus(memory: Any, bus: Any) -> Any:
@@ -29,17 +28,33 @@ def _module(name: str, graph: Graph, compiled: bool) -> types.ModuleType:
     return module
 
 
-def fused_loop(graph: Graph, arguments: tuple[Any, ...], compiled: bool = True) -> Loop:
-    """The loop that steps this graph's blocks, given a sample of the arguments it will get."""
+def plain_loop(graph: Graph) -> Loop:
+    """The same source, run as Python."""
+    return _module("plain_loop", graph, compiled=False).run
+
+
+@dataclass
+class _Fusion:
+    name: str
+    result: Any = None
+    steps: int = 0  # that this process has been asked for
+
+
+_fusions: dict[Any, _Fusion] = {}
+
+
+def fused_loop(graph: Graph, arguments: tuple[Any, ...], least_steps: int = 0) -> Loop | None:
+    """For arguments like these. It is None until it is in the cache, or runs of so many steps in all have asked."""
     steps = [type(task.block).step for task in graph.tasks]
     shape = (loop_source(graph), *graph.bus_dtypes, graph.snapshot_slots, compiling.layout_of(arguments))
-    if (key := (*steps, shape, compiled)) not in _loops:
-        name = compiling.code_name(steps, ["loop.py"], shape)
-        module = _module(name, graph, compiled)
-        if compiled:
-            sys.modules[name] = module
-            if (result := compiling.cached(name)) is None:
-                print("Compiling this set of blocks. It takes some seconds, and only once.", file=sys.stderr)
-                result = compiling.compiled(name, module.run, steps, arguments)
-        _loops[key] = result if compiled else module.run
-    return _loops[key].entry_point if compiled else _loops[key]
+    if (fusion := _fusions.get(key := (*steps, shape))) is None:
+        fusion = _fusions[key] = _Fusion(compiling.code_name(steps, ["loop.py"], shape))
+    fusion.steps += graph.last_tick
+    name = fusion.name
+    if fusion.result is None and (fusion.steps >= least_steps or compiling.is_cached(name)):
+        module = sys.modules[name] = _module(name, graph, compiled=True)
+        fusion.result = compiling.cached(name)
+        if fusion.result is None:
+            print("Compiling these blocks into one loop. It takes some seconds, and only once.", file=sys.stderr)
+            fusion.result = compiling.compiled(name, module.run, steps, arguments)
+    return fusion.result and fusion.result.entry_point

@@ -9,8 +9,23 @@ from typing import Any
 # fastmath stays off: it would break the equality with plain Python. No block allocates, so numba's
 # reference counting can go, which makes the loop several times faster.
 OPTIONS = {"error_model": "numpy", "_nrt": False}
-_QUICK_LOAD_RELEASES = ("0.68",)
+_KNOWN_RELEASES = ("0.68",)  # the short cuts are for these alone
 GENERATOR_FIELDS = ("state_address", "state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_next_double")
+
+
+def _is_known_release() -> bool:
+    import numba
+
+    return numba.__version__.rpartition(".")[0] in _KNOWN_RELEASES
+
+
+def helper_options() -> dict[str, Any]:
+    """For one of our own functions that a step calls."""
+    if not _is_known_release():
+        return OPTIONS
+    from attctl.runners.helper_pipeline import HelperPipeline
+
+    return OPTIONS | {"pipeline_class": HelperPipeline}
 
 
 @functools.cache
@@ -70,13 +85,11 @@ def saved(result: Any) -> bytes | None:
 
 def loaded(data: bytes) -> Any:
     """The function that ``saved`` stored, or None."""
-    import numba
-
     try:
         from numba.core.compiler import CompileResult
 
-        # A refresh loads the whole compiler, a third of a short run's time. Where it was tried, less will do.
-        if numba.__version__.rpartition(".")[0] in _QUICK_LOAD_RELEASES:
+        # A refresh loads the whole compiler, a third of a short run's time. Less will do.
+        if _is_known_release():
             from numba.core.runtime import rtsys
 
             rtsys.initialize(_context())

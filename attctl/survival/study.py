@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from attctl.campaigns.cluster import ClusterError, check_choice, cores, has_dask, working
+from attctl.campaigns.cluster import ClusterError, check_choice, has_dask, working
 from attctl.campaigns.lock import sole_writer
 from attctl.campaigns.plan import check_same_program
 from attctl.errors import InputError
@@ -18,6 +18,7 @@ from attctl.results.progress import progress_bar
 from attctl.results.requirements import PASSED
 from attctl.results.shown import Shown, data_frame
 from attctl.runners.interrupts import noted_interrupts
+from attctl.runners.sharing import cores
 from attctl.scenario.layers import Source
 from attctl.scenario.yaml_text import dump_yaml
 from attctl.simulation import overridden_layers, scenario_data, scenario_text

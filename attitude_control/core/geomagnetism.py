@@ -1,7 +1,8 @@
 """Models of the Earth's magnetic field along an orbit. The truth has one, and the flight side has its own."""
 
+import functools
 import math
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from attitude_control.core import earth, igrf
 from attitude_control.core.ephemeris import Ephemeris
 from attitude_control.core.fields import Degrees, NonNegative, Positive, Section
 from attitude_control.core.problems import KeyProblem
-from attitude_control.core.table import Sampler
+from attitude_control.core.table import Sampler, remembered
 from attitude_control.core.vectors import Array
 
 FieldModel = Literal["none", "dipole", "igrf"]
@@ -54,6 +55,12 @@ def field_along(orbit: Ephemeris, model: FieldModel, dipole: Dipole, duration_s:
             f"IGRF-14 spans {first:%Y-%m-%d} to {last:%Y-%m-%d}, and this run, from {orbit.epoch.date()}, "
             "is not within that. Move the epoch, or use the dipole",
         )
-    return lambda times_s: igrf.igrf_field_T(
-        orbit.epoch, times_s, orbit.states(times_s)[:, :3], orbit.greenwich_rad + earth.ROTATION_RADPS * times_s
-    )
+    return _igrf_along(orbit.states, orbit.epoch, orbit.greenwich_rad)
+
+
+@functools.lru_cache(maxsize=1)  # so that a run's truth and its flight side share one
+def _igrf_along(states: Sampler, epoch: datetime, greenwich_rad: float) -> Sampler:
+    def sample(times_s: Array) -> Array:
+        return igrf.igrf_field_T(epoch, times_s, states(times_s)[:, :3], greenwich_rad + earth.ROTATION_RADPS * times_s)
+
+    return remembered(sample)

@@ -1,5 +1,6 @@
 """Slow functions of time, sampled outside the loop and interpolated inside it."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from attitude_control.core.vectors import Array, Vec3, add_scaled, scale, sub, vec
 
 WINDOW_ROWS = 4096
+_REMEMBERED_WINDOWS = 6
 
 Sampler = Callable[[Array], Array]
 
@@ -19,6 +21,20 @@ class SamplingError(Exception):
     def __init__(self, time_s: float, reason: str) -> None:
         super().__init__(reason)
         self.time_s = time_s
+
+
+def remembered(sampler: Sampler) -> Sampler:
+    """Several tables ask a slow model for the same times, one after another."""
+
+    @functools.lru_cache(maxsize=_REMEMBERED_WINDOWS)
+    def values_at(times: bytes) -> Array:
+        return sampler(np.frombuffer(times))
+
+    def sample(times_s: Array) -> Array:
+        is_a_window = times_s.ndim == 1 and len(times_s) <= 2 * WINDOW_ROWS
+        return values_at(times_s.astype(float).tobytes()).copy() if is_a_window else sampler(times_s)
+
+    return sample
 
 
 class Table(NamedTuple):

@@ -7,9 +7,6 @@ import pickle
 import pytest
 
 import attctl
-from attctl.runners import compiled
-from attctl.runners.compiling import has_numba
-from attctl.runners.linked import LinkedLoop
 from support.samples import HELD, MISSION, USERS_TEXT
 
 
@@ -28,20 +25,17 @@ def results(tmp_path_factory):
 
 def make_results(root):
     named = {"name": USERS_TEXT}
-    with pytest.MonkeyPatch.context() as patch:
-        if has_numba():  # as for every test, but this fixture comes before that one
-            patch.setattr(compiled, "loop_for", lambda graph, arguments, _: LinkedLoop(graph, arguments))
-        held = attctl.run("gyroless_yaw", HELD | named, out=root / "held", report=False)
-        short = {"duration_s": 60, "record_period_s": 0.5, "events": [], "requirements": []}
-        recorded = attctl.run("weather_mission", short, out=root / "recorded", report=False).folder / "telemetry.csv"
-        run = attctl.run("weather_mission", MISSION | named | {"notes": USERS_TEXT}, out=root / "run")
-        run.to_frame().filter(regex=r"^magnetometer_._T$").to_csv(field := root / "field.csv")
-        return {
-            "run": run,
-            "campaign": attctl.campaign("gyroless_yaw", HELD | named, runs=3, out=root / "campaign"),
-            "survival": attctl.survive("gyroless_yaw", HELD | named, how="dead", out=root / "survival"),
-            "analysis": attctl.analyze("gyroless_yaw", named, out=root / "analysis"),
-            "comparison": attctl.compare([held, "gyroless_yaw"], {"duration_s": 100}, out=root / "comparison"),
-            "estimate": attctl.estimate("weather_mission", recorded, hide="earth", out=root / "estimate"),
-            "calibration": attctl.calibrate("weather_mission", field, named, out=root / "calibration"),
-        }
+    held = attctl.run("gyroless_yaw", HELD | named, out=root / "held", report=False)
+    short = {"duration_s": 60, "record_period_s": 0.5, "events": [], "requirements": []}
+    recorded = attctl.run("weather_mission", short, out=root / "recorded", report=False).folder / "telemetry.csv"
+    run = attctl.run("weather_mission", MISSION | named | {"notes": USERS_TEXT}, out=root / "run")
+    run.to_frame().filter(regex=r"^magnetometer_._T$").to_csv(field := root / "field.csv")
+    return {
+        "run": run,
+        "campaign": attctl.campaign("gyroless_yaw", HELD | named, runs=3, out=root / "campaign"),
+        "survival": attctl.survive("gyroless_yaw", HELD | named, how="dead", out=root / "survival"),
+        "analysis": attctl.analyze("gyroless_yaw", named, out=root / "analysis"),
+        "comparison": attctl.compare([held, "gyroless_yaw"], {"duration_s": 100}, out=root / "comparison"),
+        "estimate": attctl.estimate("weather_mission", recorded, hide="earth", out=root / "estimate"),
+        "calibration": attctl.calibrate("weather_mission", field, named, out=root / "calibration"),
+    }

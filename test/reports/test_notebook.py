@@ -5,13 +5,9 @@ from nbclient import NotebookClient
 
 from support import ROOT
 
-# As in conftest.py: the linked loop takes the blocks that other tests have compiled.
 PREAMBLE = f"""
 import sys
 sys.path.insert(0, {str(ROOT)!r})
-from attctl.runners import compiled, compiling, linked
-if compiling.has_numba():
-    compiled.loop_for = lambda graph, arguments, _: linked.LinkedLoop(graph, arguments)
 """
 
 

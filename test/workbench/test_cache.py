@@ -21,6 +21,7 @@ SCENARIO = ROOT / "test/verdicts/cases/free_spinner.yaml"
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("ATTCTL_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("ATTCTL_LOOP", "fused")
     return tmp_path / "cache"
 
 
@@ -29,7 +30,7 @@ def run_afresh(monkeypatch, capsys):
     """Runs as a new process would. Gives the last rate, and what was said."""
 
     def run():
-        monkeypatch.setattr(loop, "_loops", {})
+        monkeypatch.setattr(loop, "_fusions", {})
         return attctl.run(SCENARIO)["rate_y_radps"][-1], capsys.readouterr().err
 
     return run
@@ -92,3 +93,27 @@ def test_a_run_with_an_unwritable_cache_says_so_and_leaves_nothing(folder, run_a
 
 def test_a_whole_entry_that_numba_cannot_load_is_passed_over():
     assert numba_internals.loaded(b"not a compiled function") is None
+
+
+SHARING = """
+import os, time
+from attctl.runners import cache, compiling, sharing
+
+def job(name):
+    time.sleep(0.2)
+    with open("made.txt", "a") as file:
+        print(name, os.getpid(), file=file)
+    cache.write(name, name.encode())
+    return name.encode()
+
+compiling.cached, sharing.cores = cache.read, lambda: 2
+results = sharing.compile_all({name: lambda name=name: job(name) for name in "abcdefgh"})
+assert results == {name: name.encode() for name in "abcdefgh"}
+"""
+
+
+def test_processes_share_the_compiling_and_none_does_anothers_part(folder):
+    subprocess.run([sys.executable, "-c", SHARING], check=True, env=os.environ | {"PYTHONPATH": str(ROOT)})
+    with open("made.txt") as file:
+        names, makers = zip(*map(str.split, file), strict=True)
+    assert sorted(names) == list("abcdefgh") and len(set(makers)) == (2 if sys.platform == "linux" else 1)

@@ -4,17 +4,12 @@ import pytest
 from numpy.testing import assert_equal
 
 import attctl
-from attctl.runners import compiled, linked
-from attctl.runners.loop import fused_loop
+from attctl.runners import compiled, linked, loop
+from attctl.simulation import load_simulation
 from support import ROOT
 
 pytest.importorskip("numba")
 
-LOOPS = {
-    "fused": fused_loop,
-    "linked": lambda graph, arguments, _: linked.LinkedLoop(graph, arguments),
-    "plain": lambda graph, arguments, _: fused_loop(graph, arguments, False),
-}
 THERE_AND_BACK = [{"at_s": 100, "do": "mode", "to": "gyroless"}, {"at_s": 200, "do": "mode", "to": "tracking"}]
 SLIDING = ROOT / "examples/sliding_pitch"
 
@@ -32,7 +27,8 @@ SLIDING = ROOT / "examples/sliding_pitch"
 def test_the_loops_agree(monkeypatch, scenario, keys, plugins, loops):
     runs = []
     for name in loops.split():
-        monkeypatch.setattr(compiled, "loop_for", LOOPS[name])
+        monkeypatch.setenv("ATTCTL_LOOP", name)
+        monkeypatch.setattr(compiled, "_can_compile", lambda name=name: name != "plain")
         runs.append(attctl.run(scenario, keys | {"duration_s": 300, "requirements": []}, plugins=plugins))
     for other in runs[1:]:
         assert_equal(other.telemetry, runs[0].telemetry)
@@ -54,3 +50,18 @@ def test_another_mode_and_one_sensor_less_need_no_new_code():
         },
     )
     assert set(linked._results) == known
+
+
+def test_a_loop_is_fused_once_there_are_steps_enough_to_repay_it(monkeypatch):
+    monkeypatch.delenv("ATTCTL_LOOP")
+    monkeypatch.setattr(loop, "_fusions", {})
+    monkeypatch.setattr(loop.compiling, "is_cached", lambda _: False)
+    monkeypatch.setattr(compiled, "FUSED_STEPS", 30_000)
+
+    def is_linked(planned_steps=0):
+        graph = load_simulation("gyroless_yaw").graph  # of 12,000 steps
+        return isinstance(compiled.Stepper(graph, 1, planned_steps)._loop, linked.LinkedLoop)
+
+    assert [is_linked(), is_linked(), is_linked()] == [True, True, False]
+    loop._fusions.clear()
+    assert not is_linked(planned_steps=30_000)
