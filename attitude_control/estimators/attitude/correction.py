@@ -50,9 +50,10 @@ from attitude_control.estimators.attitude.layout import (
     WHOLE,
     FilterBus,
     Tuning,
+    take_away,
+    turn_over,
     variance_across,
 )
-from attitude_control.estimators.attitude.motion import transpose
 
 GATE = 25.0  # five sigma, squared
 
@@ -118,9 +119,10 @@ def spread(covariance: Array, row: Array, cross_terms: Array, states: int) -> fl
     for i in range(states):
         cross_terms[i] = 0.0
     for j in range(states):
-        if row[j] != 0.0:
+        entry = row[j]
+        if entry != 0.0:
             for i in range(states):
-                cross_terms[i] += row[j] * covariance[j, i]
+                cross_terms[i] += entry * covariance[j, i]
     total = 0.0
     for i in range(states):
         total += row[i] * cross_terms[i]
@@ -134,9 +136,11 @@ def correct(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> float:
     for turn in range(2 * count):  # all are tested before any is used
         number = turn % count
         row, residual = bus.rows[number], bus.residuals[number]
-        variance = bus.variances[number] + spread(covariance, row, bus.cross, states)
         for i in range(states):
             residual -= row[i] * bus.correction[i]
+        if turn < count and residual * residual <= GATE * bus.variances[number]:
+            continue  # the reading's own noise explains it
+        variance = bus.variances[number] + spread(covariance, row, bus.cross, states)
         if turn < count:
             if not residual * residual <= GATE * variance:
                 bus.scores[guess] -= GATE
@@ -147,8 +151,7 @@ def correct(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> float:
             bus.scores[guess] -= 0.5 * (residual * residual * weight + math.log(variance / bus.variances[number]))
         for i in range(states):
             bus.correction[i] += weight * bus.cross[i] * residual
-            for j in range(states):
-                covariance[i, j] -= weight * (bus.cross[i] * bus.cross[j])
+            take_away(covariance[i], weight, bus.cross[i], bus.cross, states)
     return 0.0
 
 
@@ -165,6 +168,6 @@ def fold(tuning: Tuning, bus: FilterBus, guess: int) -> None:
         x[i] += 0.0 if i < RATE else correction[i]
         correction[i] = 0.0
     for side in range(2):
-        for i in range(tuning.states):
+        for i in range(RATE if side else tuning.states):
             put_three(covariance[i], TURN, to_body(turn, three(covariance[i], TURN)))
-        transpose(covariance, tuning.states, side == 1)
+        turn_over(covariance, tuning.states, RATE, side)

@@ -183,8 +183,32 @@ def forget(covariance: Array, first: int, variance: float) -> None:
 def limit(covariance: Array, first: int, variance: float) -> None:
     """Scales three states' rows and columns, so that their mean variance is at most this."""
     if trace_of(covariance, first) > 3.0 * variance:
-        share = math.sqrt(3.0 * variance / trace_of(covariance, first))
+        rescale(covariance, first, math.sqrt(3.0 * variance / trace_of(covariance, first)))
+
+
+def rescale(covariance: Array, first: int, factor: float) -> None:
+    """For three states that are multiplied by a factor."""
+    for j in range(len(covariance)):
         for i in range(first, first + 3):
-            for j in range(STATES):
-                covariance[i, j] *= share
-                covariance[j, i] *= share
+            covariance[j, i] *= factor
+            covariance[i, j] *= factor
+
+
+def turn_over(covariance: Array, states: int, mixed: int, side: int) -> None:
+    """The transpose in Φ P Φᵀ, after Φ has been applied to the rows, for a Φ that changes only the first states.
+
+    After the second side it mirrors instead. No update would damp what rounding leaves unsymmetric, and it would grow.
+    """
+    for j in range(mixed):
+        for i in range(j):
+            upper = covariance[i, j]
+            covariance[i, j], covariance[j, i] = upper if side else covariance[j, i], upper
+    for i in range(mixed, 0 if side else states):
+        for j in range(mixed):
+            covariance[j, i] = covariance[i, j]
+
+
+def take_away(row: Array, weight: float, term: float, terms: Array, states: int) -> None:
+    """One row of P - w c cᵀ, in an order that keeps P symmetric to the bit."""
+    for j in range(states):
+        row[j] -= weight * (term * terms[j])

@@ -45,7 +45,9 @@ from attitude_control.estimators.attitude.layout import (
     Tuning,
     forget,
     limit,
+    rescale,
     trace_of,
+    turn_over,
     widen,
 )
 
@@ -158,10 +160,10 @@ def _acceleration(craft: Craft, about: Linear, turn: Vec3, rate: Vec3, torque: V
 
 
 def _carry(tuning: Tuning, covariance: Array, about: Linear) -> None:
-    """Φ P Φᵀ: Φ on each row, a transpose, and the same again."""
+    """Φ P Φᵀ: Φ on each row, a transpose, and the same again on the rows of the states that Φ mixes."""
     step_s = tuning.period_s
     for side in range(2):
-        for i in range(tuning.states):
+        for i in range(GYRO_BIAS if side else tuning.states):
             row = covariance[i]
             turn, torque = three(row, TURN), three(row, TORQUE)
             first = last = scale(-1.0, three(row, GYRO_BIAS)) if about.on_gyro else three(row, RATE)
@@ -174,15 +176,9 @@ def _carry(tuning: Tuning, covariance: Array, about: Linear) -> None:
             put_three(row, TURN, turn)
             put_three(row, RATE, last)
             put_three(row, TORQUE, scale(about.torque_decay, torque))
-            put_three(row, FIELD_ERROR, scale(tuning.noise.field_decay, three(row, FIELD_ERROR)))
-        transpose(covariance, tuning.states, side == 1)
-
-
-def transpose(matrix: Array, size: int, mirror: bool) -> None:
-    """Mirroring is for one that is symmetric but for rounding. No update would damp that part, and it would grow."""
-    for i in range(size):
-        for j in range(i):
-            matrix[i, j], matrix[j, i] = matrix[j, i], matrix[j, i] if mirror else matrix[i, j]
+        turn_over(covariance, tuning.states, GYRO_BIAS, side)
+    if tuning.states > FIELD_ERROR:
+        rescale(covariance, FIELD_ERROR, tuning.noise.field_decay)
 
 
 def _add_noise(

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from attitude_control.core.block import out_of_line
 from attitude_control.core.vectors import (
     IDENTITY,
-    Array,
     across,
     add_scaled,
     cross,
@@ -29,8 +28,18 @@ from attitude_control.core.vectors import (
     weigh_rows,
 )
 from attitude_control.estimators.attitude.correction import GATE, spread
-from attitude_control.estimators.attitude.layout import DIRECTION, FIELD, WHOLE, forget, trace_of, variance_along, widen
-from attitude_control.estimators.attitude.motion import transpose
+from attitude_control.estimators.attitude.layout import (
+    DIRECTION,
+    FIELD,
+    WHOLE,
+    forget,
+    rescale,
+    take_away,
+    trace_of,
+    turn_over,
+    variance_along,
+    widen,
+)
 from attitude_control.estimators.cross_check.layout import (
     ADDED,
     BIAS,
@@ -71,9 +80,10 @@ def carry(bus: CheckBus, hypothesis: int, share: float) -> None:
     x, covariance, frame = bus.states[hypothesis], bus.covariances[hypothesis], mat(bus.frame_s)
     put_three(x, TURN, add_scaled(three(x, TURN), -share, weigh_rows(frame, three(x, BIAS))))
     for side in range(2):
-        for row in covariance:
+        for i in range(TURN + 3 if side else len(x)):
+            row = covariance[i]
             put_three(row, TURN, add_scaled(three(row, TURN), -share, weigh_rows(frame, three(row, BIAS))))
-        transpose(covariance, len(x), side == 1)
+        turn_over(covariance, len(x), TURN + 3, side)
 
 
 @out_of_line
@@ -101,11 +111,8 @@ def _carry_field(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, le
     """Errors of scale and alignment count as its offset's, and change as fast as the field turns in the body."""
     x, covariance, noise, sums = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise, bus.sums[source]
     decay = math.exp(bus.steps * math.log(max(noise.field_decay, 1e-300)))
-    for i in range(FIELD_ERROR, FIELD_ERROR + 3):
-        x[i] *= decay
-        for j in range(len(x)):
-            covariance[i, j] *= decay
-            covariance[j, i] *= decay
+    put_three(x, FIELD_ERROR, scale(decay, three(x, FIELD_ERROR)))
+    rescale(covariance, FIELD_ERROR, decay)
     own_T = sheets.field_share * norm(three(sums, EXPECTED)) / max(1.0, sums[COUNT])
     changed = min(1.0, (norm(vec(bus.mean_rate_radps)) + _FIELD_TURN_RADPS) * length_s)
     model = noise.field_T * noise.field_T * (1.0 - decay * decay)
@@ -193,24 +200,20 @@ def correct(bus: CheckBus, hypothesis: int, count: int, own: tuple[int, int]) ->
         residual, variance = _innovation(bus, hypothesis, number)
         total += residual * residual / variance
         bus.sigmas[number] = residual / math.sqrt(variance)
+        weight = 1.0 / variance
         for i in range(len(x)):
-            gain = terms[i] / variance
             if own[0] < 0 or _is_among(i, own):
-                x[i] += gain * residual
-                _take_away(covariance[i], gain, terms, 0, len(x))
-            else:
-                _take_away(covariance[i], gain, terms, own[0], own[0] + 3)
-                _take_away(covariance[i], gain, terms, own[1], own[1] + 3 * (own[1] != own[0]))
+                x[i] += weight * terms[i] * residual
+                take_away(covariance[i], weight, terms[i], terms, len(x))
+        for i in range(0 if own[0] < 0 else len(x)):
+            for j in range(3):
+                covariance[i, own[0] + j] = covariance[own[0] + j, i]
+                covariance[i, own[1] + j] = covariance[own[1] + j, i]
     return total
 
 
 def _is_among(state: int, own: tuple[int, int]) -> bool:
     return own[0] <= state < own[0] + 3 or own[1] <= state < own[1] + 3
-
-
-def _take_away(row: Array, gain: float, terms: Array, first: int, stop: int) -> None:
-    for j in range(first, stop):
-        row[j] -= gain * terms[j]
 
 
 def weigh(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, count: int, calm: bool) -> None:
