@@ -21,9 +21,12 @@ from attctl.nodes.recorder import RecorderNode
 from attctl.nodes.services import offer_services
 from attctl.results.folder import claim_folder
 from attctl.results.recording import Recording
+from attctl.runners.compiling import has_numba
 from attctl.runners.deployment import MONITOR, SUPERVISOR_VARIABLE
 from attctl.runners.interrupts import noted_interrupts
+from attctl.runners.linked import LinkedMachine
 from attctl.simulation import Simulation, load_simulation, scenario_data
+from attitude_control.core.machine import Machine
 from attitude_control.core.problems import suggestion
 from attitude_control.modes.manager import MANAGER
 from attitude_control.nodes.lockstep import PLANT, RECORDER, Lockstep, Membership, Stop
@@ -65,7 +68,9 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
         raise InputError(f"{simulation.scenario.name} has no node {name}. {suggestion(name, names)}")
     digest = hashlib.sha256(repr((scenario_data(simulation.scenario), alone)).encode()).hexdigest()[:16]
     outsiders = [*filter(None, outsiders)]
-    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s)
+    compiled = fixed_parameter(node, "compiled", False, "Step the blocks as machine code. The numbers are the same.")
+    machine = LinkedMachine if compiled and name != RECORDER and has_numba() else Machine
+    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s, machine)
     if name == RECORDER:
         if membership.outsiders:
             simulation.warnings.append(

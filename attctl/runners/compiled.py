@@ -44,9 +44,9 @@ def loop_for(graph: Graph, arguments: tuple[Any, ...], planned_steps: int) -> Lo
     if (choice := os.environ.get(LOOP_VARIABLE, "")) not in ("", "linked", "fused"):
         raise InputError(f"{LOOP_VARIABLE} must be linked or fused, not {choice!r}")
     if choice == "linked" or any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks):
-        return LinkedLoop(graph, arguments)
+        return LinkedLoop(graph)
     least_steps = 0 if choice == "fused" or planned_steps >= FUSED_STEPS else FUSED_STEPS
-    return fused_loop(graph, arguments, least_steps) or LinkedLoop(graph, arguments)
+    return fused_loop(graph, arguments, least_steps) or LinkedLoop(graph)
 
 
 class Stepper:

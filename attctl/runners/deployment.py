@@ -11,8 +11,10 @@ from typing import Any
 
 from attctl.errors import InputError
 from attctl.flight_side import COMMANDS, DRIVERS, FlightSide, flight_side
-from attctl.results.folder import claim_folder, write_text
+from attctl.results.folder import check_folder, claim_folder, write_text
 from attctl.results.recording import check_bag_size
+from attctl.runners.compiling import has_numba
+from attctl.runners.linked import LinkedLoop
 from attctl.simulation import Simulation, scenario_text
 from attitude_control.core.problems import suggestion
 
@@ -21,6 +23,7 @@ MONITOR = "monitor"
 LEAST_COMMAND_TIMEOUT_S, COMMAND_TIMEOUT_PERIODS = 0.5, 3.0
 MAX_SPEED = 1e6
 STARTUP_TIMEOUT_S = 120.0
+_COMPILED_FROM_BLOCK_STEPS, _PLAIN_BLOCKS_PER_S = 80_000, 5000
 
 
 @dataclass(frozen=True)
@@ -109,6 +112,13 @@ def _plant_notice(side: FlightSide) -> str:
     return f"Waiting for your own plant: it must publish {owed}, and may subscribe to {commands or 'nothing'}."
 
 
+def _pays_to_compile(simulation: Simulation, speed: float) -> bool:
+    """Loading numba delays each node's start, and plain Python keeps up with a pace that one can watch."""
+    graph = simulation.graph
+    is_hurried = not speed or speed * graph.ticks_per_s * len(graph.tasks) > _PLAIN_BLOCKS_PER_S
+    return is_hurried and graph.last_tick * len(graph.tasks) >= _COMPILED_FROM_BLOCK_STEPS and has_numba()
+
+
 def deploy(
     simulation: Simulation,
     out: Path | None,
@@ -143,6 +153,9 @@ def deploy(
         raise InputError("speed: a free-running graph keeps to the wall clock, so it needs a number, such as 1")
     if bag:
         check_bag_size(simulation)
+    check_folder(out)
+    if compiled := _pays_to_compile(simulation, extras["plant"]["speed"]):
+        LinkedLoop(simulation.graph)  # into the cache, where the nodes will find it
     folder = claim_folder(out, simulation.scenario.name)
     extras["recorder"] = {"out": str(folder.resolve()), "report": report, "bag": bag}
     write_text(folder / "scenario.yaml", scenario_text(simulation.setup.resolved))
@@ -151,6 +164,7 @@ def deploy(
         "startup_timeout_s": STARTUP_TIMEOUT_S,
     }
     shared["plugins"] = [str(plugin.path) for plugin in simulation.plugins] or [""]
+    shared["compiled"] = compiled
     if flight_only:
         shared["flight_only"] = True
     if outsiders:

@@ -4,7 +4,7 @@ A block's parameters and the places of its ports are rows of 8-byte words, which
 """
 
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,15 +13,22 @@ import numpy as np
 from attctl.runners import compiling, numba_internals
 from attctl.runners.sharing import compile_all
 from attitude_control.core.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Graph
+from attitude_control.core.machine import Machine
 from attitude_control.core.task import Idle, Task
+from attitude_control.core.vectors import Array
 
 # A task's row. The last six are where its chores begin and end, in the table of pairs.
 CODE, BLOCK, PORTS, EVERY, MODE, MODE_SLOT, RUNS_IDLE, ENTERED, GATHERED, SCATTERED, OWN, END, WORDS = range(13)
 
 _FILES = ("linked.py", "linked_types.py")
 _DOUBLE, _WORD = struct.Struct("=d"), struct.Struct("=q")
+_NO_SNAPSHOTS = np.empty((1, 0))
 
 _results: dict[Any, Any] = {}
+
+
+def _address(array: Any) -> int:
+    return int(array.__array_interface__["data"][0])
 
 
 def _words(value: Any) -> Iterator[int]:
@@ -31,7 +38,7 @@ def _words(value: Any) -> Iterator[int]:
         for part in value:
             yield from _words(part)
     elif isinstance(value, np.ndarray):
-        yield from (value.ctypes.data, *value.shape, *value.strides)
+        yield from (_address(value), *value.shape, *value.strides)
     elif isinstance(value, np.random.Generator):
         yield from numba_internals.generator_words(value)
     else:
@@ -131,37 +138,62 @@ def _block_results(graph: Graph, positions: Sequence[int]) -> list[Any]:
     return [_results[key] for key in keys]
 
 
-class LinkedLoop:
-    """Called as the fused loop is."""
+def _walk() -> Any:
+    if _walker not in _results:
+        name, tables = compiling.code_name([], _FILES), (np.zeros((1, WORDS), np.int64), np.zeros(1, np.uint32))
+        sample = (*tables, np.zeros(1), _NO_SNAPSHOTS, 0, 0, 0, 1, 1.0)
+        _results[_walker] = compiling.cached(name) or compiling.compiled(name, _walker(name), [], sample)
+    return _results[_walker].entry_point
 
-    def __init__(self, graph: Graph, arguments: tuple[Any, ...]) -> None:
-        self._tasks = np.zeros((len(graph.tasks), WORDS), np.int64)
-        self._ports = [np.fromiter(_port_words(graph, task), np.int64) for task in graph.tasks]
-        self._packed: list[Any] = [(None, None)] * len(graph.tasks)  # each block, and its words
+
+class LinkedLoop:
+    """Called as the fused loop is. It runs the tasks at these positions, or all."""
+
+    def __init__(self, graph: Graph, positions: Sequence[int] | None = None) -> None:
+        positions = range(len(graph.tasks)) if positions is None else positions
+        self._rows = {position: row for row, position in enumerate(positions)}
+        self._tasks = np.zeros((len(positions), WORDS), np.int64)
+        self._ports = [np.fromiter(_port_words(graph, graph.tasks[position]), np.int64) for position in positions]
+        self._packed: list[Any] = [(None, None)] * len(positions)  # each block, and its words
         pairs: list[tuple[int, int]] = []
-        for row, task, chores, ports, result in zip(
-            self._tasks,
-            graph.tasks,
-            graph.chores,
-            self._ports,
-            _block_results(graph, range(len(graph.tasks))),
-            strict=True,
+        for row, position, ports, result in zip(
+            self._tasks, positions, self._ports, _block_results(graph, positions), strict=True
         ):
-            row[[CODE, PORTS, EVERY]] = numba_internals.address_of(result), ports.ctypes.data, task.every
-            row[[MODE, MODE_SLOT, ENTERED]] = [-1 if n is None else n for n in (task.mode, chores.mode, chores.entered)]
+            task, chores = graph.tasks[position], graph.chores[position]
+            row[CODE], row[PORTS], row[EVERY] = numba_internals.address_of(result), _address(ports), task.every
+            for column, number in ((MODE, task.mode), (MODE_SLOT, chores.mode), (ENTERED, chores.entered)):
+                row[column] = -1 if number is None else number
             row[RUNS_IDLE] = task.idle is Idle.RUNS
             spans = [(place.start, place.stop) for place in chores.own]
             for column, more in ((GATHERED, chores.gathered), (SCATTERED, chores.scattered), (OWN, spans), (END, [])):
                 row[column] = len(pairs)
                 pairs += more
-        self._pairs = np.array(pairs, np.uint32).ravel()
-        if _walker not in _results:
-            name, sample = compiling.code_name([], _FILES), (self._tasks, self._pairs, *arguments[2:])
-            _results[_walker] = compiling.cached(name) or compiling.compiled(name, _walker(name), [], sample)
+        self._pairs, self._walk, self._ticks_per_s = np.array(pairs, np.uint32).ravel(), _walk(), graph.ticks_per_s
+
+    def _pack(self, row: int, block: Any) -> None:
+        if block is not self._packed[row][0]:
+            self._packed[row] = block, (words := np.fromiter(_words(block), np.int64))
+            self._tasks[row, BLOCK] = _address(words)
 
     def __call__(self, blocks: Sequence[Any], _: Any, *rest: Any) -> tuple[int, int]:
-        for position, block in enumerate(blocks):
-            if block is not self._packed[position][0]:
-                self._packed[position] = block, (words := np.fromiter(_words(block), np.int64))
-                self._tasks[position, BLOCK] = words.ctypes.data
-        return _results[_walker].entry_point(self._tasks, self._pairs, *rest)
+        for position, row in self._rows.items():
+            self._pack(row, blocks[position])
+        return self._walk(self._tasks, self._pairs, *rest)
+
+    def step_one(self, position: int, block: Any, memory: Array) -> None:
+        row, tick = self._rows[position], int(memory[TICK_SLOT])
+        self._pack(row, block)
+        self._walk(
+            self._tasks[row : row + 1], self._pairs, memory, _NO_SNAPSHOTS, tick, tick + 1, 0, 1, self._ticks_per_s
+        )
+
+
+class LinkedMachine(Machine):
+    """A node's share of a graph, stepped by machine code."""
+
+    def __init__(self, graph: Graph, nodes: Collection[str]) -> None:
+        super().__init__(graph, nodes)
+        self._loop = LinkedLoop(graph, [position for position, task in enumerate(graph.tasks) if task.node in nodes])
+
+    def step(self, position: int) -> None:
+        self._loop.step_one(position, self.blocks[position], self.memory)

@@ -46,6 +46,7 @@ class Membership:
     startup_timeout_s: float = 0.0  # zero waits for ever; outsiders may always take as long as they like
     outsiders: Collection[str] = ()  # nodes whose topics someone else serves
     command_timeout_s: float = 0.0  # above zero, no one waits for the outsiders
+    machine: Callable[[Graph, list[str]], Machine] = Machine
 
 
 class Lockstep:
@@ -54,7 +55,7 @@ class Lockstep:
     def __init__(self, node: Node, membership: Membership) -> None:
         self.node, self.name, self.graph = node, membership.name, membership.graph
         self.membership = membership
-        self.machine = Machine(self.graph, [self.name])
+        self.machine = membership.machine(self.graph, [self.name])
         self.tick = self.first_tick = 0
         self.before_tick: list[Callable[[int], None]] = []
         self.after_tick: list[Callable[[], None]] = []

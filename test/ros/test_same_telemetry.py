@@ -103,3 +103,11 @@ def test_a_bare_body_that_diverges():
         assert up.finish() == 1, up.log
     assert_replays(up.folder)
     assert summary_in(up.folder)["message"] == summary_in("up-replay")["message"]
+
+
+def test_the_nodes_of_a_long_run_step_machine_code_to_the_same_bytes():
+    with Up("mode_handover", CASES["mode_handover"] | {"duration_s": 2400, "requirements": []}, "--no-report") as up:
+        up.await_rows(2)
+        assert "compiled:=true" in up.nodes["plant"].cmdline()
+        assert up.finish() == 0, up.log
+    assert_replays(up.folder)
