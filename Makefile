@@ -28,7 +28,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-dev $(if $(filter-out verdicts missions false_alarms survive estimate,$(or $(ONLY),all)),.venv-basilisk/installed)
+bench: .venv/installed-dev $(if $(filter-out verdicts missions false_alarms survive estimate compiling client_load,$(or $(ONLY),all)),.venv-basilisk/installed)
 	$(BIN)/python benchmarks/run.py --basilisk .venv-basilisk/bin/python $(ONLY)
 
 install: .venv/installed

@@ -1,25 +1,43 @@
 """Basilisk's side of the benchmarks. It runs in Basilisk's own environment, and prints one line of JSON."""
 
+import itertools
 import json
 import sys
 import time
 
 import numpy as np
 from Basilisk.architecture import messaging
-from Basilisk.fswAlgorithms import attTrackingError, hillPoint, mrpFeedback, rwMotorTorque
+from Basilisk.fswAlgorithms import attTrackingError, hillPoint, inertialUKF, mrpFeedback, rwMotorTorque, stComm
 from Basilisk.simulation import (
     GravityGradientEffector,
+    MtbEffector,
+    eclipse,
+    exponentialAtmosphere,
+    facetDragDynamicEffector,
+    facetSRPDynamicEffector,
+    imuSensor,
     linearSpringMassDamper,
+    magneticFieldCenteredDipole,
+    magnetometer,
     reactionWheelStateEffector,
     simpleNav,
     spacecraft,
     spinningBodyTwoDOFStateEffector,
+    starTracker,
 )
-from Basilisk.utilities import SimulationBaseClass, macros, simIncludeGravBody, simIncludeRW
+from Basilisk.utilities import SimulationBaseClass, macros, simIncludeGravBody, simIncludeRW, simSetPlanetEnvironment
 
 MU = 3.986004415e14
 INERTIA = np.diag([3400.0, 1200.0, 3000.0])
 ROTOR_KGM2 = 0.04
+THREE_WHEELS, PYRAMID = np.eye(3), np.array([[1, 1, 1], [-1, 1, 1], [-1, 1, -1], [1, 1, -1]]) / np.sqrt(3)
+# Those of weather_leo: the area, the normal and the centre. Each has two sides.
+PLATES = [
+    (4, [1, 0, 0], [0, 0.1, 0.1]),
+    (3, [0, 1, 0], [0.1, 0, 0.1]),
+    (6, [0, 0, 1], [0.1, 0.1, 0]),
+    (9, [0, -0.6, -0.8], [0, -1.5, -0.3]),
+]
 PERIOD_S = 6000.0
 RADIUS_M = (MU * (PERIOD_S / (2 * np.pi)) ** 2) ** (1 / 3)
 
@@ -27,7 +45,7 @@ RADIUS_M = (MU * (PERIOD_S / (2 * np.pi)) ** 2) ** (1 / 3)
 class Craft:
     """The reference craft of gyroless_yaw: three wheels, gravity gradient, a circular orbit."""
 
-    def __init__(self, step_s):
+    def __init__(self, step_s, wheel_axes=THREE_WHEELS):
         self.step_s = step_s
         self.simulation = SimulationBaseClass.SimBaseClass()
         self.simulation.CreateNewProcess("process").addTask(
@@ -49,7 +67,7 @@ class Craft:
         self.body.addDynamicEffector(gradient)
 
         self.wheel_factory = simIncludeRW.rwFactory()
-        for axis in np.eye(3):
+        for axis in wheel_axes:
             self.wheel_factory.create("custom", axis.tolist(), Js=ROTOR_KGM2, u_max=0.3, Omega=0.0, Omega_max=1e5)
         self.wheels = reactionWheelStateEffector.ReactionWheelStateEffector()
         self.wheel_factory.addToSpacecraft("wheels", self.wheels, self.body)
@@ -60,7 +78,7 @@ class Craft:
             self.simulation.AddModelToTask("task", module)
             self.kept.append(module)
 
-    def point_at_earth(self):
+    def point_at_earth(self, estimator=None):
         navigation = simpleNav.SimpleNav()
         navigation.scStateInMsg.subscribeTo(self.body.scStateOutMsg)
         reference = hillPoint.hillPoint()
@@ -74,6 +92,11 @@ class Craft:
         vehicle_message = messaging.VehicleConfigMsg().write(vehicle)
         wheel_message = self.wheel_factory.getConfigMessage()
         self.kept += [vehicle_message, wheel_message]
+        if estimator:
+            estimator.massPropsInMsg.subscribeTo(vehicle_message)
+            estimator.rwParamsInMsg.subscribeTo(wheel_message)
+            estimator.rwSpeedsInMsg.subscribeTo(self.wheels.rwSpeedOutMsg)
+            error.attNavInMsg.subscribeTo(estimator.navStateOutMsg)
         law = mrpFeedback.mrpFeedback()
         law.K, law.P, law.Ki = 60.0, 400.0, -1.0
         law.guidInMsg.subscribeTo(error.attGuidOutMsg)
@@ -131,11 +154,86 @@ def earth_pointing(step_s=0.1, duration_s=PERIOD_S, appendage=None):
     if appendage == "boom":
         _add_boom(craft)
     craft.body.hub.sigma_BNInit = [0.0, 0.0, np.tan(np.radians(5) / 4)]
-    log = craft.point_at_earth()
+    return _settled(craft, craft.point_at_earth(), duration_s)
+
+
+def _settled(craft, log, duration_s):
     step_cost_s = craft.run(duration_s)
     if not np.linalg.norm(log.sigma_BR[-1]) < 1e-3:
         raise RuntimeError("Basilisk's loop did not settle, so its time is not that of a working run")
     return {"step_cost_s": step_cost_s}
+
+
+def _written(craft, kind, **fields):
+    payload = getattr(messaging, f"{kind}MsgPayload")()
+    for name, value in fields.items():
+        setattr(payload, name, value)
+    craft.kept.append(getattr(messaging, f"{kind}Msg")().write(payload))
+    return craft.kept[-1]
+
+
+def _add_environment(craft):
+    """Air and sunlight on plates, eclipse, and a field on the craft's own dipole. The Sun stands still."""
+    state = craft.body.scStateOutMsg
+    air, field = (
+        exponentialAtmosphere.ExponentialAtmosphere(),
+        magneticFieldCenteredDipole.MagneticFieldCenteredDipole(),
+    )
+    simSetPlanetEnvironment.exponentialAtmosphere(air, "earth")
+    simSetPlanetEnvironment.centeredDipoleMagField(field, "earth")
+    shadow, sun = eclipse.Eclipse(), _written(craft, "SpicePlanetState", PositionVector=[1.496e11, 0, 0])
+    shadow.sunInMsg.subscribeTo(sun)
+    shadow.addPlanetToModel(_written(craft, "SpicePlanetState", PlanetName="earth"))
+    for model in (air, field, shadow):
+        model.addSpacecraftToModel(state)
+
+    drag, light = facetDragDynamicEffector.FacetDragDynamicEffector(), facetSRPDynamicEffector.FacetSRPDynamicEffector()
+    drag.atmoDensInMsg.subscribeTo(air.envOutMsgs[0])
+    light.sunInMsg.subscribeTo(sun)
+    light.setNumFacets(2 * len(PLATES))
+    for (area_m2, normal, centre_m), side in itertools.product(PLATES, (1.0, -1.0)):
+        drag.addFacet(area_m2, 2.2, side * np.array(normal), centre_m)
+        light.addFacet(area_m2, np.eye(3), side * np.array(normal), [0.0, 0.0, 0.0], centre_m, 0.1, 0.15)
+
+    dipole, compass = MtbEffector.MtbEffector(), magnetometer.Magnetometer()
+    coils = {"numMTB": 3, "GtMatrix_B": np.eye(3).ravel().tolist(), "maxMtbDipoles": [60.0] * 3}
+    dipole.mtbParamsInMsg.subscribeTo(_written(craft, "MTBArrayConfig", **coils))
+    dipole.mtbCmdInMsg.subscribeTo(_written(craft, "MTBCmd", mtbDipoleCmds=[0.3, -0.2, 0.3]))
+    compass.stateInMsg.subscribeTo(state)
+    for user in (dipole, compass):
+        user.magInMsg.subscribeTo(field.envOutMsgs[0])
+    for effector in (drag, light, dipole):
+        craft.body.addDynamicEffector(effector)
+    craft.add(air, field, shadow, drag, light, dipole, compass)
+
+
+def _add_filter(craft):
+    """A star tracker into the unscented filter. The gyro runs too, though that filter keeps it for gaps."""
+    tracker, gyro, reader = starTracker.StarTracker(), imuSensor.ImuSensor(), stComm.stComm()
+    tracker.PMatrix, gyro.PMatrixGyro = (2.4e-5 * np.eye(3)).tolist(), (2e-6 * np.eye(3)).tolist()
+    tracker.setAMatrix(np.zeros((3, 3)))
+    for sensor in (tracker, gyro):
+        sensor.scStateInMsg.subscribeTo(craft.body.scStateOutMsg)
+    reader.dcm_BP = np.eye(3).ravel().tolist()
+    reader.stSensorInMsg.subscribeTo(tracker.sensorOutMsg)
+    estimator, stream, streams = inertialUKF.inertialUKF(), inertialUKF.STMessage(), inertialUKF.STDataParsing()
+    estimator.alpha, estimator.beta, estimator.kappa, estimator.switchMag = 0.02, 2.0, 0.0, 1.2
+    estimator.covarInit = np.diag([0.04] * 3 + [1e-4] * 3).ravel().tolist()
+    estimator.qNoise = np.diag([1e-12] * 6).ravel().tolist()
+    stream.noise = (1e-10 * np.eye(3)).ravel().tolist()
+    streams.STMessages, streams.numST = [stream], 1
+    estimator.STDatasStruct = streams
+    estimator.STDatasStruct.STMessages[0].stInMsg.subscribeTo(reader.stAttOutMsg)
+    estimator.gyrBuffInMsg.subscribeTo(_written(craft, "AccData"))
+    craft.add(tracker, gyro, reader, estimator)
+    return estimator
+
+
+def weather_satellite(step_s):
+    craft = Craft(step_s, PYRAMID)
+    _add_environment(craft)
+    craft.body.hub.sigma_BNInit = [0.0, 0.0, np.tan(np.radians(5) / 4)]
+    return _settled(craft, craft.point_at_earth(_add_filter(craft)), PERIOD_S)
 
 
 def many_runs(runs):

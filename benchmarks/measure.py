@@ -2,11 +2,13 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import attctl
 
@@ -62,25 +64,27 @@ class Basilisk:
         return json.loads(process(self.command(job, **arguments)).output.splitlines()[-1])
 
 
-def our_step_cost_s(scenario, overrides):
+def our_step_cost_s(scenario, overrides, loop):
     """Seconds for each step: sampling, the loop, telemetry columns and requirements, but not set-up or files."""
-    summary = attctl.run(scenario, overrides).summary
+    with mock.patch.dict(os.environ, ATTCTL_LOOP=loop):
+        summary = attctl.run(scenario, overrides).summary
     if not summary["passed"]:
         raise RuntimeError(f"{scenario} did not pass, so its time is not that of a working run")
     return summary["timing"]["run_s"] / summary["steps"]
 
 
-def step_row(what, ours, theirs, target):
-    """Both sides take turns, and each is given its best time, so that a busy moment favours neither."""
-    costs = [(ours(), theirs()) for _ in range(REPEATS)]
-    our_s, their_s = map(min, zip(*costs, strict=True))
-    measured = f"{their_s / our_s:.0f} times ({1e6 * our_s:.2f} against {1e6 * their_s:.1f} µs)"
-    return Row(what, measured, f"{target} times", their_s / our_s >= target)
+def turns(*measures, repeats=REPEATS):
+    """The sides take turns, so that a busy moment favours none. Gives a list for each."""
+    return list(zip(*([measure() for measure in measures] for _ in range(repeats)), strict=True))
 
 
-def memory_row(scenario, duration_s):
-    command = [*ATTCTL, "run", scenario, "--no-report", "--set"]
-    attctl.run(scenario, {"duration_s": 10})  # compiles
-    short, long = (process([*command, f"duration_s={n * duration_s}"]).peak_MB for n in (1, 10))
-    what = f"peak memory of {scenario}, {duration_s:g} s and ten times that"
-    return Row(what, f"{short:.0f} and {long:.0f} MB", "under 400 MB, within 20%", long < min(400, 1.2 * short))
+def median_ratio(over, under):
+    return statistics.median(a / b for a, b in zip(over, under, strict=True))
+
+
+def memory_row(scenario, duration_s, *options):
+    command = [*ATTCTL, "run", scenario, *options, "--set"]
+    process([*command, f"duration_s={duration_s}"], ATTCTL_LOOP="linked")  # compiles
+    short, long = (process([*command, f"duration_s={n * duration_s}"], ATTCTL_LOOP="linked").peak_MB for n in (1, 10))
+    what = f"peak memory of {scenario}, for {duration_s:g} s and ten times that"
+    return Row(what, f"{long / short - 1:+.0%} ({short:.0f} and {long:.0f} MB)", "within 10%", long < 1.1 * short)

@@ -7,14 +7,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import psutil
-from measure import ATTCTL, Row, process
+from measure import ATTCTL, Row, median_ratio, process, turns
 
 from attctl.simulation import load_simulation
 
-TICKS = 2000
+TICKS = 4000
 TIMEOUT_S = 180
 
 
@@ -47,11 +49,11 @@ def _graph_ticks_per_s():
 
 
 def graph(_):
-    ours = max(_graph_ticks_per_s() for _ in range(2))
-    for receiver, how in (("callbacks", "with rclpy's executor"), ("mailbox", "that receives as our nodes do")):
-        ring = _ring_ticks_per_s(receiver)
-        measured = f"{ours / ring:.2f} ({ours:.0f} against {ring:.0f} ticks/s)"
-        yield Row(f"the gyroless graph's pace, over an empty ring {how}", measured, "0.5", ours >= 0.5 * ring)
+    ours, *rings = turns(_graph_ticks_per_s, *(partial(_ring_ticks_per_s, each) for each in ("callbacks", "mailbox")))
+    for ring, how in zip(rings, ("with rclpy's executor", "that receives as our nodes do"), strict=True):
+        ratio = median_ratio(ours, ring)
+        measured = f"{ratio:.2f} ({median(ours):.0f} against {median(ring):.0f} ticks/s)"
+        yield Row(f"the gyroless graph's pace, over an empty ring {how}", measured, "0.7", ratio >= 0.7)
 
 
 @contextlib.contextmanager

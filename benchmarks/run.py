@@ -5,6 +5,7 @@ import sys
 
 import agreement
 import campaigns
+import compiling
 import health
 import missions
 import recorded_telemetry
@@ -24,7 +25,7 @@ GROUPS = {
         survival.survive,
         agreement.agreement,
         single_runs.memory,
-        single_runs.first_compile,
+        compiling.compiling,
         recorded_telemetry.estimate,
         ros_graph.graph,
     )
@@ -32,7 +33,14 @@ GROUPS = {
 # These take many minutes, so they run only when named.
 LONG_GROUPS = {
     group.__name__: group
-    for group in (ros_graph.restarts, ros_graph.soak, verdicts.verdicts, missions.missions, health.false_alarms)
+    for group in (
+        campaigns.client_load,
+        ros_graph.restarts,
+        ros_graph.soak,
+        verdicts.verdicts,
+        missions.missions,
+        health.false_alarms,
+    )
 }
 # A shortfall in these is a fault, and not a matter of the machine, so it sets the exit status.
 CHECKS = {"verdicts", "missions", "false_alarms"}
@@ -46,7 +54,12 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(known):
         parser.error(f"no group {unknown.pop()}; there are {', '.join(known)}")
-    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS - {"survive", "estimate"}:
+    if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS - {
+        "survive",
+        "estimate",
+        "compiling",
+        "client_load",
+    }:
         parser.error("these groups need --basilisk")
     basilisk, faulty = arguments.basilisk and Basilisk(arguments.basilisk), False
     print("| what | measured | target | |\n|---|---|---|---|")

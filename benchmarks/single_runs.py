@@ -1,16 +1,23 @@
 """The cost of one run."""
 
-import functools
-import tempfile
+from functools import partial
+from statistics import median
 
-from measure import ATTCTL, REPEATS, Row, memory_row, our_step_cost_s, process, step_row
+from measure import ATTCTL, Row, median_ratio, memory_row, our_step_cost_s, process, turns
 
 # What is timed, our scenario and overrides, Basilisk's arguments, and the least ratio.
 RIGID = {}
 STEPS = [
-    ("a step of gyroless_yaw at 0.1 s", "gyroless_yaw", {"step_s": 0.1}, RIGID, 50),
-    ("a step of bias_tracking", "bias_tracking", {}, RIGID, 10),
-    ("a step of weather_leo, sampling included", "weather_leo", {}, RIGID, 10),
+    ("a step of gyroless_yaw at 0.1 s", "gyroless_yaw", {"step_s": 0.1}, RIGID, 60),
+    ("a step of bias_tracking", "bias_tracking", {}, RIGID, 30),
+    ("a step of weather_leo, sampling included", "weather_leo", {}, RIGID, 30),
+    (
+        "a step of weather_mission on its filter, against Basilisk's unscented one in the same environment",
+        "weather_mission",
+        {"events": []},
+        {"step_s": 0.5, "job": "weather_satellite"},
+        25,
+    ),
     (
         "a step of flexible, against nine sprung masses",
         "flexible",
@@ -29,41 +36,31 @@ STEPS = [
 
 
 def steps(basilisk):
-    def their_step_cost_s(arguments):
-        return basilisk.job("earth_pointing", **arguments)["step_cost_s"]
+    def their_step_cost_s(job="earth_pointing", **arguments):
+        return basilisk.job(job, **arguments)["step_cost_s"]
 
     for what, scenario, overrides, arguments, target in STEPS:
-        ours = functools.partial(our_step_cost_s, scenario, overrides)
-        yield step_row(what, ours, functools.partial(their_step_cost_s, arguments), target)
+        ours = [partial(our_step_cost_s, scenario, overrides, loop) for loop in ("fused", "linked")]
+        fused, linked, theirs = turns(*ours, partial(their_step_cost_s, **arguments), repeats=5)
+        ratio = median_ratio(theirs, fused)
+        costs = f"{1e6 * median(fused):.2f} against {1e6 * median(theirs):.1f} µs"
+        measured = f"{ratio:.0f} times ({costs}); {median_ratio(theirs, linked):.0f} on the linked loop"
+        yield Row(what, measured, f"{target} times", ratio >= target)
 
 
 def whole_process(basilisk):
+    def wall_s(command):
+        return process(command, ATTCTL_LOOP="linked").wall_s
+
     for step_s in (0.5, 0.1):
-        commands = (
-            [*ATTCTL, "run", "gyroless_yaw", "--set", f"step_s={step_s}"],
-            basilisk.command("earth_pointing", step_s=step_s),
-        )
-        ours, theirs = map(
-            min, zip(*([process(command).wall_s for command in commands] for _ in range(REPEATS)), strict=True)
-        )
-        measured = f"{theirs / ours:.2f} times ({ours:.2f} against {theirs:.2f} s)"
-        yield Row(
-            f"a warm attctl run gyroless_yaw at {step_s} s, whole process, with its report",
-            measured,
-            "quicker",
-            ours < theirs,
-        )
+        run = [*ATTCTL, "run", "gyroless_yaw", "--set", f"step_s={step_s}"]
+        ours, theirs = turns(partial(wall_s, run), partial(wall_s, basilisk.command("earth_pointing", step_s=step_s)))
+        what = f"a warm attctl run gyroless_yaw at {step_s} s, whole process, with its report"
+        ratio = median_ratio(theirs, ours)
+        yield Row(what, f"{ratio:.2f} times ({median(ours):.2f} against {median(theirs):.2f} s)", "quicker", ratio > 1)
 
 
 def memory(_):
-    yield memory_row("gyroless_yaw", 6000)
-    yield memory_row("bias_tracking", 21_600)
+    yield memory_row("weather_mission", 36_000)
+    yield memory_row("cubesat_mission", 30_000)
     yield memory_row("gravity_boom", 3 * 86_400)
-
-
-def first_compile(_):
-    with tempfile.TemporaryDirectory() as cache:
-        cold = process([*ATTCTL, "run", "gyroless_yaw"], ATTCTL_CACHE_DIR=cache)
-    yield Row(
-        "the first run of gyroless_yaw, compiling included", f"{cold.wall_s:.1f} s", "under 30 s", cold.wall_s < 30
-    )
