@@ -10,6 +10,7 @@ from launch_ros.actions import Node
 from attctl.shared_files import config_folder
 
 _RQT_PACKAGES = ("rqt_gui", "rqt_plot", "rqt_runtime_monitor", "rqt_reconfigure")
+_RQT_GRACE_S = "15"  # it closes slowly while the nodes are busy leaving
 _SLIDER_NODES = ("_controller", "guidance", "detumbler")  # by the end of the name, the most telling first
 
 
@@ -56,4 +57,5 @@ def rqt(plan: dict[str, Any]) -> list[Any]:
     tuned = next((name for end in _SLIDER_NODES for name in names if name.endswith(end)), names[0])
     # Qt's bindings are in ROS's Python, which is this one.
     command = [sys.executable, "-P", "-m", "attctl.nodes.rqt", plan["namespace"], plan["plots"], tuned]
-    return [*_advice(missing), ExecuteProcess(cmd=command, name="rqt", additional_env=_discovery(plan))]
+    viewer = ExecuteProcess(cmd=command, name="rqt", additional_env=_discovery(plan), sigterm_timeout=_RQT_GRACE_S)
+    return [*_advice(missing), viewer]
