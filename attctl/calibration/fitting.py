@@ -33,11 +33,26 @@ class Fit:
     curves: dict[str, tuple[Array, Array]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class ModelError:
+    """An error of the model that lasts. A fit over a short time takes it up, and its residuals show nothing of it."""
+
+    times_s: Array  # of the residuals
+    sigma: float
+    correlation_s: float
+
+    def pulls(self, slopes: Array) -> Array:
+        _, spell = np.unique((self.times_s - self.times_s[0]) // (2.0 * self.correlation_s), return_inverse=True)
+        return self.sigma * np.column_stack([np.bincount(spell, column) for column in slopes.T])
+
+
 def some_of(count: int) -> slice:
     return slice(None, None, 1 + count // MOST_ROWS)
 
 
-def _solved(residuals: Callable[[Array], Array], start: Array, free: Any, limits: Array) -> tuple[Array, Array]:
+def _solved(
+    residuals: Callable[[Array], Array], start: Array, free: Any, limits: Array, lasting: ModelError | None
+) -> tuple[Array, Array]:
     """Errors that last a while make the usual covariance too small, so it is also taken from blocks of time."""
 
     def whole(steps: Array) -> Array:
@@ -57,19 +72,24 @@ def _solved(residuals: Callable[[Array], Array], start: Array, free: Any, limits
     slopes, misses = found.jac, found.fun / np.sqrt(1.0 + (found.fun / 2.0) ** 2)
     spread = np.linalg.inv(slopes.T @ slopes)
     pulls = np.array([part.sum(axis=0) for part in np.array_split((slopes * misses[:, None])[: -len(steps)], _BLOCKS)])
+    variances = [np.diag(spread), 2.0 * np.sum((pulls @ spread) ** 2, axis=0)]
+    if lasting:
+        variances.append(np.sum((lasting.pulls(slopes[: -len(steps)]) / scatter @ spread) ** 2, axis=0))
     sigmas = np.full(len(start), np.nan)
-    sigmas[free] = limits[free] * np.sqrt(np.maximum(np.diag(spread), 2.0 * np.diag(spread @ pulls.T @ pulls @ spread)))
+    sigmas[free] = limits[free] * np.sqrt(np.max(variances, axis=0))
     return whole(steps), sigmas
 
 
-def fitted(residuals: Callable[[Array], Array], guess: Array, known: Array, limits: Array) -> tuple[Array, Array]:
+def fitted(
+    residuals: Callable[[Array], Array], guess: Array, known: Array, limits: Array, lasting: ModelError | None = None
+) -> tuple[Array, Array]:
     """The values and their sigmas. One whose sigma passes its limit goes back to what was known, and gets NaN.
 
     The residuals are in order of time.
     """
     values, free = guess.copy(), np.ones(len(guess), bool)
     while free.any():
-        values, sigmas = _solved(residuals, values, free, limits)
+        values, sigmas = _solved(residuals, values, free, limits, lasting)
         if not (sigmas[worst := np.nanargmax(sigmas / limits)] > limits[worst]):
             return values, sigmas
         values[worst], free[worst] = known[worst], False

@@ -2,10 +2,22 @@
 
 import numpy as np
 
-from attctl.calibration.fitting import LEAST_ROWS, PAIRS, Fit, fitted, named, rounded, six_of, some_of, symmetric
+from attctl.calibration.fitting import (
+    LEAST_ROWS,
+    PAIRS,
+    Fit,
+    ModelError,
+    fitted,
+    named,
+    rounded,
+    six_of,
+    some_of,
+    symmetric,
+)
 from attctl.replay.streams import stream_of
 from attctl.replay.timeframe import Flown
 from attitude_control.core.correction import Correction, corrected
+from attitude_control.core.geomagnetism import FieldError
 from attitude_control.core.parts import xyz
 from attitude_control.core.timeline import Timeline
 from attitude_control.core.vectors import IDENTITY, ZERO, Array, mat, vec
@@ -13,6 +25,7 @@ from attitude_control.sensors import magnetometer
 
 WHAT = "magnetometer"
 _MOST_UNSURE = 0.1  # of the field for a bias, and of a gain
+_USUAL_ERROR = FieldError(sigma_T=1e-7)  # what IGRF leaves out in a low orbit
 
 
 def _sphere(readings_T: Array, sizes_T: Array) -> Array:
@@ -52,7 +65,9 @@ def fit_magnetometer(flown: Flown) -> tuple[Fit, Correction | None]:
 
     known, raw = np.array([*was.offset, *six_of(was.gain)]), np.array([*ZERO, *six_of(IDENTITY)])
     guess = min((known, _sphere(readings_T, sizes_T)), key=lambda values: np.median(np.abs(misses_T(values))))
-    values, sigmas = fitted(misses_T, guess, known, _MOST_UNSURE * np.array([*[sizes_T.mean()] * 3, *[1.0] * 6]))
+    error, limits = flown.setup.model.field_error or _USUAL_ERROR, np.array([*[sizes_T.mean()] * 3, *[1.0] * 6])
+    lasting = ModelError(times_s, error.sigma_T, error.correlation_s)
+    values, sigmas = fitted(misses_T, guess, known, _MOST_UNSURE * limits, lasting)
     before_T, after_T = (float(np.sqrt(np.mean((measured_T(each) - sizes_T) ** 2))) for each in (raw, values))
     gain, names = symmetric(values[3:]), [*xyz("bias_{}_T"), *(f"gain_{pair}" for pair in PAIRS)]
     response = six_of(np.linalg.pinv(gain))

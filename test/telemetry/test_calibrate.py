@@ -124,3 +124,12 @@ def test_a_craft_at_rest_shows_no_inertia_and_keeps_its_own():
     found = attctl.calibrate("innocube", slewer_folder([0.03, 0.025, 0.012], slews=False))
     assert "inertia_kgm2" not in found.scenario.read_text()
     assert "cannot show" in (found.folder / "report.html").read_text()
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_field_models_own_error_is_not_taken_for_a_magnetometers(seed):
+    run = attctl.run("weather_mission", {"duration_s": 1500, "events": [], "requirements": []}, seed=seed)
+    run.to_frame().filter(regex=r"^magnetometer_._T$").to_csv("field.csv")
+    found = attctl.calibrate("weather_mission", "field.csv", out="fit", report=False).to_frame().dropna()
+    perfect = found["name"].isin(["gain_xx", "gain_yy", "gain_zz"])
+    assert ((found["value"] - perfect).abs() < 3.5 * found["sigma"]).all()
