@@ -121,7 +121,7 @@ def compiled(name: str, function: Any, steps: Sequence[Any], arguments: Sequence
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **numba_internals.OPTIONS)(function)
     signature = tuple(numba.typeof(argument) for argument in arguments)
     try:
-        with _no_collection():
+        with _no_collection(), numba_internals.paired_arithmetic():
             dispatcher.compile(signature)
     except (numba.core.errors.NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
         plugins = {helper.__code__.co_filename for helper in helpers if "source_digest" in helper.__globals__}

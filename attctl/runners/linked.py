@@ -67,8 +67,7 @@ def _stepper(name: str, block: Any, bus: Any) -> Callable[..., None]:
     from attctl.runners.linked_types import block_reader, bus_reader
 
     block_at, bus_at = block_reader(numba.typeof(block)), bus_reader(bus)
-    # numba takes the step's own text in, so that LLVM goes over it only once.
-    step = type(block).step if hasattr(block, "contract") else numba.njit(inline="always")(type(block).step)
+    step = type(block).step
 
     def stepper(block_address: int, memory_address: int, ports_address: int) -> None:
         step(block_at(block_address), bus_at(memory_address, ports_address))

@@ -46,7 +46,8 @@ def _task_lines(i: int, task: Task, chores: Chores) -> list[str]:
     elif task.mode is not None and task.may_diverge:
         forgiven = [f"memory[{DIVERGED_SLOT}] = 0.0", *_reset(chores)]
         lines += _under(f"if memory[{DIVERGED_SLOT}] and not {active}:", forgiven)
-    lines = _under(f"if every[{i}] == 1 or tick % every[{i}] == 0:", lines)
+    if task.every > 1:  # with no branch between them, blocks hand their signals on in registers
+        lines = _under(f"if tick % every[{i}] == 0:", lines)
     return lines + (_under(f"if memory[{DIVERGED_SLOT}]:", ["return tick, captured"]) if task.may_diverge else [])
 
 

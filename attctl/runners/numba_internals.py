@@ -1,9 +1,11 @@
 """All that reaches past numba's public interface. If saving or loading breaks on some release, the loop compiles."""
 
+import contextlib
 import ctypes
 import functools
 import pickle
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 # fastmath stays off: it would break the equality with plain Python. No block allocates, so numba's
@@ -26,6 +28,19 @@ def helper_options() -> dict[str, Any]:
     from attctl.runners.helper_pipeline import HelperPipeline
 
     return OPTIONS | {"pipeline_class": HelperPipeline}
+
+
+@contextlib.contextmanager
+def paired_arithmetic() -> Iterator[None]:
+    """Lets LLVM do like operations on a vector's parts at once. That changes no bit, and saves a tenth."""
+    import numba
+
+    config: Any = numba.config
+    before, config.SLP_VECTORIZE = config.SLP_VECTORIZE, config.SLP_VECTORIZE or _is_known_release()
+    try:
+        yield
+    finally:
+        config.SLP_VECTORIZE = before
 
 
 @functools.cache
