@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 
-.PHONY: demo test quick lint bench install
+.PHONY: demo test quick lint docs bench install
 
 # Half an orbit: long enough for every requirement to be judged.
 demo: .venv/installed
@@ -27,6 +27,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python tools/block_reference.py
 
 bench: .venv/installed-dev $(if $(filter-out verdicts missions false_alarms survive estimate compiling client_load,$(or $(ONLY),all)),.venv-basilisk/installed)
 	$(BIN)/python benchmarks/run.py --basilisk .venv-basilisk/bin/python $(ONLY)

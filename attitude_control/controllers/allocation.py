@@ -38,10 +38,13 @@ class AllocationBus(DemandBus):
 
 
 class WheelAllocation(NamedTuple):
-    """Motor torques = -pinv(W) torque (US 5,205,518, claim 2).
+    """Motor torques = -pinv(W) torque, where W has a column for each wheel's axis.
 
     Where one wheel would pass its limit, all are scaled together, which keeps the torque's direction. What a
     wheel cannot give at its top speed is reported as a shortfall too. A dead wheel's own torque is fed forward.
+
+    Source: US 5,205,518, claim 2. The limits and the failed wheels are ours.
+    Valid: for torques that the wheels in use span. The part that they cannot reach is dropped, and is no shortfall.
     """
 
     inverse_axes: Array  # pinv(W), a row per wheel

@@ -19,7 +19,8 @@ class BDotBus(Bus):
 class BDot(NamedTuple):
     """m = -k B'/B², from two readings, scaled as a whole to the torquers' limit.
 
-    Its torque lags the body's turn by its period and the reading's delay. At a lag of 90 deg it no longer brakes.
+    Source: the usual B-dot law.
+    Valid: while the body turns well under 90 deg in a period plus the reading's delay. At that lag it no longer brakes.
     """
 
     period_s: PeriodSetting

@@ -36,11 +36,15 @@ class GimbalBus(Bus):
 
 
 class GimbalLoop(NamedTuple):
-    """Torque on the boom = Kp (attitude - command) - Kd (gimbal rate) (claims 4 to 7, 10).
+    """Torque on the boom = Kp (attitude - command) - Kd (gimbal rate).
 
-    It also gives the wheel loops the boom's tilt from where it should hang (claims 3, 8, 11). That is
-    the vertical, or the trim tilt at which the boom's gravity torque cancels the capsule's. The tilt is the gimbal
-    angle plus the capsule's attitude: as commanded, or as measured (claims 2 and 9, Fig. 7).
+    It also gives the wheel loops the boom's tilt from where it should hang. That is the vertical, or the trim tilt at
+    which the boom's gravity torque cancels the capsule's. The tilt is the gimbal angle plus the capsule's attitude, as
+    commanded or as measured.
+
+    Source: US 3,567,155: claims 4 to 7 and 10; the tilt, claims 3, 8 and 11; with the measured attitude, claims 2 and
+    9.
+    Valid: off the gimbal's stops, and for a trim load within the boom's capacity. With no reading it only damps.
     """
 
     period_s: PeriodSetting
@@ -78,9 +82,13 @@ class WheelLoopBus(Bus):
 
 
 class WheelLoop(NamedTuple):
-    """An error sets the wheel's momentum, not its torque; that is what makes it a damper (claims 1 to 3, 9).
+    """Torque on the body = (h - wanted)/lag, with wanted = Ka error + Ki ∫error + Kb (boom's tilt).
 
-    Taking over from another mode, it lets go of the momentum that it finds slowly, as the boom can unload it.
+    An error sets the wheel's momentum h, not its torque; that is what makes it a damper. Taking over from another mode,
+    it lets go of the momentum that it finds slowly, as the boom can unload it.
+
+    Source: US 3,567,155, claims 1 to 3 and 9. The integral and the take-over are ours.
+    Valid: until the wanted momentum reaches its limit, and for a lag of several periods.
     """
 
     period_s: PeriodSetting

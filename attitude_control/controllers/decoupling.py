@@ -1,8 +1,4 @@
-"""Feed-forward and decoupling (EP 0 790 542, equations 2.1 to 3.5).
-
-With it, the errors e = (φ, θ, ψ) obey e'' + c ψ' + d ψ = v, where v is the acceleration that the axis
-controllers command. Yaw shows in roll through c, and nothing else couples.
-"""
+"""Feed-forward and decoupling (EP 0 790 542). Yaw shows in roll through c, and nothing else couples."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -88,7 +84,13 @@ class FrameBus(Bus):
 
 
 class ReferenceFrame(NamedTuple):
-    """Also gives the momentum to unload. The bias belongs on the orbit normal, not on any one body axis."""
+    """The reference's axes, rate wR and acceleration, from its 3-2-1 angles; and the excess, h + I wR + H y.
+
+    The bias H belongs on the orbit normal, -y of the orbit frame, and not on any one body axis.
+
+    Source: EP 0 790 542, sections 2.1 and 2.2. The excess momentum is ours.
+    Valid: at any reference. The excess takes the craft to be on it.
+    """
 
     inertia_kgm2: Mat3
     momentum_axes_kgm2: Array
@@ -126,10 +128,15 @@ class DecouplingBus(Bus):
 
 
 class Decoupling(NamedTuple):
-    """Takes the errors about the orbit's axes, so that the unseen one is the turn about nadir.
+    """T = I α + ω × (I ω + h) - gravity gradient - known torque, from the measurable parts of ω and α.
 
-    As printed, they are about the body's axes. That fails at a large pitch bias, because an Earth sensor
-    is blind about nadir and not about body z. With no reading the errors are NaN, and count as zero here.
+    The errors e = (φ, θ, ψ) then obey e'' + c ψ' + d ψ = v, where v is what the axis controllers command. They are
+    taken about the orbit's axes, so that the unseen one is the turn about nadir. With no reading they are NaN, and
+    count as zero here.
+
+    Source: EP 0 790 542, equations 3.2 to 3.5, derived again. The orbit's axes and the gravity gradient are ours.
+    Valid: for small errors. As printed, the errors are about the body's axes. That fails at a large pitch bias, because
+    an Earth sensor is blind about nadir and not about body z.
     """
 
     period_s: PeriodSetting

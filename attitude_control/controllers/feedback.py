@@ -1,4 +1,4 @@
-"""Quaternion feedback: T = -I (wn² e + 2 ζ wn ωe) + I α + ω × (I ω + h) - the outside torques that are known."""
+"""Quaternion feedback, and its feed-forward."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -45,6 +45,12 @@ class AxisBus(Bus):
 
 
 class AxisFeedback(NamedTuple):
+    """T = -I (wn² e + 2 ζ wn ωe), for one axis of the turn e and the rate ωe from the reference.
+
+    Source: the usual quaternion feedback, on the rotation vector.
+    Valid: for a rigid body, and a period under 0.4/wn. It has no limit of its own: the steering keeps e small.
+    """
+
     axis: int
     inertia_kgm2: Vec3  # that axis's column, so that it accelerates alone
     bandwidth_radps: Annotated[float, Setting("The loop's natural frequency.", low=0.0)]
@@ -68,6 +74,12 @@ class FeedforwardBus(Bus):
 
 
 class Feedforward(NamedTuple):
+    """T = I α + ω × (I ω + h) - 3μ/r³ n × I n - the estimated and the known outside torques.
+
+    Source: Euler's equation.
+    Valid: for a rigid body, as far as the inertia and the filter's estimates are right.
+    """
+
     inertia_kgm2: Mat3
     momentum_axes_kgm2: Array
     gradient_mu_m3ps2: float
@@ -91,7 +103,11 @@ class MomentumBus(Bus):
 
 
 class WantedMomentum(NamedTuple):
-    """Tells the unloader what this mode would have the wheels hold."""
+    """Excess = h - wanted. It tells the unloader what this mode would have the wheels hold.
+
+    Source: ours.
+    Valid: while the body turns slowly, as a slew's momentum counts as excess too.
+    """
 
     momentum_axes_kgm2: Array
     momentum_Nms: Annotated[Vec3, Setting("Wheel momentum to keep, in body axes.")]
@@ -107,7 +123,11 @@ class HeldAnglesBus(Bus):
 
 
 class HeldAngles(NamedTuple):
-    """The filter, in the place of an attitude sensor."""
+    """The 3-2-1 angles of frame⁻¹ q: the filter, in the place of an attitude sensor.
+
+    Source: ours.
+    Valid: once the filter has found the attitude, and away from a pitch of 90 deg.
+    """
 
     frame: Table
 

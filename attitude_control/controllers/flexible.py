@@ -31,8 +31,11 @@ class FlexibleBus(Bus):
 class FlexibleAxis(NamedTuple):
     """torque = Gc(s) (KR s + KP + KI/s + KII/s²) (command - angle), each part by Tustin's rule.
 
+    Gc is a notch and a lag. With no reading, the error counts as zero, and the integral holds the torque.
+
+    Source: US 5,025,381, claims 1 to 4, 6 and 7.
+    Valid: with the sensor and the actuator on the hub, and a resonance no more than about 12% under the assumed one.
     The loop is unstable at reduced gain, so commands must be shaped to keep the actuator out of saturation.
-    With no reading, the error counts as zero, and the integral holds the torque.
     """
 
     period_s: PeriodSetting

@@ -17,6 +17,12 @@ class FrictionBus(Bus):
 
 
 class FrictionCompensation(NamedTuple):
+    """Command = wanted + feed-forward sign(speed) - dither cos(w t), for each wheel.
+
+    Source: the description of US 5,025,381.
+    Valid: while the tachometer shows the speed's sign, and for a dither away from the structure's modes.
+    """
+
     period_s: PeriodSetting
     powered: tuple[float, ...]
     feed_forward_Nm: Annotated[float, Setting("Torque added in the direction of each wheel's spin.", low=0.0)]

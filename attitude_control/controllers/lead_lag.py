@@ -25,6 +25,9 @@ class LeadLag(NamedTuple):
 
     A negative lead makes it non-minimum-phase. With no reading it gives no torque, and then resumes
     as if the new error had always been there.
+
+    Source: the pitch network and the prior art in the description of JP S61-47760.
+    Valid: for a period well under both time constants. It does not limit its torque.
     """
 
     period_s: PeriodSetting

@@ -1,4 +1,4 @@
-"""Holds a tracking craft's momentum on the orbit normal. EP 0 790 542 names the means, and gives no law."""
+"""Holds a tracking craft's momentum on the orbit normal."""
 
 from typing import Annotated, NamedTuple
 
@@ -21,7 +21,11 @@ class MagneticBus(Bus):
 
 
 class MagneticMomentumControl(NamedTuple):
-    """Uses an onboard model of the field, so it needs no magnetometer."""
+    """m = gain (Δh × B)/B², with B from an onboard model, so it needs no magnetometer.
+
+    Source: ours. EP 0 790 542 names the means, and gives no law.
+    Valid: while the craft is near its reference, in whose axes B is taken. It removes only the part across the field.
+    """
 
     field_in_orbit_axes_T: Table
     gain_per_s: GainSetting
@@ -40,6 +44,12 @@ class ThrusterBus(Bus):
 
 
 class ThrusterMomentumControl(NamedTuple):
+    """T = -gain Δh, scaled as a whole to the thrusters' limit.
+
+    Source: ours. EP 0 790 542 names the means, and gives no law.
+    Valid: for a gain well under the attitude loops' bandwidth.
+    """
+
     gain_per_s: GainSetting
     max_torque_Nm: float
 

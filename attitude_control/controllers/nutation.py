@@ -22,7 +22,11 @@ class NutationBus(Bus):
 
 
 class NutationLaw(NamedTuple):
-    """u = k1 (φ - φc) - k2 r - k3 p, in the observer's units, along the control wheel's direction."""
+    """u = k1 (φ - φc) - k2 r - k3 p, in the observer's units, along the control wheel's direction.
+
+    Source: the claim of JP S61-47760. The gains and the term in k3 are ours.
+    Valid: for a small roll, and a nutation of at least 10 orbit rates. With no reading it gives no torque.
+    """
 
     craft: Gyrostat
     direction: Vec3
@@ -45,7 +49,11 @@ class OrbitModeBus(Bus):
 
 
 class OrbitModeUnloading(NamedTuple):
-    """τz = -gain w0 (hz - H φ): an outside torque against the momentum that lies along nadir."""
+    """τz = -gain w0 (hz - H φ): an outside torque against the momentum that lies along nadir.
+
+    Source: ours.
+    Valid: for a small roll, on a craft whose bias H lies along -y.
+    """
 
     momentum_axes_kgm2: Array
     gain: Annotated[float, Setting("Twice the damping ratio of the orbit-rate mode.", 0.0, 100.0)]

@@ -112,6 +112,12 @@ class ProfileBus(Bus):
 
 
 class ReferenceProfile(NamedTuple):
+    """Roll, pitch and yaw with two derivatives, read from samples of the scenario's profiles.
+
+    Source: EP 0 790 542, section 2.1, for the idea. The profiles are ours.
+    Valid: for profiles that the craft can follow. Nothing here limits their rates.
+    """
+
     samples: Table
 
     def step(self, bus: ProfileBus) -> None:

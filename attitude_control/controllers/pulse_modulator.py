@@ -16,7 +16,11 @@ class ModulatorBus(DemandBus):
 
 
 class PulseModulator(NamedTuple):
-    """Sums the demand, and fires for a whole period once half a pulse is owed. Unpulsed, it only limits."""
+    """Sums the demand, and fires for a whole period once half a pulse is owed. Unpulsed, it only limits.
+
+    Source: US 5,025,381, claim 5, for thrusters. The pulse logic is ours.
+    Valid: in the mean, for a demand within the thrusters' torque. Up to half a pulse stays owed.
+    """
 
     period_s: PeriodSetting
     max_torque_Nm: float

@@ -25,10 +25,13 @@ class SpeedLoopBus(Bus):
 
 
 class SpeedLoop(NamedTuple):
-    """Makes each wheel's momentum follow the integral of its torque command, by a critically damped PI.
+    """Motor torque = command + 2 w e + w² ∫e, where e = ∫command - the wheel's momentum.
 
     A law that infers yaw from its own commands would otherwise take friction for a yaw error. When a wheel is
     found dead, the others take up the momentum by which it had fallen behind.
+
+    Source: ours.
+    Valid: for w well under the sampling rate, and while each of its two terms stays within the motor's torque.
     """
 
     period_s: PeriodSetting

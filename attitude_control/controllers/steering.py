@@ -113,6 +113,9 @@ class Steering(NamedTuple):
     It starts from the estimate, and again whenever that jumps or the craft cannot keep up. For the Sun the goal is the
     nearest attitude that faces it, so the turn about the Sun is left as it is. The rates that it publishes are body
     rates from the orbit frame.
+
+    Source: ours.
+    Valid: at any attitude, for a target that moves no faster than the wheels can follow.
     """
 
     period_s: PeriodSetting

@@ -29,7 +29,13 @@ class TrackingPidBus(Bus):
 
 
 class TrackingPid(NamedTuple):
-    """Roll or pitch (3.6). The integral skips each sample whose torque the wheels could not give."""
+    """T = I v, with v = -(Kp e + Kd e' + Ki ∫e) about the roll or the pitch error's axis.
+
+    The integral skips each sample whose torque the wheels could not give.
+
+    Source: EP 0 790 542, equation 3.6, with its sign mended.
+    Valid: for small errors, together with the decoupling.
+    """
 
     period_s: PeriodSetting
     axis: int
@@ -60,7 +66,11 @@ class TrackingYawBus(Bus):
 
 
 class TrackingYaw(NamedTuple):
-    """PD on the observer's estimates (3.7), or damping alone on the craft's own yaw stiffness (3.14)."""
+    """T = I v, with v = -(w² - d3) ψ - (2 ζ w - c3) ψ'; or damping alone, v = -(2 ζ √d3 - c3) ψ'.
+
+    Source: EP 0 790 542, equations 3.7 and 3.14.
+    Valid: for a small yaw error. Damping alone needs the craft's own stiffness d3 to be positive.
+    """
 
     inertia_kgm2: Mat3
     proportional: bool

@@ -35,8 +35,11 @@ class TurnBus(SlewBus):
 class TurningSetPoint(NamedTuple):
     """The reference is the command, turned back by a rotation vector that a quintic brings to zero.
 
-    It starts from the first reading, so that a large first error saturates nothing. The rates that it gives are
-    differences of its angles, and mean little within a degree of a pitch of 90 deg.
+    It starts from the first reading, so that a large first error saturates nothing.
+
+    Source: ours.
+    Valid: at any attitude. But its rates are differences of its angles, and mean little within 1 deg of a pitch of 90
+    deg.
     """
 
     period_s: PeriodSetting

@@ -36,7 +36,12 @@ class UnloadingBus(Bus):
 
 
 class MomentumUnloading(NamedTuple):
-    """Drives the wheels' momentum towards a target. Torquers can remove only the part across the field."""
+    """With Δh the wheels' momentum less a target: m = gain (Δh × B)/B² by torquers, or T = -gain Δh by thrusters.
+
+    Source: the usual cross-product law. The swing of the target is ours.
+    Valid: for a gain well under the attitude loops' bandwidth. Torquers can remove only the part across the field, and
+    stop while the magnetometer is absent or frozen.
+    """
 
     momentum_axes_kgm2: Array
     enabled: Annotated[bool, Setting("Whether unloading may run.")]

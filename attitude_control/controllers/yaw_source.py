@@ -24,6 +24,12 @@ class YawSourceBus(Bus):
 
 
 class YawSource(NamedTuple):
+    """Passes on the gyro's yaw and rate; or the estimator's, if told to, or if there is no good gyro.
+
+    Source: US 5,205,518, claim 3. The switch on a failure is ours.
+    Valid: once the estimator has settled. Any difference between the two reaches the loop as a step.
+    """
+
     has_gyro: bool
     use_estimator: Annotated[bool, Setting("Steer yaw by the estimator; else by the gyro, while there is a good one.")]
 

@@ -13,7 +13,11 @@ class CorrectionBus(Bus):
 
 
 class Correction(NamedTuple):
-    """gain (reading - offset)."""
+    """Corrected = gain (reading - offset).
+
+    Source: the usual linear calibration.
+    Valid: for errors that are linear, and have not changed since the fit.
+    """
 
     offset: Vec3
     gain: Mat3

@@ -31,8 +31,12 @@ def _hints(cls: type) -> dict[str, tuple[Any, Setting | None]]:
     return hints
 
 
+def declared_settings(block_type: type) -> dict[str, Setting]:
+    return {name: setting for name, (_, setting) in _hints(block_type).items() if setting}
+
+
 def settings_of(instance: Block) -> dict[str, Setting]:
-    return {name: setting for name, (_, setting) in _hints(instance.__class__).items() if setting}
+    return declared_settings(instance.__class__)
 
 
 def _floats(value: Any) -> Any:

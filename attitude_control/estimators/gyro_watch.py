@@ -23,7 +23,11 @@ class GyroWatchBus(Bus):
 
 
 class GyroWatch(NamedTuple):
-    """A gyro has failed if it has no reading, stands still while the estimate moves, or long disagrees with it."""
+    """A gyro has failed if it has no reading, stands still while the estimate moves, or long disagrees with it.
+
+    Source: ours.
+    Valid: while the estimator's own offset is under ``apart_rad``. A drift shows only once it passes that.
+    """
 
     period_s: PeriodSetting
     still_rad: Annotated[float, Setting("How far the estimate may move while the gyro does not.", 0.0, math.pi)]

@@ -43,10 +43,14 @@ class NutationObserverBus(Bus):
 
 
 class NutationObserver(NamedTuple):
-    """Roll and wheel torque in; roll and yaw rates out. The trapezoid rule steps it.
+    """Roll and yaw rates from roll and the wheel's torque: an observer of φ' = p, p' = -r + bx u, r' = p + bz u.
 
-    It keeps the estimates themselves as state, and is driven by the change in roll. That equals the
-    usual form in z = estimate - l φ, and lets it start, coast and resume with no kick.
+    Time is in radians of nutation, and the trapezoid rule steps it. It keeps the estimates themselves as state, and is
+    driven by the change in roll. That equals the usual form in z = estimate - l φ, and lets it start, coast and resume
+    with no kick.
+
+    Source: JP S61-47760. Our text of it lacks equation (1), so the observer is derived from what it states.
+    Valid: for small angles, and a nutation of at least 10 orbit rates, since it leaves out the orbit's rate.
     """
 
     period_s: PeriodSetting

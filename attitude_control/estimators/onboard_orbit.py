@@ -12,7 +12,11 @@ class OrbitBus(Bus):
 
 
 class OnboardOrbit(NamedTuple):
-    """The present turning rate of the orbit frame, from an uplinked ephemeris."""
+    """The present turning rate of the orbit frame, from an uplinked ephemeris.
+
+    Source: ours.
+    Valid: as far as that ephemeris is right. Nothing corrects it in flight.
+    """
 
     rates_radps: Table
 

@@ -26,6 +26,9 @@ class TorqueTranslator(NamedTuple):
 
     It is not filtered: the observer sums the differences again, so their noise cancels, and a lag
     would make a fast observer oscillate.
+
+    Source: US 5,205,518, claims 1, 2 and 6.
+    Valid: with sound tachometers, and the rotors' inertia known.
     """
 
     period_s: PeriodSetting
@@ -46,7 +49,11 @@ class EffortBus(Bus):
 
 
 class Effort(NamedTuple):
-    """What all the feedback loops gave over the last period, as the wheels show it. It is passed on as roll's."""
+    """Effort = the wheels' torque - the feed-forward: what all the feedback loops gave. It is passed on as roll's.
+
+    Source: ours, to run the observer of EP 0 790 542 on recorded telemetry.
+    Valid: where the wheels alone control the craft.
+    """
 
     def step(self, bus: EffortBus) -> None:
         put(bus.roll_torque_Nm, sub(vec(bus.wheel_torque_Nm), vec(bus.feedforward_torque_Nm)))

@@ -88,7 +88,11 @@ def _yaw_rate(how: PseudoMeasurement, bus: ReadingBus | TrackingObserverBus, v: 
 
 
 class YawRateReading(NamedTuple):
-    """The pseudo-measurement as it is, for the D-only law. It runs after the roll and pitch controllers."""
+    """ψ' = v/c: the pseudo-measurement as it is, for the D-only law. It runs after the roll and pitch controllers.
+
+    Source: EP 0 790 542, equations 3.8 to 3.11.
+    Valid: once roll and pitch have settled, and with a bias that keeps c from zero. It leaves out the term d ψ.
+    """
 
     how: PseudoMeasurement
 
@@ -98,7 +102,14 @@ class YawRateReading(NamedTuple):
 
 
 class TrackingObserver(NamedTuple):
-    """The time-varying observer of ψ'' + c3 ψ' + d3 ψ = v3. It runs first, on the last sample's signals."""
+    """The time-varying observer of ψ'' + c3 ψ' + d3 ψ = v3, corrected by the pseudo-measurement ψ' = (v - d ψ)/c.
+
+    It runs first, on the last sample's signals.
+
+    Source: EP 0 790 542, equations 3.8 to 3.13. The observer is in a figure that we lack, so its gains are ours.
+    Valid: for a small yaw error, while the wheels give the torque that is asked. It takes a steady torque about nadir
+    for yaw.
+    """
 
     period_s: PeriodSetting
     how: PseudoMeasurement

@@ -1,9 +1,4 @@
-"""A Kalman filter on the roll/yaw model, with the disturbance torques among its states.
-
-The states are roll, yaw, wx, wz; torques dx, dz that are fixed in the body; and torques cx, cz that are
-fixed in inertial space. At a constant pitch momentum, a constant yaw torque cannot be told from a constant
-yaw, and the prior decides the split. Varying that momentum tells them apart.
-"""
+"""A Kalman filter on the roll/yaw model, with the disturbance torques among its states."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -30,6 +25,13 @@ class KalmanBus(EstimatorBus):
 
 
 class YawKalman(NamedTuple):
+    """A Kalman filter on the yaw observer's model, with torques fixed in the body and in inertial space as states.
+
+    Source: ours, on the model of US 5,205,518.
+    Valid: for a few degrees about the orbit frame. At a constant pitch momentum, a constant yaw torque cannot be told
+    from a constant yaw, and the prior decides the split. Varying that momentum tells them apart.
+    """
+
     period_s: PeriodSetting
     inertia_kgm2: Mat3
     inverse_inertia: Mat3

@@ -68,7 +68,15 @@ class ObserverBus(EstimatorBus):
 class YawObserver(NamedTuple):
     """Runs the roll/yaw model, and corrects all four states by the roll residual.
 
+        φ' = wx + w0 ψ       wx' = -a wz - g φ + (-hx' + w0 hz + Tx)/Ix
+        ψ' = wz - w0 φ       wz' =  b wx       + (-hz' - w0 hx + Tz)/Iz
+        a = ((Iy - Iz) w0 - hy)/Ix     b = ((Iy - Ix) w0 - hy)/Iz     g = 3 w0² (Iy - Iz)/Ix
+
     It coasts while there is no roll reading. It does not estimate pitch, which it reports as zero.
+
+    Source: US 5,205,518, claims 4, 5, 7 and 8, with the signs of Euler's equation.
+    Valid: for a few degrees about the orbit frame. It is blind at b = 0 and at a = w0, and takes a steady yaw torque
+    for yaw.
     """
 
     period_s: PeriodSetting

@@ -26,9 +26,10 @@ class GimbalBus(Bus):
 
 
 class GimbalWatch(NamedTuple):
-    """A change of torque must turn the boom: J θ'' = ΔT, for as long as gravity's stiffness can be left out.
+    """A change of torque must turn the boom: J θ'' = ΔT. A gimbal that stays still in spite of that is motionless.
 
-    A torque that stays the same shows nothing, as gravity may balance it.
+    Source: ours.
+    Valid: for as long as gravity's stiffness can be left out. A steady torque shows nothing, as gravity may balance it.
     """
 
     period_s: float

@@ -73,7 +73,13 @@ class JumpBus(Bus):
 
 
 class AngleJumps(NamedTuple):
-    """For a pair of angles. It rests where they are large, as 3-2-1 angles can then change at any rate."""
+    """Follows a pair of angles by alpha-beta trackers. A miss that comes at once and then stays is a jump.
+
+    It also finds a reading that grows rough.
+
+    Source: ours.
+    Valid: within 60 deg. Beyond that it rests, as 3-2-1 angles can then change at any rate.
+    """
 
     sigma_rad: float
     slack_rad: float
@@ -105,6 +111,9 @@ class RateJumps(NamedTuple):
     """A rigid body's rate cannot change by more in a sample than its wheels and thrusters are told to make it.
 
     It runs at every step, so as to see every command.
+
+    Source: ours.
+    Valid: for a rigid body with no large outside torque, within the gyro's range.
     """
 
     step_s: float

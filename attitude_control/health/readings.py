@@ -43,9 +43,12 @@ class ReadingBus(Bus):
 
 
 class ReadingWatch(NamedTuple):
-    """A run of missing or of equal readings that a sound sensor would give less than once in 10¹².
+    """A sensor is absent or frozen after a run of missing or equal readings whose chance is under 10⁻¹².
 
     A sensor with no noise may rest. Its reading is frozen only if it halts at once, as no attitude can.
+
+    Source: ours.
+    Valid: for at least half the data sheet's noise. A quantum far above the noise hides a frozen reading.
     """
 
     missing_needed: float

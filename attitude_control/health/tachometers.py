@@ -46,7 +46,10 @@ class TachometerBus(Bus):
 class TachometerWatch(NamedTuple):
     """With a frozen reading or none, the speed is reckoned from the last good one: J Ω' = command - drag - friction.
 
-    That errs as the motor's strength does. One that jumps or grows rough is named, and is still read.
+    One that jumps or grows rough is named, and is still read.
+
+    Source: ours.
+    Valid: as far as the motor's strength and losses are the data sheet's. A slow drift looks like friction.
     """
 
     period_s: PeriodSetting

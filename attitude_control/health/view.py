@@ -24,7 +24,11 @@ class ViewBus(Bus):
 
 
 class View(NamedTuple):
-    """A missing reading is excused unless the target is well inside some field, and all that blinds is well clear."""
+    """A missing reading is excused unless the target is well inside some field, and all that blinds is well clear.
+
+    Source: ours.
+    Valid: while the estimate is within 3 deg and five sigma of the truth.
+    """
 
     sky: Table  # the Sun's direction, and the distance outside the Earth's shadow
     target: int

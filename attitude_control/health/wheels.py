@@ -52,8 +52,11 @@ class WheelWatchBus(Bus):
 class WheelWatch(NamedTuple):
     """A wheel is taken out of use if it is dead or its tachometer is frozen or absent, if the others suffice.
 
-    One that they cannot do without is named, and is still commanded. A dead one that is out gets no command, so it
-    cannot show that it has recovered.
+    It is dead if its acceleration no longer follows its commands. One that the others cannot do without is named, and
+    is still commanded. A dead one that is out gets no command, so it cannot show that it has recovered.
+
+    Source: ours.
+    Valid: for a wheel that is asked for more than its friction, and is not near its top speed.
     """
 
     period_s: PeriodSetting

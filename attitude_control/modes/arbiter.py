@@ -40,6 +40,12 @@ class ArbiterBus(Bus):
 
 
 class Arbiter(NamedTuple):
+    """Each output is a constant plus a sum of signals, both chosen by the active mode.
+
+    Source: ours.
+    Valid: for one active mode. It blends nothing: a smooth entry is the new mode's job.
+    """
+
     constants: Array  # a row for each mode, with a column for each output
     terms: NDArray[np.int64]  # likewise, the places of the terms among those offered; -1 ends them
 
@@ -76,7 +82,11 @@ class SteadyBus(Bus):
 
 
 class SteadyTorque(NamedTuple):
-    """The demand through a lag. One sample of it is mostly sensor noise, and no value to start an integrator from."""
+    """The demand through a lag. One sample of it is mostly sensor noise, and no value to start an integrator from.
+
+    Source: ours.
+    Valid: once the mode has run for a few lags.
+    """
 
     lag_fractions: Array  # for each mode
 

@@ -24,8 +24,10 @@ class EasingBus(SlewBus):
 class Easing(NamedTuple):
     """Starts the reference where the mode sees the craft, turning as the last mode's did, and slews to the set point.
 
-    So the controllers start with no error, even where two modes disagree on the attitude. It treats the three
-    angles as independent, which is poor near a pitch of 90 deg.
+    So the controllers start with no error, even where two modes disagree on the attitude.
+
+    Source: ours.
+    Valid: away from a pitch of 90 deg, as it treats the three angles as independent.
     """
 
     limits: SlewLimits

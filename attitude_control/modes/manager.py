@@ -64,7 +64,13 @@ class ManagerBus(Bus):
 
 
 class ModeManager(NamedTuple):
-    """It runs before the sensors, on the last tick's signals. A signal with no reading meets no condition."""
+    """It obeys a new command; else it takes the first transition whose condition has held for long enough.
+
+    It runs before the sensors, on the last tick's signals. A signal with no reading meets no condition.
+
+    Source: ours.
+    Valid: for 16 modes and 64 transitions, and one change in a step.
+    """
 
     period_s: PeriodSetting
     modes: int

@@ -40,6 +40,12 @@ class WatchBus(Bus):
 
 
 class EarthSensorWatch(NamedTuple):
+    """Adds up the periods in which the Earth sensor has no reading.
+
+    Source: ours.
+    Valid: for missing readings only. Wrong ones are for the health checks.
+    """
+
     period_s: PeriodSetting
 
     def step(self, bus: WatchBus) -> None:

@@ -15,7 +15,11 @@ class GimbalTorquersBus(PlantBus):
 
 
 class GimbalTorquers(NamedTuple):
-    """Torque on the boom, about the inner (roll) and outer (pitch) axes."""
+    """Torque on the boom = strength times the command, up to a limit, about the inner (roll) and outer (pitch) axes.
+
+    Source: ours.
+    Valid: where the torquers' lag and the gimbal's friction can be left out.
+    """
 
     max_torque_Nm: float
     strength: float

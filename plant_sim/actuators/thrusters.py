@@ -16,7 +16,11 @@ class ThrustersBus(PlantBus):
 
 
 class Thrusters(NamedTuple):
-    """The impulse adds up firings of both signs, so it measures fuel."""
+    """Torque = the command, up to a limit on each axis. The impulse adds up firings of both signs, so it measures fuel.
+
+    Source: ours.
+    Valid: for pure couples, with no rise time. They change neither the orbit nor the mass.
+    """
 
     period_s: PeriodSetting
     max_torque_Nm: float

@@ -17,6 +17,12 @@ class TorquersBus(PlantBus):
 
 
 class MagneticTorquers(NamedTuple):
+    """T = m × B, where m is the strength times the command, which is limited on each axis.
+
+    Source: the torque on a dipole.
+    Valid: for linear coils along the body's axes, with no lag or hysteresis.
+    """
+
     max_dipole_Am2: float
     strength: Annotated[float, Setting("The dipole that is made, as a share of the one commanded.", 0.0, 100.0)]
     dead: Annotated[bool, Setting("Fault: they give no torque.")] = False

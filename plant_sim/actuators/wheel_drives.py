@@ -32,7 +32,11 @@ class DrivesBus(PlantBus):
 
 
 class WheelDrives(NamedTuple):
-    """Gives the commanded torque, up to the torque limit and as far as the speed limit."""
+    """Gives the commanded torque, up to the torque limit and as far as the speed limit.
+
+    Source: ours.
+    Valid: for a motor with no lag or ripple, whose torque limit does not fall with speed.
+    """
 
     period_s: PeriodSetting
     rotor_inertia_kgm2: float

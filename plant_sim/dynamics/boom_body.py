@@ -44,7 +44,14 @@ class BoomBus(BodyBus):
 
 
 class BoomBody(NamedTuple):
-    """The coordinates are the two gimbal angles, then the tip's two deflections. Stops and lock are inelastic."""
+    """M(x) u' = f(x, u), by fourth-order Runge-Kutta, for a capsule with a gimballed, bending boom.
+
+    The coordinates x are the two gimbal angles, then the tip's two deflections. The speeds u are the body's rate, then
+    theirs. Stops and lock are inelastic.
+
+    Source: ours, in Kane's form, as ``boom_equations.py`` sets out. US 3,567,155 gives the craft and no equations.
+    Valid: for small deflections, with one bending mode in each plane. It has no thermal bending or gimbal friction.
+    """
 
     period_s: PeriodSetting
     substeps: int  # what the bending needs

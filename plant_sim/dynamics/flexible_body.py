@@ -1,10 +1,4 @@
-"""A rigid hub with structural modes.
-
-    J ω' + D η'' + ω × (J ω + D η' + h) = τ
-    η'' + 2ζΩ η' + Ω² η + Dᵀ ω' = 0
-
-J is the whole craft's inertia, Ω a mode's frequency with the hub held, and D has a column for each mode.
-"""
+"""A rigid hub with structural modes."""
 
 from typing import NamedTuple
 
@@ -41,6 +35,17 @@ class FlexibleBodyBus(BodyBus):
 
 
 class FlexibleBody(NamedTuple):
+    """A rigid hub with structural modes, by fourth-order Runge-Kutta.
+
+        J ω' + D η'' + ω × (J ω + D η' + h) = τ
+        η'' + 2ζΩ η' + Ω² η + Dᵀ ω' = 0
+
+    J is the whole craft's inertia, Ω a mode's frequency with the hub held, and D has a column for each mode.
+
+    Source: the usual equations of a hub with linear modes.
+    Valid: for deflections too small to change J, and under 1 rad of turn in a step.
+    """
+
     period_s: PeriodSetting
     substeps: int  # what the modes need
     inertia_kgm2: Mat3

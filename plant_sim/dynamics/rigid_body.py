@@ -158,7 +158,11 @@ def store_motion(bus: BodyBus, q: Quat, rate: Vec3, period_s: float) -> None:
 
 
 class RigidBody(NamedTuple):
-    """Euler's equation and quaternion kinematics, with no small-angle step."""
+    """I ω' + ω × (I ω + h) = -h' + 3μ/r³ n × I n + T, and q' = q ω/2, by fourth-order Runge-Kutta.
+
+    Source: Euler's equation and quaternion kinematics, with no small-angle step.
+    Valid: under 1 rad of turn and 2,000 sub-steps in a step. Past either, the run stops as diverged.
+    """
 
     period_s: PeriodSetting
     pace: Pace

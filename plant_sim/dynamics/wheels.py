@@ -48,7 +48,9 @@ class WheelRotors(NamedTuple):
     """h' = motor - drag h - friction tanh(h/h0), for each wheel.
 
     With no width h0 the friction is Coulomb's: a wheel at rest stays there until its motor overcomes it.
-    With a drag of 1/600 s and a motor of 0.125 N m/V, this is the 75s/(600s + 1) of US 5,205,518.
+
+    Source: ours. With a drag of 1/600 s and a motor of 0.125 N m/V, it is the 75s/(600s + 1) of US 5,205,518.
+    Valid: for balanced rotors, beside whose speed the body's own rate is small.
     """
 
     period_s: PeriodSetting

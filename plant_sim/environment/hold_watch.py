@@ -18,7 +18,13 @@ class HoldWatchBus(PlantBus):
 
 
 class HoldWatch(NamedTuple):
-    """Those torques change as fast as the body spins, or as they themselves can make it swing."""
+    """Counts the time for which √(ω² + swing²) passes 0.15 rad a step, where a held torque is 1% off.
+
+    The torques of the field, the air and the Sun change as fast as the body spins, or as they can make it swing.
+
+    Source: ours.
+    Valid: as a bound: it takes the fastest swing that those torques could give.
+    """
 
     period_s: PeriodSetting
     swing_per_Ts2: float  # the square of the fastest swing, for each tesla

@@ -15,7 +15,11 @@ class FieldBus(PlantBus):
 
 
 class MagneticField(NamedTuple):
-    """The field in body axes, and its torque on the craft's own magnetism."""
+    """The field B in body axes, and its torque m × B on the craft's own magnetism.
+
+    Source: a tilted dipole, or IGRF with the coefficients of ``ppigrf``.
+    Valid: for the Earth's main field, and a constant m. It has no storms, eddy currents or hysteresis.
+    """
 
     inertial_T: Table
     residual_dipole_Am2: Vec3

@@ -70,7 +70,11 @@ class OrbitMotionBus(PlantBus):
 
 
 class OrbitMotion(NamedTuple):
-    """Position and velocity now, and gravity at the start, middle and end of the step that ends now."""
+    """Position and velocity now, and gravity at the start, middle and end of the step that ends now.
+
+    Source: a cubic through samples of the scenario's orbit: Kepler's, with J2, or SGP4's.
+    Valid: while the attitude does not change the orbit. Drag on the plates and thrust do not.
+    """
 
     period_s: PeriodSetting
     states: Table

@@ -22,7 +22,14 @@ class PlatesBus(PlantBus):
 
 
 class Plates(NamedTuple):
-    """Each plate has one face. Drag acts against the airspeed on its projected area; light is absorbed or reflected."""
+    """Each plate has one face. Drag acts against the airspeed v on its projected area; light is absorbed or reflected.
+
+        drag = -ρ/2 Cd A (n·v) v
+        light = -P A (n·s) ((1 - specular) s + 2 (specular n·s + diffuse/3) n)
+
+    Source: the usual flat-plate model, in Vallado's exponential atmosphere.
+    Valid: for plates that do not shade each other, at average solar activity. It has no lift, and no penumbra.
+    """
 
     surroundings: Table
     normals: Array

@@ -38,7 +38,13 @@ class DisturbancesBus(PlantBus):
 
 
 class Disturbances(NamedTuple):
-    """The torques that a scenario states outright, for the coming step, and their sum in body axes."""
+    """The torques that a scenario states outright: steady + ramp t + C cos(w t) + S sin(w t), and an inertial one.
+
+    They are for the middle of the coming step. It also gives their sum in body axes.
+
+    Source: ours.
+    Valid: while w t advances under 0.5 rad in a step.
+    """
 
     period_s: PeriodSetting
     body_torque_Nm: Annotated[Vec3, Setting("Steady torque, fixed in the body.")]
@@ -77,6 +83,9 @@ class HeldTorque(NamedTuple):
 
     Those that follow the attitude are carried on to the step's middle. Held from its start, they would lag, and so
     pump up a craft that swings in the field or the wind.
+
+    Source: ours.
+    Valid: for a torque that goes through under 0.15 rad of phase in a step. At a phase θ it is off by 5θ²/12.
     """
 
     period_s: PeriodSetting

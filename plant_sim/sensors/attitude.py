@@ -37,7 +37,11 @@ class AttitudeBus(FallibleBus):
 
 
 class AttitudeSensor(NamedTuple):
-    """3-2-1 angles from the orbit frame, or from a frame that is fixed in inertial space."""
+    """3-2-1 angles from the orbit frame, or from one fixed in inertial space, plus bias and white noise, quantised.
+
+    Source: ours, for the sensor on the hub in US 5,025,381, claim 9.
+    Valid: away from a pitch of 90 deg. It is never blinded.
+    """
 
     rng: np.random.Generator
     inertial: tuple[float, ...]  # 1 for each mode that has it read from the fixed frame

@@ -24,6 +24,12 @@ class DelayBus(SensorBus):
 
 
 class Delay(NamedTuple):
+    """Delivered(k) = sampled(k - steps).
+
+    Source: ours.
+    Valid: for a constant delay of 1 to 256 whole steps.
+    """
+
     steps: int
     width: int
     starts_blank: bool  # else its first sample stands in until that is due

@@ -35,7 +35,13 @@ class EarthBus(FallibleBus):
 
 
 class EarthSensor(NamedTuple):
-    """Sees the nadir vector and nothing else, and reports it as 3-2-1 roll and pitch; NaN with no reading."""
+    """Sees the nadir vector and nothing else, and reports it as 3-2-1 roll and pitch; NaN with no reading.
+
+    It adds bias and white noise, and quantises.
+
+    Source: ours.
+    Valid: while nadir is in its field. It has no errors from the Earth's shape or radiance, or from the Sun.
+    """
 
     rng: np.random.Generator
     noise_rad: NoiseSetting

@@ -31,6 +31,12 @@ class EncodersBus(FallibleBus):
 
 
 class Encoders(NamedTuple):
+    """The two gimbal angles, plus white noise, quantised.
+
+    Source: ours.
+    Valid: for a gimbal with no backlash. They do not see the boom's bending.
+    """
+
     rng: np.random.Generator
     noise_rad: NoiseSetting
     sigma_rad: float  # by which a fault is sized

@@ -45,8 +45,12 @@ class GyroBus(FallibleBus):
 class YawGyro(NamedTuple):
     """A gyro with its integrator and orbit-rate correction: yaw, and the z rate, from the orbit frame.
 
-    The angle is the integral of the rate that it reports, noise and drift included. It has one axis, so it misses
-    the yaw that a pitch rate makes while the craft is rolled. The correction takes the vertical as known.
+    The angle is the integral of the rate that it reports, noise and drift included. The correction takes the vertical
+    as known.
+
+    Source: ours.
+    Valid: at small roll and pitch. It has one axis, so it misses the yaw that a pitch rate makes while the craft is
+    rolled.
     """
 
     period_s: PeriodSetting

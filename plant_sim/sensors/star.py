@@ -33,7 +33,11 @@ class StarBus(FallibleBus):
 
 
 class StarSensor(NamedTuple):
-    """Where the star falls on the focal plane, along body x and z; NaN outside the field of view."""
+    """Where the star falls on the focal plane, (x, z)/-y in body axes, plus bias and white noise, quantised.
+
+    Source: ours.
+    Valid: within its field of view, outside which it reads NaN. It sees no other star, and is never blinded.
+    """
 
     rng: np.random.Generator
     star: Vec3  # inertial axes

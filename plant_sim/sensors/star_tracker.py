@@ -36,7 +36,13 @@ class StarTrackerBus(FallibleBus):
 
 
 class StarTracker(NamedTuple):
-    """The attitude, turned by its misalignment and by noise about its own axes. It recovers from blinding at once."""
+    """The attitude, turned by its misalignment and by white noise about its own axes.
+
+    It is blind near the Sun or the Earth's limb, and above a rate.
+
+    Source: ours.
+    Valid: where the time to find the stars again can be left out: it recovers at once. Noise does not grow with rate.
+    """
 
     rng: np.random.Generator
     axes: Mat3  # the last is its boresight

@@ -40,6 +40,9 @@ class SunSensor(NamedTuple):
 
     Opposite cosine cells, subtracted, give the sum of all light as a vector. So Earthshine pulls a coarse reading
     towards nadir. The Earth is taken as a point, as bright as the ground below: albedo (R/r)² cos(Sun's zenith angle).
+
+    Source: ours.
+    Valid: for small noise. Earthshine is rough in low orbit, where the Earth is far from a point.
     """
 
     rng: np.random.Generator

@@ -34,6 +34,12 @@ class TachometersBus(SensorBus):
 
 
 class Tachometers(NamedTuple):
+    """Each rotor's speed, plus bias and white noise, quantised.
+
+    Source: ours.
+    Valid: where the error does not depend on the speed, as that of a pulse counter does near rest.
+    """
+
     rng: np.random.Generator
     noise_radps: NoiseSetting
     quantum_radps: QuantumSetting

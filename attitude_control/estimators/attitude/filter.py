@@ -68,8 +68,15 @@ _NEVER_S = -1e18
 class AttitudeFilter(NamedTuple):
     """A multiplicative Kalman filter for attitude, rate, unknown torque, gyro bias and magnetic errors.
 
+        δθ' = -[ω×] δθ + δω
+        I δω' = ([(I ω + h)×] - [ω×] I) δω + 3 w0² ([n×] I - [I n×]) [n×] δθ + [m×] [B×] δθ + δm × B + δT
+
     The quaternion is kept outside the state, and each correction is folded into it. How fast the unknown torque
     changes is learnt in flight, from how steadily the corrections to it point one way.
+
+    Source: the usual multiplicative filter, on Euler's equation. The start, the recovery and the learning are ours.
+    Valid: for a rigid body, or on a gyro; and with readings that show all three axes. It estimates no scale or
+    alignment.
     """
 
     tuning: Tuning

@@ -54,6 +54,12 @@ def _put_quat(bus: SourceBus, q: Quat) -> None:
 
 
 class QuaternionSource(NamedTuple):
+    """Passes a star tracker's quaternion to the filter, when a new one is due.
+
+    Source: ours.
+    Valid: for a quaternion whose square is within 0.1 of one. Any other is no reading.
+    """
+
     timing: Timing
 
     def step(self, bus: SourceBus) -> None:
@@ -67,7 +73,11 @@ class AnglesBus(SourceBus):
 
 
 class AnglesSource(NamedTuple):
-    """3-2-1 angles from the frame that the active mode holds."""
+    """Gives the filter q = frame q(angles), for 3-2-1 angles from the frame that the active mode holds.
+
+    Source: ours.
+    Valid: while the orbit frame turns evenly over the reading's delay, and the mode does not change within it.
+    """
 
     timing: Timing
     orbit_frame: Table
@@ -84,6 +94,12 @@ class AnglesSource(NamedTuple):
 
 
 class DirectionSource(NamedTuple):
+    """Gives the filter a measured unit vector, and the inertial one that it should match: the Sun, nadir or a star.
+
+    Source: ours.
+    Valid: as far as the onboard ephemeris is right. One direction never shows the turn about itself.
+    """
+
     timing: Timing
     form: int
     expected: Table  # the direction in inertial axes, and the variance that it adds
@@ -104,7 +120,11 @@ class FieldBus(SourceBus):
 
 
 class FieldSource(NamedTuple):
-    """Takes the torquers' own field out, by the data sheet."""
+    """Gives the filter B = reading - coupling m, and the model's field. So it takes the torquers' own field out.
+
+    Source: ours.
+    Valid: for a coupling that is the same on each axis, and within about 20% of the data sheet's.
+    """
 
     timing: Timing
     expected_T: Table
@@ -119,7 +139,11 @@ class FieldSource(NamedTuple):
 
 
 class RateSource(NamedTuple):
-    """A reading at the end of the range is none."""
+    """Passes a gyro's three rates to the filter, when new ones are due.
+
+    Source: ours.
+    Valid: within the gyro's range. A reading at its end is none.
+    """
 
     timing: Timing
     range_radps: float

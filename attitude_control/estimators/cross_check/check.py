@@ -45,8 +45,12 @@ _KNOWN_RAD, _LOST_RAD = math.radians(3.0), math.radians(20.0)
 class CrossCheck(NamedTuple):
     """For each sensor, a filter that does not trust it; and one that trusts all. Each scores the misses that it sees.
 
-    It takes only its first attitude from the main filter, so a fault that misleads that one cannot mislead it. With
-    no gyro it compares only readings of the same moment. It can name one new fault at a time.
+    A sensor is named when only the filter that distrusts it still fits. It takes only its first attitude from the main
+    filter, so a fault that misleads that one cannot mislead it. With no gyro it compares only readings of the same
+    moment.
+
+    Source: ours.
+    Valid: once the attitude is known to 3 deg, and for one new fault at a time.
     """
 
     sheets: Sheets
