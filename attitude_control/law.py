@@ -13,7 +13,7 @@ from attitude_control.core.parts import Part, Parts
 from attitude_control.core.signals import Item, Signal
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import ZERO, Array, Vec3, vec
+from attitude_control.core.vectors import IDENTITY, ZERO, Array, Vec3, vec
 from attitude_control.model import FlightModel
 
 # Wheels that nothing else sizes are those of a reference craft, scaled by the largest moment of inertia.
@@ -52,7 +52,7 @@ class WheelNeed(NamedTuple):
     must_span: Sequence[int] = (0, 1, 2)
 
 
-BODY_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+BODY_AXES = IDENTITY
 
 
 def size_ratio(model: FlightModel) -> float:

@@ -72,7 +72,7 @@ def build_software(
         with mode.blamed():
             programs.append(mode.law.build(model.for_mode(starts=index == start), mode.settings))
     shared = agreed(given, {mode.key: program.requests for mode, program in zip(modes, programs, strict=True)})
-    unloading = _unloading(model, modes, programs, shared)
+    unloading = _unloading(model, modes, needs, programs, shared)
     estimator = attitude_filter(model, filter_keys, needs, start) if filter_keys else None
     estimates = estimator.parts if estimator else []
 
@@ -112,11 +112,13 @@ def build_software(
 _WANTED = xyz("control_torque_{}_Nm")
 
 
-def _unloading(model: FlightModel, modes: Sequence[Mode], programs: Sequence[Program], shared: SharedKeys) -> Unloader:
+def _unloading(
+    model: FlightModel, modes: Sequence[Mode], needs: Sequence[Needs], programs: Sequence[Program], shared: SharedKeys
+) -> Unloader:
     served = [program for program in programs if is_served(program.demands)]
     if not shared.unloading or not served:
-        for mode, program in zip(modes, programs, strict=True):
-            if getattr(mode.settings, "wheel_momentum_Nms", None) and is_served(program.demands):
+        for mode, need, program in zip(modes, needs, programs, strict=True):
+            if need.builds_momentum_Nms and is_served(program.demands):
                 raise KeyProblem(
                     f"{mode.key}.wheel_momentum_Nms", "needs control.unloading, which builds that momentum"
                 )

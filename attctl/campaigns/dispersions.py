@@ -50,16 +50,14 @@ def _found(data: Any, parts: Sequence[str], path: tuple[Any, ...] = ()) -> Itera
     elif isinstance(data, dict) and parts[0] in data:
         yield from _found(data[parts[0]], parts[1:], (*path, parts[0]))
     else:
-        known = (
-            list(data)
-            if isinstance(data, dict)
-            else [str(i) for i in range(len(data))]
-            if isinstance(data, list)
-            else []
-        )
-        raise ValueError(
-            f"the scenario gives no {_dotted((*path, parts[0]))} to disperse. {suggestion(parts[0], known)}"
-        )
+        missing = _dotted((*path, parts[0]))
+        raise ValueError(f"the scenario gives no {missing} to disperse. {suggestion(parts[0], _keys(data))}")
+
+
+def _keys(data: Any) -> list[str]:
+    if isinstance(data, list):
+        return [str(index) for index in range(len(data))]
+    return list(data) if isinstance(data, dict) else []
 
 
 def _dotted(path: Sequence[Any]) -> str:
@@ -163,18 +161,12 @@ class Dispersed:
     def scenario_with(self, values: Sequence[float]) -> dict[str, Any]:
         """The scenario's data for one draw. The flight side keeps the nominal model, unless it is told."""
         data = _copied({key: value for key, value in self.data.items() if key != "dispersions"})
-        drawn = iter(zip(self.variables, values, strict=True))
-        for variable, value in drawn:
-            given, (*parent, last) = self.dispersions[variable.dispersion], variable.path
-            holder = _get(data, parent)
-            if given.misalignment_deg is not None:
-                holder[last] = _turned(
-                    holder[last], [value, next(drawn)[1], next(drawn)[1]], _dotted(variable.path) == INERTIA
-                )
-            elif _dotted(variable.path) == INERTIA:
-                holder[last] = _with_moments(holder[last], np.array([value, next(drawn)[1], next(drawn)[1]]))
-            else:
-                holder[last] = round(value) if isinstance(holder[last], int) and float(value).is_integer() else value
+        drawn: dict[tuple[int, tuple[Any, ...]], list[float]] = {}
+        for variable, value in zip(self.variables, values, strict=True):
+            drawn.setdefault((variable.dispersion, variable.path), []).append(value)
+        for (number, path), numbers in drawn.items():
+            given, holder = self.dispersions[number], _get(data, path[:-1])
+            holder[path[-1]] = _dispersed(holder[path[-1]], numbers, given, _dotted(path) == INERTIA)
             if not given.known:
                 self._keep_nominal(data, given.key)
         return data
@@ -204,6 +196,16 @@ def _copied(data: Any) -> Any:
     if isinstance(data, dict):
         return {key: _copied(value) for key, value in data.items()}
     return [_copied(item) for item in data] if isinstance(data, list) else data
+
+
+def _dispersed(value: Any, numbers: list[float], given: Dispersion, is_inertia: bool) -> Any:
+    """A key's new value. A misalignment and an inertia take three numbers, and any other key one."""
+    if given.misalignment_deg is not None:
+        return _turned(value, numbers, is_inertia)
+    if is_inertia:
+        return _with_moments(value, np.array(numbers))
+    (number,) = numbers
+    return round(number) if isinstance(value, int) and float(number).is_integer() else number
 
 
 def _symmetric(axes: Array, moments: Array) -> list[list[float]]:

@@ -9,6 +9,7 @@ from attitude_control.core.rotations import nadir_from_angles
 from attitude_control.core.settings import PeriodSetting, Setting
 from attitude_control.core.signals import ENTERED, PAIR, SCALAR, VECTOR, Signal, array
 from attitude_control.core.vectors import (
+    IDENTITY,
     Array,
     Mat3,
     Vec3,
@@ -47,7 +48,6 @@ RATE_COUPLING = Signal("rate_coupling_per_s", VECTOR, "c.")
 ANGLE_COUPLING = Signal("angle_coupling_per_s2", VECTOR, "d.")
 
 _SMOOTHING = 0.02  # of the derivative filter's bandwidth, which is well below the roll loop's
-_BODY_AXES: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 class Motion(NamedTuple):
@@ -67,7 +67,7 @@ def reference_motion(angles: Vec3, rates: Vec3, accelerations: Vec3) -> tuple[Ma
     t1 = (cb * cc, sa * sb * cc - ca * sc, ca * sb * cc + sa * sc)
     t2 = (cb * sc, sa * sb * sc + ca * cc, ca * sb * sc - sa * cc)
     t3 = (-sb, sa * cb, ca * cb)
-    hinges = (_BODY_AXES[0], (0.0, ca, -sa), t3)
+    hinges = (IDENTITY[0], (0.0, ca, -sa), t3)
     rate = weigh_rows(hinges, rates)
     acceleration = add_scaled(weigh_rows(hinges, accelerations), -rates[0] * rates[1], (0.0, sa, ca))
     return (t1, t2, t3), rate, add_scaled(acceleration, -rates[2], cross(rate, t3))
@@ -176,7 +176,7 @@ class Decoupling(NamedTuple):
         if self.gravity_gradient:
             torque = add_scaled(torque, -3.0 * motion.w0 * motion.w0, cross(nadir, matvec(inertia, nadir)))
         put(bus.feedforward_torque_Nm, sub(torque, vec(bus.known_torque_Nm)))
-        error_axes = _BODY_AXES if self.as_printed else motion.orbit_axes
+        error_axes = IDENTITY if self.as_printed else motion.orbit_axes
         ripple = matvec(self.inverse_inertia, cross(error_axes[2], _momentum_ripple(self, bus, motion)))
         put_rows(bus.error_axes, error_axes)
         put(bus.rate_coupling_per_s, (c[0], c[1], c[2] - dot(error_axes[2], ripple)))
@@ -219,7 +219,7 @@ def _about_orbit_axes(law: Decoupling, motion: Motion, errors: Vec3, rates: Vec3
 
 
 def _about_body_axes(law: Decoupling, motion: Motion, errors: Vec3, rates: Vec3) -> tuple[Vec3, Vec3, Vec3, Vec3]:
-    rate, z = _inertial_rate(motion), _BODY_AXES[2]
+    rate, z = _inertial_rate(motion), IDENTITY[2]
     spin_up = add_scaled(motion.acceleration, motion.w0, cross(motion.rate, motion.orbit_axes[1]))
     body_rate = add(add(rate, rates), cross(rate, errors))
     acceleration = add(add(spin_up, cross(rate, rates)), cross(spin_up, errors))

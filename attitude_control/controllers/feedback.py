@@ -1,10 +1,10 @@
 """Quaternion feedback, and its feed-forward."""
 
-import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.controllers.steering import RATE_ERROR, TURN_ERROR, WANTED_ACCELERATION
 from attitude_control.core.block import Bus, reads, writes
+from attitude_control.core.earth import gradient_strength
 from attitude_control.core.frames import frame_at
 from attitude_control.core.rotations import Quat, angles_of, conjugate, multiply, quat, to_body
 from attitude_control.core.settings import Setting
@@ -17,7 +17,6 @@ from attitude_control.core.vectors import (
     add,
     combine,
     cross,
-    dot,
     matvec,
     norm,
     put,
@@ -87,8 +86,7 @@ class Feedforward(NamedTuple):
     def step(self, bus: FeedforwardBus) -> None:
         inertia, rate = self.inertia_kgm2, vec(bus.body_rate_estimate_radps)
         position = to_body(quat(bus.attitude_estimate_xyzw), vec(bus.position_estimate_m))
-        square = dot(position, position)
-        strength = 3.0 * self.gradient_mu_m3ps2 / (square * square * math.sqrt(square))
+        strength = gradient_strength(position, self.gradient_mu_m3ps2)
         gravity = scale(strength, cross(position, matvec(inertia, position)))
         outside = add(add(gravity, vec(bus.torque_estimate_Nm)), vec(bus.known_torque_Nm))
         total = add(matvec(inertia, rate), combine(self.momentum_axes_kgm2, bus.wheel_speeds_radps))

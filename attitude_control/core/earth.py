@@ -1,10 +1,12 @@
-"""The Earth's constants, and its rotation.
+"""The Earth's constants, its gravity gradient and its rotation.
 
 The inertial frame is TEME, the frame of two-line elements: true equator, mean equinox of date. UTC stands in for UT1.
 """
 
 import math
 from datetime import UTC, datetime
+
+from attitude_control.core.vectors import Vec3, dot
 
 MU_M3PS2 = 3.986004415e14
 RADIUS_M = 6378137.0
@@ -17,6 +19,12 @@ J2000_JULIAN_DAY = 2451545.0
 
 # At this March equinox, both Greenwich and the Sun lie on inertial x.
 DEFAULT_EPOCH = datetime(2025, 3, 20, 12, 6, 53, tzinfo=UTC)
+
+
+def gradient_strength(position_m: Vec3, mu_m3ps2: float) -> float:
+    """3μ/r⁵. The gravity-gradient torque is this times r × I r."""
+    square = dot(position_m, position_m)
+    return 3.0 * mu_m3ps2 / (square * square * math.sqrt(square))
 
 
 def days_since_j2000(moment: datetime) -> float:

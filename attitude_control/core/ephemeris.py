@@ -8,7 +8,7 @@ import numpy as np
 
 from attitude_control.core.earth import DAY_S, days_since_j2000
 from attitude_control.core.rotations import orbit_axes
-from attitude_control.core.sun import sun_direction
+from attitude_control.core.sun import shadow_clearance_m, sun_direction
 from attitude_control.core.table import Sampler
 from attitude_control.core.vectors import Array, components, matvec
 
@@ -24,6 +24,11 @@ class Ephemeris:
     def sun(self, times_s: Array) -> Array:
         """Its direction, in inertial axes."""
         return sun_direction(days_since_j2000(self.epoch) + times_s / DAY_S)[0]
+
+    def sunlight(self, times_s: Array) -> Array:
+        """Rows of the Sun's direction, and the distance outside the Earth's shadow."""
+        direction = self.sun(times_s)
+        return np.column_stack([direction, shadow_clearance_m(self.states(times_s)[:, :3], direction)])
 
     def nadir(self, times_s: Array) -> Array:
         positions = self.states(times_s)[:, :3]

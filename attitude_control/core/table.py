@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.core.vectors import Array, Vec3, add_scaled, scale, sub, vec
+from attitude_control.core.vectors import Array, Vec3, add_scaled, scale, sub, three
 
 WINDOW_ROWS = 4096
 _REMEMBERED_WINDOWS = 6
@@ -101,21 +101,18 @@ def linear(table: Table, time_s: float, column: int) -> float:
     return before + fraction * (table.samples[row + 1, column] - before)
 
 
-def _columns(table: Table, row: int, first: int) -> Vec3:
-    return vec((table.samples[row, first], table.samples[row, first + 1], table.samples[row, first + 2]))
-
-
 def linear_vector(table: Table, time_s: float, first_column: int) -> Vec3:
     row, fraction = _locate(table, time_s)
-    before = _columns(table, row, first_column)
-    return add_scaled(before, fraction, sub(_columns(table, row + 1, first_column), before))
+    before = three(table.samples[row], first_column)
+    return add_scaled(before, fraction, sub(three(table.samples[row + 1], first_column), before))
 
 
 def hermite(table: Table, time_s: float) -> tuple[Vec3, Vec3]:
     """A vector and its rate, by a cubic through a table whose rows hold both."""
     row, s = _locate(table, time_s)
-    start, start_rate, end_rate = _columns(table, row, 0), _columns(table, row, 3), _columns(table, row + 1, 3)
-    chord_rate = scale(table.samples_per_s, sub(_columns(table, row + 1, 0), start))
+    before, after = table.samples[row], table.samples[row + 1]
+    start, start_rate, end_rate = three(before, 0), three(before, 3), three(after, 3)
+    chord_rate = scale(table.samples_per_s, sub(three(after, 0), start))
     rest = 1.0 - s
     mean_rate = add_scaled(scale(s * (3.0 - 2.0 * s), chord_rate), rest * rest, start_rate)
     mean_rate = add_scaled(mean_rate, -s * rest, end_rate)

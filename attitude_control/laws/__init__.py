@@ -1,4 +1,4 @@
-"""The registry of laws. Each is a module with a ``LAW``; ``attitude_control.law`` says what that holds."""
+"""The registry of laws. Each is a module or package with a ``LAW``, as ``attitude_control.law`` describes it."""
 
 import importlib
 from typing import Any

@@ -25,11 +25,10 @@ from attitude_control.core.rotations import (
     swing,
     to_body,
 )
-from attitude_control.core.sun import shadow_clearance_m
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
 from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import ZERO, Array, Vec3, mat, sub, triad, unit, vec
+from attitude_control.core.vectors import ZERO, Vec3, mat, sub, triad, unit, vec
 from attitude_control.law import (
     AXIS_LOOPS,
     Demands,
@@ -155,14 +154,13 @@ def _search(model: FlightModel) -> Search:
 
 
 def _guidance(model: FlightModel, settings: Settings, period: Period) -> Parts:
-    def sunlight(times_s: Array) -> Array:
-        direction = model.orbit.sun(times_s)
-        return np.column_stack([direction, shadow_clearance_m(model.orbit.states(times_s)[:, :3], direction)])
-
     # A pass overhead is over in a minute, which is far quicker than anything else in the orbit.
     spacing_s = SITE_SPACING_S if settings.ground_site and model.orbit.spacing_s < 30.0 else model.orbit.spacing_s
     target = model.timeline.feed(frame_sampler(target_frame(model, settings)), FRAME_COLUMNS, spacing_s)
-    orbit, light = model.feed(frame_sampler(orbit_frame(model.orbit)), FRAME_COLUMNS), model.feed(sunlight, 4)
+    orbit, light = (
+        model.feed(frame_sampler(orbit_frame(model.orbit)), FRAME_COLUMNS),
+        model.feed(model.orbit.sunlight, 4),
+    )
     sun_axis: Vec3 = unit(vec(settings.sun_axis)) if settings.target == "sun" else ZERO
     steering = Steering(
         period_s=period.seconds,

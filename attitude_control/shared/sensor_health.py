@@ -9,10 +9,9 @@ import numpy as np
 
 from attitude_control.core.parts import Parts, watched
 from attitude_control.core.signals import SCALAR, Item, Signal, items_of
-from attitude_control.core.sun import shadow_clearance_m
 from attitude_control.core.task import Task
 from attitude_control.core.timeline import Period
-from attitude_control.core.vectors import ZERO, Array, mat, unit, vec
+from attitude_control.core.vectors import ZERO, mat, unit, vec
 from attitude_control.estimators.attitude import layout
 from attitude_control.estimators.cross_check.layout import BARRED, CONDEMNED, SUSPECTED
 from attitude_control.estimators.gyro_watch import GYRO_FAILED
@@ -62,11 +61,7 @@ def _sight(sheet: Any) -> _Sight | None:
 
 
 def _view(model: FlightModel, address: str, sight: _Sight, lag_s: float, reading: Sequence[Item]) -> Task:
-    def sky(times_s: Array) -> Array:
-        direction = model.orbit.sun(times_s)
-        return np.column_stack([direction, shadow_clearance_m(model.orbit.states(times_s)[:, :3], direction)])
-
-    feed = model.feed(sky, 4)
+    feed = model.feed(model.orbit.sunlight, 4)
     view = View(
         sky=feed.table,
         target=sight.target,

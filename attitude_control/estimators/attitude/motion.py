@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 from attitude_control.core.block import out_of_line
+from attitude_control.core.earth import gradient_strength
 from attitude_control.core.rotations import Quat, multiply, put_unit_quat, quat, quat_of_turn, to_body
 from attitude_control.core.table import linear_vector
 from attitude_control.core.vectors import (
@@ -232,6 +233,5 @@ def _add_model_noise(
 def surroundings(craft: Craft, time_s: float) -> tuple[Vec3, Vec3, Vec3]:
     """The position, the scaled vertical and the field."""
     position = linear_vector(craft.surroundings, time_s, 0)
-    square = dot(position, position)
-    strength = math.sqrt(3.0 * craft.gradient_mu_m3ps2 / (square * square * math.sqrt(square)))
+    strength = math.sqrt(gradient_strength(position, craft.gradient_mu_m3ps2))
     return position, scale(strength, position), linear_vector(craft.surroundings, time_s, 3)

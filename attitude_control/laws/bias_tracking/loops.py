@@ -1,0 +1,179 @@
+"""The law's blocks, and those of its prior art."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from attitude_control.controllers.decoupling import Decoupling, DecouplingBus, ReferenceFrame
+from attitude_control.controllers.momentum_control import MagneticMomentumControl, ThrusterMomentumControl
+from attitude_control.controllers.pid import AxisPid, PidBus
+from attitude_control.controllers.profiles import ReferenceProfile
+from attitude_control.controllers.slew import SlewLimits
+from attitude_control.controllers.tracking import TrackingPid, TrackingPidBus, TrackingYaw
+from attitude_control.core.filters import lag_fraction
+from attitude_control.core.parts import Panel, Parts
+from attitude_control.core.problems import KeyProblem
+from attitude_control.core.task import Idle, Task
+from attitude_control.core.timeline import Period
+from attitude_control.core.topics import AXES
+from attitude_control.core.vectors import components, mat
+from attitude_control.design import bias_momentum as design
+from attitude_control.estimators.torque_translator import Effort
+from attitude_control.estimators.tracking_observer import (
+    ROWS,
+    PseudoMeasurement,
+    TrackingObserver,
+    TrackingObserverBus,
+    YawRateReading,
+)
+from attitude_control.law import (
+    BODY_AXES,
+)
+from attitude_control.laws.bias_tracking.keys import MomentumControl, Settings
+from attitude_control.laws.bias_tracking.plan import Design, design_of, slew_limits
+from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
+from attitude_control.laws.common.guidance import onboard_orbit, set_point
+from attitude_control.laws.common.wheels import torque_translator
+from attitude_control.model import FlightModel
+from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
+from attitude_control.signals import (
+    AXIS_TORQUES,
+    ROLL_TORQUE,
+    UNLOADING_TORQUE,
+)
+
+LARGEST_STEP_RAD = math.radians(1.0)
+
+
+def guidance_parts(model: FlightModel, settings: Settings, plan: Design, period: Period, limits: SlewLimits) -> Parts:
+    samples = model.timeline.feed(plan.profile, 9, period.seconds)
+    profile = ReferenceProfile(samples=samples.table)
+    yield Task("guidance/profile", profile, every=period.ticks, feeds=[samples], idle=Idle.RUNS)
+    yield from set_point(settings, period, limits, LARGEST_STEP_RAD, found_by=[ROLL_MEASURED, PITCH_MEASURED])
+    columns = [f"{axis}{kind}_deg" for axis in AXES for kind in ("", "_command")]
+    yield Panel(12, "Attitude and its command", "deg", columns)
+
+
+def tracking_parts(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
+    yield onboard_orbit(model)
+    yield from _feedforward(model, settings, plan, period)
+    yield from _yaw_loop(model, settings, plan, period)
+    for axis, name in enumerate(("roll", "pitch")):
+        pid = TrackingPid(
+            period_s=period.seconds,
+            axis=axis,
+            inertia_kgm2=mat(model.inertia_kgm2),
+            kp_per_s2=plan.gains[axis].kp_per_s2,
+            kd_per_s=plan.gains[axis].kd_per_s,
+            ki_per_s3=plan.gains[axis].ki_per_s3,
+        )
+        wires = [TrackingPidBus.torque_Nm.to(AXIS_TORQUES[axis])]
+        yield Task(f"{name}_controller/pid", pid, every=period.ticks, wires=wires)
+
+
+def _feedforward(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
+    frame = ReferenceFrame(
+        inertia_kgm2=mat(model.inertia_kgm2),
+        momentum_axes_kgm2=model.wheels.momentum_axes_kgm2,
+        bias_momentum_Nms=plan.momentum_Nms,
+    )
+    decoupling = Decoupling(
+        period_s=period.seconds,
+        inertia_kgm2=mat(model.inertia_kgm2),
+        inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),
+        lag_fraction=lag_fraction(period.seconds, min(gains.derivative_lag_s for gains in plan.gains)),
+        as_printed=settings.form == "printed",
+        gravity_gradient=settings.cancel_gravity_gradient and model.gravity_gradient,
+    )
+    wires = []
+    if control := settings.momentum_control:
+        yield _momentum_control(model, control, period)
+        wires = [DecouplingBus.known_torque_Nm.to(UNLOADING_TORQUE if control.feed_forward else None, previous=False)]
+    yield Task("feedforward/frame", frame, every=period.ticks)
+    yield Task("feedforward/decoupling", decoupling, every=period.ticks, wires=wires)
+
+
+def _momentum_control(model: FlightModel, given: MomentumControl, period: Period) -> Task:
+    gain_per_s, inertial_field = given.gain_per_s or model.orbit.rate_radps, model.field_T
+    if given.by == "thrusters":
+        by_thrusters = ThrusterMomentumControl(gain_per_s=gain_per_s, max_torque_Nm=model.thrusters.max_torque_Nm)
+        return Task("feedforward/momentum", by_thrusters, every=period.ticks)
+    if inertial_field is None:
+        raise KeyProblem(
+            ["control.momentum_control", "control.model.magnetic_field"],
+            "this law unloads by a model of the field, so control.model.magnetic_field must be dipole or igrf",
+        )
+    samples = model.feed(lambda times_s: model.orbit.in_orbit_axes(times_s, components(inertial_field(times_s))), 3)
+    by_torquers = MagneticMomentumControl(
+        field_in_orbit_axes_T=samples.table, gain_per_s=gain_per_s, max_dipole_Am2=model.hardware.max_dipole_Am2
+    )
+    return Task("feedforward/momentum", by_torquers, every=period.ticks, feeds=[samples])
+
+
+def _yaw_loop(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
+    """The observer works from this law's own effort, so unlike other estimators it cannot run in another mode."""
+    given, observed = settings.pseudo_measurement, settings.yaw_law == "observer"
+    roll, pitch = plan.gains
+    how = PseudoMeasurement(
+        inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),
+        rows=ROWS.index(given.rows),
+        removed_rate_gains_per_s=(roll.kd_per_s, pitch.kd_per_s) if given.filtered else (0.0, 0.0),
+        pitch_share=(roll.kp_per_s2 / pitch.kp_per_s2) ** 2,
+    )
+    if observed:
+        observer = TrackingObserver(
+            period_s=period.seconds,
+            how=how,
+            bandwidth_radps=settings.observer_bandwidth_ratio * plan.yaw_rate_radps,
+            damping=settings.yaw_damping,
+            least_stiffness_per_s2=plan.least_stiffness_per_s2,
+        )
+        yield Task(OBSERVER, observer, every=period.ticks, initial=NEVER_RESTARTED)
+        yield RESTART
+        yield YAW_ESTIMATE
+    else:
+        yield Task("yaw_estimator/reading", YawRateReading(how=how), every=period.ticks)
+    law = TrackingYaw(
+        inertia_kgm2=mat(model.inertia_kgm2),
+        proportional=observed,
+        bandwidth_radps=settings.yaw_bandwidth_ratio * plan.yaw_rate_radps,
+        damping=settings.yaw_damping,
+        least_stiffness_per_s2=plan.least_stiffness_per_s2,
+    )
+    yield Task("yaw_controller/law", law, every=period.ticks)
+
+
+def whecon_parts(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
+    """The prior art: roll thrusters, offset so that they also damp yaw, and a pitch wheel."""
+    offset = design.whecon_offset(model.inertia_kgm2, plan.momentum_Nms, model.orbit.rate_radps, settings.yaw_damping)
+    for axis, (angle, direction) in enumerate([(ROLL_MEASURED, (1.0, 0.0, -offset)), (PITCH_MEASURED, BODY_AXES[1])]):
+        moment = model.inertia_kgm2[axis, axis]
+        pid = AxisPid(
+            period_s=period.seconds,
+            axis=axis,
+            direction=direction,
+            kp_Nmprad=moment * plan.gains[axis].kp_per_s2,
+            kd_Nmsprad=moment * plan.gains[axis].kd_per_s,
+            ki_Nmpradps=moment * plan.gains[axis].ki_per_s3 if axis else 0.0,
+            error_limit_rad=math.pi,
+            torque_limit_Nm=moment * plan.gains[axis].kp_per_s2 * math.pi,
+            lag_fraction=lag_fraction(period.seconds, plan.gains[axis].derivative_lag_s),
+            differentiate=True,
+        )
+        wires = [PidBus.angle_rad.to(angle), PidBus.torque_Nm.to(AXIS_TORQUES[axis])]
+        yield Task(f"{AXES[axis]}_controller/pid", pid, every=period.ticks, wires=wires)
+
+
+def observer_alone(model: FlightModel, settings: Settings) -> Parts:
+    """The loops' effort is taken from the wheels, less the feed-forward, so any law may have flown the craft."""
+    settings = settings.model_copy(update={"yaw_law": "observer"})
+    plan, period = design_of(model, settings), model.timeline.period("step_s", None)
+    yield from guidance_parts(model, settings, plan, period, slew_limits(model, plan))
+    yield from _feedforward(model, settings, plan, period)
+    yield from (onboard_orbit(model), torque_translator(model, period), Task("yaw_estimator/effort", Effort(), every=1))
+    observer, *others, _ = _yaw_loop(model, settings, plan, period)
+    assert isinstance(observer, Task)
+    bus = TrackingObserverBus
+    unused = [port.to(None) for port in (bus.pitch_torque_Nm, bus.yaw_torque_Nm, bus.torque_shortfall_Nm)]
+    yield from (replace(observer, wires=[bus.roll_torque_Nm.to(ROLL_TORQUE, previous=False), *unused]), *others)

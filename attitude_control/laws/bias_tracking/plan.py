@@ -1,0 +1,65 @@
+"""From the craft and the keys to the bias, the gains and the start."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from attitude_control.controllers.decoupling import reference_motion
+from attitude_control.controllers.slew import SlewLimits
+from attitude_control.core.table import Sampler
+from attitude_control.core.vectors import vec
+from attitude_control.design import bias_momentum as design
+from attitude_control.law import (
+    Start,
+)
+from attitude_control.laws.bias_tracking.keys import Settings
+from attitude_control.laws.common.bias import bias_momentum_Nms
+from attitude_control.laws.common.reference import reference_sampler
+from attitude_control.model import FlightModel
+
+# Momentum in units of the orbit rate times the largest inertia. Below 2 the coupling can change sign.
+LEAST_MOMENTUM, ADVISED_MOMENTUM = 2.5, 10.0
+
+
+@dataclass(frozen=True)
+class Design:
+    """What follows from the craft and the settings, whatever the hardware."""
+
+    profile: Sampler
+    start: Start
+    momentum_Nms: float
+    bandwidth_radps: float  # of the quicker of roll and pitch
+    yaw_rate_radps: float
+    gains: tuple[design.TrackingGains, design.TrackingGains]  # roll, pitch
+
+    @property
+    def least_stiffness_per_s2(self) -> float:
+        return 0.2 * self.yaw_rate_radps**2
+
+
+def design_of(model: FlightModel, settings: Settings) -> Design:
+    inertia, w0 = model.inertia_kgm2, model.orbit.rate_radps
+    profile = reference_sampler(model.orbit, model.timeline.duration_s, settings.reference)
+    offsets, rates, accelerations = profile(np.zeros(1)).reshape(3, 3)
+    angles = vec(offsets + settings.command_rad)
+    axes, rate, _ = reference_motion(angles, vec(rates), vec(accelerations))
+    momentum = bias_momentum_Nms(model, settings, axes[1], LEAST_MOMENTUM * w0 * model.largest_moment_kgm2)
+    wanted_Nms = vec(-momentum * np.array(axes[1]) - inertia @ rate) if settings.bias_momentum_Nms else None
+    bandwidth = settings.bandwidth_radps or design.tracking_bandwidth_radps(inertia, momentum, w0)
+    pitch_bandwidth = settings.pitch_bandwidth_radps or bandwidth
+    return Design(
+        profile=profile,
+        start=Start(angles, rate, wanted_Nms),
+        momentum_Nms=momentum,
+        bandwidth_radps=max(bandwidth, pitch_bandwidth),
+        yaw_rate_radps=design.yaw_rate_radps(inertia, momentum, w0),
+        gains=(
+            design.tracking_gains(bandwidth, settings.damping),
+            design.tracking_gains(pitch_bandwidth, settings.pitch_damping or settings.damping),
+        ),
+    )
+
+
+def slew_limits(model: FlightModel, plan: Design) -> SlewLimits:
+    by_wheels = 0.1 * model.wheels.max_torque_Nm / model.largest_moment_kgm2
+    return SlewLimits(max_acceleration_radps2=min(by_wheels, 0.5 * plan.yaw_rate_radps**2))
