@@ -14,10 +14,11 @@ import numpy as np
 from attctl.campaigns.digests import digests
 from attctl.campaigns.dispersions import Dispersed
 from attctl.errors import InputError
+from attctl.results.folder import claim_folder, write_json, write_text
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, apply_assignments, load_layers
 from attctl.scenario.yaml_text import parse_yaml
-from attctl.simulation import fix_hardware, scenario_data, setup_from, simulation_from
+from attctl.simulation import Simulation, fix_hardware, scenario_data, scenario_text, setup_from, simulation_from
 
 MAX_RUNS = 1_000_000
 MAX_CELLS = 1000
@@ -147,6 +148,15 @@ class Plan:
         layers = load_layers(folder / "scenario.yaml")
         layers.plugins = plugins
         return cls(layers, runs, sweeps, record["format_version"])
+
+
+def begin_folder(out: Path | None, record_name: str, nominal: Simulation, record: dict[str, Any]) -> Path:
+    """A new study's folder, with its plan in it. The default one is named after the scenario and the record."""
+    folder = claim_folder(out, f"{nominal.scenario.name}-{Path(record_name).stem}")
+    (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
+    write_text(folder / "scenario.yaml", scenario_text(nominal.setup.resolved))
+    write_json(folder / record_name, record)
+    return folder
 
 
 def check_same_program(record: Path, plugins: Sequence[Any]) -> list[str]:

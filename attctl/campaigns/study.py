@@ -13,14 +13,14 @@ import numpy as np
 from attctl.campaigns.cluster import ClusterError, check_choice, working
 from attctl.campaigns.digests import code_digest
 from attctl.campaigns.lock import sole_writer
-from attctl.campaigns.plan import Plan, check_same_program
+from attctl.campaigns.plan import Plan, begin_folder, check_same_program
 from attctl.campaigns.report import campaign_page, findings_in
 from attctl.campaigns.table import RunTable
 from attctl.campaigns.worker import Batch, run_batch
 from attctl.errors import InputError
 from attctl.plugins import load_plugin
 from attctl.results.figures import Figure
-from attctl.results.folder import check_folder, claim_folder, write_json, write_text
+from attctl.results.folder import check_folder, write_json
 from attctl.results.page import Page
 from attctl.results.progress import progress_bar
 from attctl.results.requirements import INCONCLUSIVE, PASSED
@@ -28,7 +28,7 @@ from attctl.results.shown import Shown
 from attctl.runners.interrupts import noted_interrupts
 from attctl.runners.sharing import cores
 from attctl.scenario.layers import Source
-from attctl.simulation import overridden_layers, scenario_text
+from attctl.simulation import overridden_layers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,14 +84,6 @@ def resumed_plan(folder: Path, plugins: Sequence[Source], asked: Plan | None) ->
     return plan
 
 
-def _begin(plan: Plan, out: Path | None) -> Path:
-    folder = claim_folder(out, f"{plan.nominal.scenario.name}-campaign")
-    (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
-    write_text(folder / "scenario.yaml", scenario_text(plan.nominal.setup.resolved))
-    write_json(folder / RECORD, plan.record())
-    return folder
-
-
 def conduct(
     plan: Plan,
     out: Path | None,
@@ -117,7 +109,8 @@ def conduct(
         try:
             with working(run_batch, scheduler, workers or min(cores(), plan.total), interrupted, here) as fly:
                 if table is None:
-                    held.enter_context(sole_writer((folder := _begin(plan, out)) / RECORD))
+                    folder = begin_folder(out, RECORD, plan.nominal, plan.record())
+                    held.enter_context(sole_writer(folder / RECORD))
                     table = RunTable(folder, plan)
                 batches = (
                     Batch(code_digest(), dispersed, draws, sources, nominal.duration_s, plan.total)

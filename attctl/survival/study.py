@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from attctl.campaigns.cluster import ClusterError, check_choice, has_dask, working
 from attctl.campaigns.lock import sole_writer
-from attctl.campaigns.plan import check_same_program
+from attctl.campaigns.plan import begin_folder, check_same_program
 from attctl.errors import InputError
 from attctl.plugins import load_plugin
-from attctl.results.folder import check_folder, claim_folder, write_json, write_text
+from attctl.results.folder import check_folder, write_json, write_text
 from attctl.results.page import Page
 from attctl.results.progress import progress_bar
 from attctl.results.requirements import PASSED
@@ -21,7 +21,7 @@ from attctl.runners.interrupts import noted_interrupts
 from attctl.runners.sharing import cores
 from attctl.scenario.layers import Source
 from attctl.scenario.yaml_text import dump_yaml
-from attctl.simulation import overridden_layers, scenario_data, scenario_text
+from attctl.simulation import overridden_layers, scenario_data
 from attctl.survival.cases import Case
 from attctl.survival.fallbacks import PATENTS, Candidate, candidates
 from attctl.survival.plan import RECORD, Options, SurvivalPlan
@@ -118,14 +118,6 @@ def _suggestions(
     return list(best.values()), sum(outcome.compute_s for outcome in outcomes)
 
 
-def _begin(plan: SurvivalPlan, out: Path | None) -> Path:
-    folder = claim_folder(out, f"{plan.nominal.scenario.name}-survive")
-    (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
-    write_text(folder / "scenario.yaml", scenario_text(plan.nominal.setup.resolved))
-    write_json(folder / RECORD, plan.record())
-    return folder
-
-
 def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | None, scheduler: str | None) -> Survival:
     """A study that is interrupted, or whose cluster fails, returns what it has. Its summary says why."""
     check_choice(scheduler, workers)
@@ -141,7 +133,8 @@ def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | N
         try:
             with working(fly_batch, scheduler, workers, interrupted, here=scheduler is None and workers == 1) as fly:
                 if table is None:
-                    held.enter_context(sole_writer((folder := _begin(plan, out)) / RECORD))
+                    folder = begin_folder(out, RECORD, plan.nominal, plan.record())
+                    held.enter_context(sole_writer(folder / RECORD))
                     table = RunTable(folder, plan)
                 with progress_bar(plan.nominal.scenario.name, plan.total) as advance:
                     for outcomes in fly(plan.batches(plan.fleet, plan.cases, len(table.outcomes))):

@@ -97,9 +97,8 @@ class RunTable:
 
     def _stored(self, index: int, row: dict[str, Any]) -> Outcome:
         case = self._plan.cases[index // self._plan.fleet.size]
-        if (row["index"], row["lost"], row["how"]) != (str(index), case.name, case.how) or row[
-            "verdict"
-        ] not in _BADNESS:
+        in_its_place = (row["index"], row["lost"], row["how"]) == (str(index), case.name, case.how)
+        if not in_its_place or row["verdict"] not in _BADNESS:
             raise ValueError
         values: dict[str, Any] = {name: row[name] or "" for name in _STORED}
         values |= {name: float(row[name]) if row[name] else None for name in _NUMBERS}
