@@ -31,7 +31,7 @@ class Slew(Section):
 
 
 class PointingSettings(LawSettings):
-    """The keys that every law but ``none`` has."""
+    """The keys of every law that points the craft."""
 
     period_s: Positive | None = None
     command_deg: Triple[Degrees] = [0.0, 0.0, 0.0]

@@ -157,10 +157,8 @@ def _guidance(model: FlightModel, settings: Settings, period: Period) -> Parts:
     # A pass overhead is over in a minute, which is far quicker than anything else in the orbit.
     spacing_s = SITE_SPACING_S if settings.ground_site and model.orbit.spacing_s < 30.0 else model.orbit.spacing_s
     target = model.timeline.feed(frame_sampler(target_frame(model, settings)), FRAME_COLUMNS, spacing_s)
-    orbit, light = (
-        model.feed(frame_sampler(orbit_frame(model.orbit)), FRAME_COLUMNS),
-        model.feed(model.orbit.sunlight, 4),
-    )
+    orbit = model.feed(frame_sampler(orbit_frame(model.orbit)), FRAME_COLUMNS)
+    light = model.feed(model.orbit.sunlight, 4)
     sun_axis: Vec3 = unit(vec(settings.sun_axis)) if settings.target == "sun" else ZERO
     steering = Steering(
         period_s=period.seconds,
