@@ -1,7 +1,23 @@
 """The manual agrees with the code, and with itself."""
 
+import re
+
 import block_reference
 import pytest
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("block", block_reference.blocks(), ids=lambda block: block.__name__)
@@ -11,3 +27,23 @@ def test_a_block_gives_its_rule_its_source_and_its_limits(block):
 
 def test_the_reference_of_blocks_is_fresh():
     assert block_reference.PAGE.read_text(encoding="utf-8") == block_reference.page(), "run make docs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_link_leads_to_a_file_and_a_heading(page):
+    for target, anchor in re.findall(r"(?:\]\(|src=\")(?!https?:)([^)#\"]*)#?([^)\"]*)", prose(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
+
+
+def test_each_page_and_picture_is_linked_to():
+    text = "".join(map(prose, PAGES))
+    assert [path.name for path in (ROOT / "docs").rglob("*.*") if path.name not in text] == []
+
+
+def test_each_test_that_the_manual_names_is_there():
+    named = re.findall(r"`(test/\S+?\.py)(?:::(\w+))?`", "".join(map(prose, PAGES)))
+    assert named
+    for path, name in named:
+        assert f"def {name + '(' if name else 'test_'}" in (ROOT / path).read_text(encoding="utf-8"), (path, name)
