@@ -54,6 +54,11 @@ def graph(_):
         ratio = median_ratio(ours, ring)
         measured = f"{ratio:.2f} ({median(ours):.0f} against {median(ring):.0f} ticks/s)"
         yield Row(f"the gyroless graph's pace, over an empty ring {how}", measured, "0.7", ratio >= 0.7)
+    printed = process([sys.executable, str(Path(__file__).resolve().with_name("serialising.py"))]).output
+    ours_s, theirs_s = zip(*json.loads(printed.splitlines()[-1]), strict=True)
+    ratio = median_ratio(theirs_s, ours_s)
+    measured = f"{ratio:.0f} times ({1e6 * median(ours_s):.0f} against {1e6 * median(theirs_s):.0f} µs)"
+    yield Row("writing and reading a tick's messages ourselves, against rclpy", measured, "twice", ratio >= 2)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import attctl
-from attctl.runners import compiled, loop
+from attctl.runners import compiled
 from support import ROOT, cli, figures_in, peak, sets, summary_in, vectors, window
 
 PLUGIN = str(ROOT / "examples/sliding_pitch.py")
@@ -90,9 +90,9 @@ class TestTransitions:
 
     def test_another_transition_compiles_nothing(self):
         handover()
-        known = len(loop._loops)
+        known = len(linked._results)
         handover(signal="yaw_estimate_deg", above=5)
-        assert len(loop._loops) == known
+        assert len(linked._results) == known
 
     def test_a_mode_between_two_rows_is_logged(self):
         result = handover({"events": commands((101, "gyroless"), (103, "tracking")), "record_period_s": 100})

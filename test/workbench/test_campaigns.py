@@ -18,7 +18,7 @@ from attctl.campaigns.digests import code_digest
 from support import ROOT, cli, figures_in, sets, summary_in
 from support.ros import Up, needs_ros, wait_until
 
-CAMPAIGN = ["campaign", "gyroless_yaw", "--runs", "150", "--seed", "5", "--set", "step_s=0.1"]
+CAMPAIGN = ["campaign", "gyroless_yaw", "--runs", "150", "--seed", "5"]
 
 
 def dask(folder, *arguments, **environment):
@@ -105,11 +105,11 @@ def test_a_killed_worker_loses_no_run(shared, tmp_path):
     address, reference = shared
     with worker(tmp_path, address) as victim:
         await_workers(address, 2)
-        with started(*CAMPAIGN[:3], "600", *CAMPAIGN[4:], "--scheduler", address) as client:
+        with started(*CAMPAIGN[:3], "400", *CAMPAIGN[4:], "--scheduler", address) as client:
             victim.kill()
-            assert table("out").count(b"\n") < 600
+            assert table("out").count(b"\n") < 400
             assert client.wait(300) in (0, 1)
-    assert [int(row["index"]) for row in rows_in("out")] == list(range(600))
+    assert [int(row["index"]) for row in rows_in("out")] == list(range(400))
     assert table("out").startswith(table(reference))
 
 

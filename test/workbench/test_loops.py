@@ -18,7 +18,7 @@ SLIDING = ROOT / "examples/sliding_pitch"
     ("scenario", "keys", "plugins", "loops"),
     [
         ("mode_handover", {"events": THERE_AND_BACK}, [], "fused linked plain"),
-        ("gyroless_yaw", {"environment.body_torque_Nm": [1e6, 0, 0]}, [], "fused linked plain"),
+        ("mode_handover", {"environment.body_torque_Nm": [1e6, 0, 0]}, [], "fused linked plain"),
         (SLIDING.with_suffix(".yaml"), {}, [SLIDING.with_suffix(".py")], "fused linked"),
         ("weather_mission", {"events": [{"at_s": 150, "do": "rate_gyro_stuck"}]}, [], "linked plain"),
     ],
@@ -59,7 +59,7 @@ def test_a_loop_is_fused_once_there_are_steps_enough_to_repay_it(monkeypatch):
     monkeypatch.setattr(compiled, "FUSED_STEPS", 30_000)
 
     def is_linked(planned_steps=0):
-        graph = load_simulation("gyroless_yaw").graph  # of 12,000 steps
+        graph = load_simulation("mode_handover", {"duration_s": 12_000}).graph
         return isinstance(compiled.Stepper(graph, 1, planned_steps)._loop, linked.LinkedLoop)
 
     assert [is_linked(), is_linked(), is_linked()] == [True, True, False]
