@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import attctl
-from attctl.runners import compiled
+from attctl.runners import compiled, linked
 from support import ROOT, cli, figures_in, peak, sets, summary_in, vectors, window
 
 PLUGIN = str(ROOT / "examples/sliding_pitch.py")
