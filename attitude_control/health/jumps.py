@@ -13,8 +13,30 @@ VALUE, SLOPE, LAST_MISS, SEEN, HELD, FIRST_MISS, MISSES, SLACK, OFFSET, ROUGHNES
 
 _GAIN, _SLOPE_GAIN = 0.25, 0.03
 _SETTLING, _HELD = 30.0, 5.0  # samples
-_STARTLING, _JUMP, _STEADY = 5.5, 6.5, 5.0  # sigmas
+_STARTLING, _JUMP, _STEADY, _GROWTH = 5.5, 6.5, 5.0, 2.0  # sigmas
 _ROUGH_SAMPLES, _ROUGH, _SMOOTH, _ROUGHEST = 12.0, 50.0, 5.0, 200.0  # the last three in variances; noise gives 2.6
+
+
+def _held_jump(track: Array, miss: float, sigma: float, slack: float) -> float:
+    """Weighs one more miss while the tracker coasts. Gives the jump once it is sure of one, and otherwise zero.
+
+    The lag behind a turn that is starting, with noise on top, can look like a small jump. But that goes on growing,
+    while a controller makes a true jump shrink. So a small jump is watched for as long again.
+    """
+    first, track[SLACK] = track[FIRST_MISS], max(2.0 * slack, track[SLACK])
+    track[HELD], track[MISSES] = track[HELD] + 1.0, track[MISSES] + miss
+    mean, least = track[MISSES] / _HELD, _JUMP * sigma + track[SLACK]
+    if track[HELD] == 2.0 * _HELD:
+        track[HELD] = 0.0
+        return float(first) if (mean - first) * math.copysign(1.0, first) < _GROWTH * sigma else 0.0
+    if track[HELD] <= _HELD and abs(miss - first) > _STEADY * sigma + 0.25 * abs(first):
+        track[HELD] = 0.0
+    elif track[HELD] == _HELD and least < abs(mean) < 2.0 * least:
+        track[FIRST_MISS], track[MISSES] = mean, 0.0
+    elif track[HELD] == _HELD:
+        track[HELD] = 0.0
+        return float(mean) if abs(mean) > least else 0.0
+    return 0.0
 
 
 def follow(track: Array, reading: float, moved: float, sigma: float, slack: float) -> None:
@@ -33,16 +55,11 @@ def follow(track: Array, reading: float, moved: float, sigma: float, slack: floa
     if track[ROUGHNESS] > _ROUGH:  # noise makes jumps that never come back
         track[HELD] = track[OFFSET] = 0.0
     elif track[HELD]:
-        first, track[SLACK] = track[FIRST_MISS], max(2.0 * slack, track[SLACK])
-        track[HELD], track[MISSES] = track[HELD] + 1.0, track[MISSES] + miss
-        if abs(miss - first) > _STEADY * sigma + 0.25 * abs(first):
-            track[HELD] = 0.0
-        elif track[HELD] == _HELD:
-            jump, track[HELD] = track[MISSES] / _HELD, 0.0
-            if abs(jump) > _JUMP * sigma + track[SLACK]:
-                undone = abs(track[OFFSET] + jump) < _STEADY * sigma + 0.1 * abs(jump)
-                track[OFFSET] = 0.0 if undone else track[OFFSET] + jump
-                value, miss, track[LAST_MISS] = value + jump, miss - jump, miss - jump
+        jump = _held_jump(track, miss, sigma, slack)
+        if jump != 0.0:
+            undone = abs(track[OFFSET] + jump) < _STEADY * sigma + 0.1 * abs(jump)
+            track[OFFSET] = 0.0 if undone else track[OFFSET] + jump
+            value, miss, track[LAST_MISS] = value + jump, miss - jump, miss - jump
     elif (
         abs(miss) > _STARTLING * sigma + slack
         and abs(change) > 4.0 * sigma + slack

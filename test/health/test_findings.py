@@ -116,6 +116,23 @@ def test_a_lone_earth_sensor_is_watched_too(how, health):
     assert 300 < finding["at_s"] < 340 and 400 <= finding["until_s"] < 500
 
 
+def test_the_start_of_a_turn_is_not_taken_for_a_jump():
+    sizes_deg = np.random.default_rng(3).uniform(-0.4, 0.4, (600, 2))
+    events = [
+        {"at_s": 60 * n, "do": "command", "attitude_deg": [*map(float, size), 0]} for n, size in enumerate(sizes_deg, 1)
+    ]
+    result = attctl.run("gyroless_yaw", {"events": events, "duration_s": 36_100, "requirements": []})
+    assert result.summary["findings"] == []
+
+
+@pytest.mark.parametrize("sigmas", [10, 14, 20, 100])
+def test_a_jump_of_any_size_is_found_although_the_controller_turns_the_craft_to_hide_it(sigmas):
+    events = [{"at_s": 300, "do": "fail", "unit": "earth", "how": "biased", "size": sigmas}]
+    for seed in range(5):
+        (finding,) = attctl.run("gyroless_yaw", {"events": events, "duration_s": 400}, seed=seed).summary["findings"]
+        assert finding["health"] == "at_odds" and 300 < finding["at_s"] <= 305
+
+
 @pytest.mark.parametrize("tachometers", [{}, {"period_s": 4}, {"delay_s": 2}], ids=["prompt", "slow", "late"])
 def test_a_second_dead_wheel_is_found_and_the_others_take_both_shares(tachometers):
     axes = [[np.cos(a), 0.7, np.sin(a)] for a in np.arange(6) * np.pi / 3]
