@@ -67,6 +67,13 @@ def test_where_two_sensors_disagree_and_none_can_judge_both_are_suspect():
     }
 
 
+def test_a_gyro_that_leads_the_attitude_far_off_in_eclipse_does_not_put_the_magnetometer_in_the_wrong():
+    events = [{"at_s": 14_800, "do": "fail", "unit": "rate_gyro", "how": "drifting", "size": 50}]
+    result = attctl.run("cubesat_mission", {"events": events, "duration_s": 16_500})
+    assert peak(result, "knowledge_error_deg", 14_800) > 20 and result.summary["findings"]
+    assert named(result) <= {("rate_gyro", "at_odds")}
+
+
 def test_the_harm_is_undone_and_the_sensor_returns_when_it_is_well():
     fault, stays = {"unit": "star_tracker", "how": "biased", "size": 300, "until_s": 2500}, {"control.transitions": []}
     result = flown("weather_mission", [fault], 2000, stays)

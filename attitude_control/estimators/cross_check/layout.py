@@ -90,6 +90,7 @@ class CheckBus(Bus):
     probation = state(LIST, _sources)  # good epochs since then
     # The rest
     quarrel = state(SCALAR)  # epochs
+    astray = state(SCALAR)  # in this quarrel, the hypothesis of a wrong gyro has been far from the reference
     earlier_recoveries = state(array(2))  # at the last two epochs' ends
     peace = state(SCALAR)
     false_starts = state(SCALAR)

@@ -34,6 +34,7 @@ _PROBATION, _SETBACK = 60.0, 10.0
 _PEACE = 60.0  # that end a quarrel
 _FALSE_STARTS = 10.0
 _SURE_RAD2 = 0.003
+_ASTRAY_RAD = 0.35
 _NO_LEANING = 0.7  # sigmas
 
 
@@ -147,6 +148,12 @@ def try_again(bus: CheckBus, source: int, agrees: bool) -> None:
         _copy(bus, source, len(bus.agreed))
 
 
+def _has_strayed(sheets: Sheets, bus: CheckBus) -> bool:
+    """The reference follows the gyro. Once that has led it far off, the linear rows miss whoever is wrong."""
+    far = sheets.has_gyro and norm(three(bus.states[len(bus.agreed) - 1], TURN)) > _ASTRAY_RAD
+    return bool(bus.quarrel > 0.0 and (far or bus.astray > 0.0))
+
+
 @out_of_line
 def judge(sheets: Sheets, bus: CheckBus) -> None:
     """A sensor is named only if the readings refute trust in all, and distrust of each other one alone."""
@@ -154,12 +161,16 @@ def judge(sheets: Sheets, bus: CheckBus) -> None:
     quarrels, left, survivor, untried = trust > TRIPPED, 0, 0, False
     bus.peace = bus.peace + 1.0 if trust < 0.3 * TRIPPED else 0.0
     bus.quarrel = 0.0 if bus.peace > _PEACE else bus.quarrel + (1.0 if quarrels else 0.0)
+    bus.astray = 1.0 if _has_strayed(sheets, bus) else 0.0
     for source in range(count):
         if not bus.sources_condemned[source]:
             heard = bus.sums[source, COUNT] > 0.0 or (sheets.sources.kinds[source] == GYRO and not bus.unguided)
             bus.agreed[source] += 1.0 if heard and trust == 0.0 else 0.0
             untried = untried or (heard and bus.agreed[source] < _ESTABLISHED)
-            refuted = worst_score(bus, source) > TRIPPED or (bus.refuted[source] > 0.0 and bus.quarrel > 0.0)
+            testable = not (bus.astray and sheets.sources.kinds[source] == GYRO)
+            refuted = (testable and worst_score(bus, source) > TRIPPED) or (
+                bus.refuted[source] > 0.0 and bus.quarrel > 0.0
+            )
             bus.refuted[source] = 1.0 if refuted else 0.0
             left, survivor = (left, survivor) if refuted else (left + 1, source)
     if quarrels and untried:  # the filter's first attitude may have been wrong
