@@ -24,13 +24,7 @@ from attitude_control.laws.common.wheels import speed_loop
 from attitude_control.model import FlightModel
 from attitude_control.sensors import earth
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
-from attitude_control.signals import (
-    ATTITUDE_ESTIMATE,
-    PITCH_TORQUE,
-    ROLL_TORQUE,
-    TORQUES,
-    UNLOADING_TORQUE,
-)
+from attitude_control.signals import ATTITUDE_ESTIMATE, PITCH_TORQUE, ROLL_TORQUE, TORQUES, UNLOADING_TORQUE
 
 PYRAMID = [[1, -1, 1], [-1, -1, 1], [-1, -1, -1], [1, -1, -1]]
 

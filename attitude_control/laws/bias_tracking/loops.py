@@ -27,9 +27,7 @@ from attitude_control.estimators.tracking_observer import (
     TrackingObserverBus,
     YawRateReading,
 )
-from attitude_control.law import (
-    BODY_AXES,
-)
+from attitude_control.law import BODY_AXES
 from attitude_control.laws.bias_tracking.keys import MomentumControl, Settings
 from attitude_control.laws.bias_tracking.plan import Design, design_of, slew_limits
 from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
@@ -37,11 +35,7 @@ from attitude_control.laws.common.guidance import onboard_orbit, set_point
 from attitude_control.laws.common.wheels import torque_translator
 from attitude_control.model import FlightModel
 from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
-from attitude_control.signals import (
-    AXIS_TORQUES,
-    ROLL_TORQUE,
-    UNLOADING_TORQUE,
-)
+from attitude_control.signals import AXIS_TORQUES, ROLL_TORQUE, UNLOADING_TORQUE
 
 LARGEST_STEP_RAD = math.radians(1.0)
 

@@ -9,9 +9,7 @@ from attitude_control.controllers.slew import SlewLimits
 from attitude_control.core.table import Sampler
 from attitude_control.core.vectors import vec
 from attitude_control.design import bias_momentum as design
-from attitude_control.law import (
-    Start,
-)
+from attitude_control.law import Start
 from attitude_control.laws.bias_tracking.keys import Settings
 from attitude_control.laws.common.bias import bias_momentum_Nms
 from attitude_control.laws.common.reference import reference_sampler
