@@ -9,7 +9,7 @@ from attctl.results.folder import claim_folder
 from attctl.results.page import Page
 from attctl.results.recording import Recording
 from attctl.results.run_report import Outline, brief_report
-from attctl.results.shown import Shown, data_frame
+from attctl.results.shown import Judged, data_frame
 from attctl.runners.compiled import run_compiled
 from attctl.scenario.layers import Source
 from attctl.simulation import load_simulation
@@ -20,22 +20,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Result(Shown):
+class Result(Judged):
     """A finished run. ``result["yaw_deg"]`` is short for ``result.telemetry["yaw_deg"]``."""
 
     telemetry: dict[str, Array] = field(repr=False)
     summary: dict[str, Any]
     folder: Path | None
     _outline: Outline = field(default_factory=Outline, repr=False, compare=False)
-
-    @property
-    def passed(self) -> bool:
-        return bool(self.summary["passed"])
-
-    @property
-    def verdict(self) -> str:
-        """passed, failed or inconclusive. ``passed`` says only that nothing failed."""
-        return str(self.summary["verdict"])
 
     def __getitem__(self, column: str) -> Array:
         return self.telemetry[column]

@@ -7,18 +7,17 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from attctl.campaigns.digests import digests
 from attctl.campaigns.dispersions import Dispersed
 from attctl.errors import InputError
-from attctl.results.folder import claim_folder, write_json, write_text
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, apply_assignments, load_layers
 from attctl.scenario.yaml_text import parse_yaml
-from attctl.simulation import Simulation, fix_hardware, scenario_data, scenario_text, setup_from, simulation_from
+from attctl.simulation import fix_hardware, scenario_data, setup_from, simulation_from
 
 MAX_RUNS = 1_000_000
 MAX_CELLS = 1000
@@ -49,6 +48,9 @@ class Plan:
     All cells fly the hardware that was resolved before the sweep. Format 1 resolved it in each cell, and a campaign
     that was stored then still repeats its own runs.
     """
+
+    COMMAND: ClassVar[str] = "campaign"
+    NOUN: ClassVar[str] = "campaign"
 
     def __init__(self, layers: Layers, runs: int, sweeps: dict[str, list[Any]], version: int = FORMAT_VERSION) -> None:
         self.layers, self.runs, self.sweeps = layers.copy(), runs, sweeps
@@ -137,7 +139,7 @@ class Plan:
         }
 
     @classmethod
-    def stored_in(cls, folder: Path, plugins: Sequence[Any]) -> "Plan":
+    def stored_in(cls, folder: Path, plugins: Sequence[Any]) -> Self:
         try:
             record = json.loads((folder / "campaign.json").read_text(encoding="utf-8"))
             if record["format_version"] > FORMAT_VERSION:
@@ -148,28 +150,6 @@ class Plan:
         layers = load_layers(folder / "scenario.yaml")
         layers.plugins = plugins
         return cls(layers, runs, sweeps, record["format_version"])
-
-
-def begin_folder(out: Path | None, record_name: str, nominal: Simulation, record: dict[str, Any]) -> Path:
-    """A new study's folder, with its plan in it. The default one is named after the scenario and the record."""
-    folder = claim_folder(out, f"{nominal.scenario.name}-{Path(record_name).stem}")
-    (folder / "scenario.yaml").touch(exist_ok=False)  # of two that start together, one stops here
-    write_text(folder / "scenario.yaml", scenario_text(nominal.setup.resolved))
-    write_json(folder / record_name, record)
-    return folder
-
-
-def check_same_program(record: Path, plugins: Sequence[Any]) -> list[str]:
-    """Refuse to add to a table that other code or plugins began. Returns a warning where that cannot be known."""
-    folder, then, now = record.parent, json.loads(record.read_text(encoding="utf-8")).get("digests"), digests(plugins)
-    if then is None:
-        return [f"{folder} was begun by an earlier release, whose results may differ from this one's."]
-    if changed := [what for what in now if then.get(what) != now[what]]:
-        raise InputError(
-            f"{folder} was begun with other {' and '.join(changed)}, so its table would mix two programs. "
-            "Go back to those, or start a new campaign"
-        )
-    return []
 
 
 def layers_of_draw(dispersed: Dispersed, draw: Draw, plugins: Sequence[Any]) -> Layers:

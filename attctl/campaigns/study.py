@@ -1,6 +1,5 @@
 """``campaign``: flies a plan's runs, and writes the folder."""
 
-import contextlib
 import io
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -10,21 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from attctl.campaigns.cluster import ClusterError, check_choice, working
+from attctl.campaigns.cluster import check_choice, working
 from attctl.campaigns.digests import code_digest
-from attctl.campaigns.lock import sole_writer
-from attctl.campaigns.plan import Plan, begin_folder, check_same_program
+from attctl.campaigns.plan import Plan
 from attctl.campaigns.report import campaign_page, findings_in
+from attctl.campaigns.study_folder import StudyFolder, raise_if_cut_short, resumed_plan
 from attctl.campaigns.table import RunTable
 from attctl.campaigns.worker import Batch, run_batch
 from attctl.errors import InputError
-from attctl.plugins import load_plugin
 from attctl.results.figures import Figure
-from attctl.results.folder import check_folder, write_json
+from attctl.results.folder import write_json
 from attctl.results.page import Page
 from attctl.results.progress import progress_bar
 from attctl.results.requirements import INCONCLUSIVE, PASSED
-from attctl.results.shown import Shown
+from attctl.results.shown import Judged
 from attctl.runners.interrupts import noted_interrupts
 from attctl.runners.sharing import cores
 from attctl.scenario.layers import Source
@@ -33,25 +31,14 @@ from attctl.simulation import overridden_layers
 if TYPE_CHECKING:
     import pandas as pd
 
-RECORD = "campaign.json"
-
 
 @dataclass(frozen=True)
-class Campaign(Shown):
-    """A Monte Carlo campaign. Its runs stay in its folder."""
+class Campaign(Judged):
+    """A Monte Carlo campaign. Its runs stay in its folder. It has ``passed`` only if every run was flown."""
 
     summary: dict[str, Any] = field(repr=False)
     folder: Path
     _figures: Sequence[Figure] = field(default=(), repr=False, compare=False)
-
-    @property
-    def passed(self) -> bool:
-        return bool(self.summary["passed"])
-
-    @property
-    def verdict(self) -> str:
-        """passed, failed or inconclusive. ``passed`` says only that every run was flown, and none failed."""
-        return str(self.summary["verdict"])
 
     @property
     def pass_rate(self) -> float | None:
@@ -74,16 +61,6 @@ class Campaign(Shown):
         return campaign_page(self.summary, self._figures)
 
 
-def resumed_plan(folder: Path, plugins: Sequence[Source], asked: Plan | None) -> Plan:
-    """The stored plan. ``asked`` is the one that the caller describes, where it describes one."""
-    plan = Plan.stored_in(folder, [load_plugin(path) for path in plugins])
-    if asked and not asked.is_like(plan):
-        raise InputError(
-            f"{folder} holds another campaign than this command's. To finish it: attctl campaign {folder} --resume"
-        )
-    return plan
-
-
 def conduct(
     plan: Plan,
     out: Path | None,
@@ -96,38 +73,25 @@ def conduct(
 ) -> Campaign:
     """A campaign that is interrupted, or whose cluster fails, returns what it has. Its summary says why."""
     check_choice(scheduler, workers)
-    if not resume:
-        check_folder(out)
-    nominal, table, failure = plan.nominal.scenario, None, ""
-    sources = [(plugin.path, plugin.text) for plugin in plan.layers.plugins]
-    with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
-        if resume and out:
-            held.enter_context(sole_writer((folder := out) / RECORD))
-            if (table := RunTable(folder, plan)).rows < plan.total:
-                for warning in check_same_program(folder / RECORD, plan.layers.plugins):
-                    warn(warning)
-        try:
-            with working(run_batch, scheduler, workers or min(cores(), plan.total), interrupted, here) as fly:
-                if table is None:
-                    folder = begin_folder(out, RECORD, plan.nominal, plan.record())
-                    held.enter_context(sole_writer(folder / RECORD))
-                    table = RunTable(folder, plan)
-                batches = (
-                    Batch(code_digest(), dispersed, draws, sources, nominal.duration_s, plan.total)
-                    for dispersed, draws in plan.batches(table.rows)
-                )
-                with progress_bar(nominal.name, plan.total) as advance:
-                    for outcomes in fly(batches):
-                        table.append(outcomes)
-                        advance(table.rows)
-        except ClusterError as error:
-            if table is None:
-                raise
-            failure = str(error)
-        summary, figures = findings_in(folder, plan)
-        found = Campaign(summary | {"cause": failure}, folder, figures)
-        write_json(folder / "summary.json", found.summary)
-        found._page().write(folder)
+    nominal, sources = plan.nominal.scenario, [(plugin.path, plugin.text) for plugin in plan.layers.plugins]
+    workers = workers or min(cores(), plan.total)
+    with noted_interrupts() as interrupted, StudyFolder(plan, out, RunTable) as folder:
+        for warning in folder.prepare(resume):
+            warn(warning)
+        with folder.outliving_the_cluster(), working(run_batch, scheduler, workers, interrupted, here) as fly:
+            table = folder.begin()
+            batches = (
+                Batch(code_digest(), dispersed, draws, sources, nominal.duration_s, plan.total)
+                for dispersed, draws in plan.batches(table.finished_runs)
+            )
+            with progress_bar(nominal.name, plan.total) as advance:
+                for outcomes in fly(batches):
+                    table.append(outcomes)
+                    advance(table.finished_runs)
+        summary, figures = findings_in(folder.path, plan)
+        found = Campaign(summary | {"cause": folder.failure}, folder.path, figures)
+        write_json(folder.path / "summary.json", found.summary)
+        found._page().write(folder.path)
     return found
 
 
@@ -173,13 +137,10 @@ def campaign(
     if runs is not None:
         plan = Plan(overridden_layers(scenario, overrides, (), seed, plugins), int(runs), _sweeps(sweep or {}))
     if resume or plan is None:
-        plan = resumed_plan(folder := folder or Path(scenario), plugins, plan)
+        plan = resumed_plan(Plan, folder := folder or Path(scenario), plugins, plan)
     workers = None if scheduler and workers == 1 else workers
     found = conduct(
         plan, folder, resume=resume, workers=workers, scheduler=scheduler, warn=warnings.warn, here=workers == 1
     )
-    if found.summary["cause"]:
-        raise ClusterError(found.summary["cause"])
-    if not found.summary["complete"]:
-        raise KeyboardInterrupt
+    raise_if_cut_short(found.summary)
     return found

@@ -43,7 +43,7 @@ class RunTable:
         self._header = csv_line(
             ["index", "seed", *swept, *plan.variable_names, *plan.requirement_names, "verdict", "reason"]
         )
-        self.rows = self._keep_whole_rows()
+        self.finished_runs = self._keep_whole_rows()
 
     def _keep_whole_rows(self) -> int:
         self.path.touch()
@@ -75,7 +75,7 @@ class RunTable:
                         [draw.index, draw.seed, *swept, *draw.values, *outcome.values, outcome.verdict, outcome.reason]
                     )
                 )
-        self.rows += len(outcomes)
+        self.finished_runs += len(outcomes)
 
 
 def read_runs(folder: Path, plan: Plan) -> tuple[Array, Array, list[str], list[str]]:

@@ -32,7 +32,8 @@ def campaign(
     from attctl.campaigns.cluster import ClusterError, check_choice
     from attctl.campaigns.findings import rate_text
     from attctl.campaigns.plan import Plan, parse_sweeps
-    from attctl.campaigns.study import conduct, resumed_plan
+    from attctl.campaigns.study import conduct
+    from attctl.campaigns.study_folder import resumed_plan
     from attctl.cli.verdict import (
         INTERRUPTED,
         NODE_FAILED,
@@ -52,7 +53,7 @@ def campaign(
         layers = overridden_layers(scenario, None, assignments or [], seed, plugins or [])
         plan = Plan(layers, runs, parse_sweeps(sweeps or []))
     if resume or plan is None:
-        plan = resumed_plan(out := out or Path(scenario), plugins or [], plan)
+        plan = resumed_plan(Plan, out := out or Path(scenario), plugins or [], plan)
     nominal, began_s = plan.nominal.scenario, time.perf_counter()
     print_warnings(
         plan.nominal.warnings + ([] if nominal.dispersions else ["Only the noise varies: there are no dispersions."])

@@ -28,6 +28,7 @@ def survive(
 ) -> None:
     """Lose each unit, and each set of units, and say what the craft survives."""
     from attctl.campaigns.cluster import ClusterError
+    from attctl.campaigns.study_folder import resumed_plan
     from attctl.cli.verdict import (
         INTERRUPTED,
         NODE_FAILED,
@@ -39,14 +40,14 @@ def survive(
     )
     from attctl.simulation import overridden_layers
     from attctl.survival.plan import Options, SurvivalPlan
-    from attctl.survival.study import conduct, resumed_plan
+    from attctl.survival.study import conduct
 
     options, folder = Options(at, depth, how, runs), out or Path(scenario)
     plan = None
     if not resume or out or assignments or seed is not None or options != Options():
         plan = SurvivalPlan(overridden_layers(scenario, None, assignments or [], seed, plugins or []), options)
     if resume or plan is None:
-        plan = resumed_plan(folder, plugins or [], plan)
+        plan = resumed_plan(SurvivalPlan, folder, plugins or [], plan)
     each = f", each on {plan.fleet.size:,} draws" if plan.options.runs else ""
     print(f"Flying {len(plan.cases):,} cases{each}, with the fault at {plan.at_s:g} s.", file=sys.stderr)
     try:

@@ -25,6 +25,17 @@ class Shown(ABC):
         return self._page().fragment(self.folder)
 
 
+class Judged(Shown):
+    @property
+    def passed(self) -> bool:
+        return bool(self.summary["passed"])
+
+    @property
+    def verdict(self) -> str:
+        """passed, failed or inconclusive. ``passed`` says only that nothing failed."""
+        return str(self.summary["verdict"])
+
+
 def data_frame(data: Any, **options: Any) -> "pd.DataFrame":
     import pandas as pd  # here, as no command needs it
 

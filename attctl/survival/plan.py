@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from attctl.campaigns.digests import code_digest, digests
 from attctl.campaigns.plan import Draw, Plan
@@ -62,6 +62,9 @@ def _checked_time(at_s: float | None, duration_s: float, step_s: float) -> float
 class SurvivalPlan:
     """Run ``case × runs + i`` flies that case on the fleet's i-th craft. The healthy craft is case 0."""
 
+    COMMAND: ClassVar[str] = "survive"
+    NOUN: ClassVar[str] = "study"
+
     def __init__(self, layers: Layers, options: Options, dropped_faults: int = 0) -> None:
         given, depth = simulation_from(layers), USUAL_DEPTH if options.depth is None else options.depth
         self.layers, dropped = without_faults(layers, given)
@@ -109,7 +112,7 @@ class SurvivalPlan:
         return self.options == other.options and ours == theirs
 
     @classmethod
-    def stored_in(cls, folder: Path, plugins: Sequence[Any]) -> "SurvivalPlan":
+    def stored_in(cls, folder: Path, plugins: Sequence[Any]) -> Self:
         try:
             record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
             if record["format_version"] > FORMAT_VERSION:

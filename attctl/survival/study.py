@@ -1,22 +1,18 @@
 """Flies every case, then the fallbacks that might save those that fail, and writes the folder."""
 
-import contextlib
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from attctl.campaigns.cluster import ClusterError, check_choice, has_dask, working
-from attctl.campaigns.lock import sole_writer
-from attctl.campaigns.plan import begin_folder, check_same_program
-from attctl.errors import InputError
-from attctl.plugins import load_plugin
-from attctl.results.folder import check_folder, write_json, write_text
+from attctl.campaigns.cluster import check_choice, has_dask, working
+from attctl.campaigns.study_folder import StudyFolder, raise_if_cut_short, resumed_plan
+from attctl.results.folder import write_json, write_text
 from attctl.results.page import Page
 from attctl.results.progress import progress_bar
 from attctl.results.requirements import PASSED
-from attctl.results.shown import Shown, data_frame
+from attctl.results.shown import Judged, data_frame
 from attctl.runners.interrupts import noted_interrupts
 from attctl.runners.sharing import cores
 from attctl.scenario.layers import Source
@@ -24,7 +20,7 @@ from attctl.scenario.yaml_text import dump_yaml
 from attctl.simulation import overridden_layers, scenario_data
 from attctl.survival.cases import Case
 from attctl.survival.fallbacks import PATENTS, Candidate, candidates
-from attctl.survival.plan import RECORD, Options, SurvivalPlan
+from attctl.survival.plan import Options, SurvivalPlan
 from attctl.survival.report import summarise, survival_page
 from attctl.survival.sentences import degrees
 from attctl.survival.table import Row, RunTable, row_of, write_cases
@@ -40,21 +36,12 @@ Flier = Callable[[Iterable[Batch]], Iterator[list[Outcome]]]
 
 
 @dataclass(frozen=True)
-class Survival(Shown):
-    """A finished study. ``cases`` has the rows of survival.csv."""
+class Survival(Judged):
+    """``cases`` has the rows of survival.csv. The verdict is of the healthy craft and each single fault."""
 
     cases: Sequence[Row] = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
     folder: Path
-
-    @property
-    def passed(self) -> bool:
-        return bool(self.summary["passed"])
-
-    @property
-    def verdict(self) -> str:
-        """Of the healthy craft and each single fault: passed, failed or inconclusive."""
-        return str(self.summary["verdict"])
 
     def to_frame(self) -> "pd.DataFrame":
         """survival.csv: a row for each case."""
@@ -63,16 +50,6 @@ class Survival(Shown):
 
     def _page(self) -> Page:
         return survival_page(self.folder, self.cases, self.summary)
-
-
-def resumed_plan(folder: Path, plugins: Sequence[Source], asked: SurvivalPlan | None) -> SurvivalPlan:
-    """The stored plan. ``asked`` is the one that the caller describes, where it describes one."""
-    plan = SurvivalPlan.stored_in(folder, [load_plugin(path) for path in plugins])
-    if asked and not asked.is_like(plan):
-        raise InputError(
-            f"{folder} holds another study than this command's. To finish it: attctl survive {folder} --resume"
-        )
-    return plan
 
 
 def _suggestion(folder: Path, plan: SurvivalPlan, tried: Candidate, flown: Row, number: int) -> dict[str, Any] | None:
@@ -121,38 +98,24 @@ def _suggestions(
 def conduct(plan: SurvivalPlan, out: Path | None, resume: bool, workers: int | None, scheduler: str | None) -> Survival:
     """A study that is interrupted, or whose cluster fails, returns what it has. Its summary says why."""
     check_choice(scheduler, workers)
-    if not resume:
-        check_folder(out)
     workers = workers or (min(cores(), plan.total) if has_dask() else 1)
-    began_s, table, suggestions, fallbacks_s, failure = time.perf_counter(), None, list[Any](), 0.0, ""
-    with noted_interrupts() as interrupted, contextlib.ExitStack() as held:
-        if resume and out:
-            held.enter_context(sole_writer((folder := out) / RECORD))
-            if len((table := RunTable(folder, plan)).outcomes) < plan.total:
-                check_same_program(folder / RECORD, plan.layers.plugins)
-        try:
-            with working(fly_batch, scheduler, workers, interrupted, here=scheduler is None and workers == 1) as fly:
-                if table is None:
-                    folder = begin_folder(out, RECORD, plan.nominal, plan.record())
-                    held.enter_context(sole_writer(folder / RECORD))
-                    table = RunTable(folder, plan)
-                with progress_bar(plan.nominal.scenario.name, plan.total) as advance:
-                    for outcomes in fly(plan.batches(plan.fleet, plan.cases, len(table.outcomes))):
-                        table.append(outcomes)
-                        advance(len(table.outcomes))
-                if len(table.outcomes) == plan.total:
-                    suggestions, fallbacks_s = _suggestions(folder, plan, table.rows(), fly)
-        except ClusterError as error:
-            if table is None:
-                raise
-            failure = str(error)
-        assert table is not None
-        rows, compute_s = table.rows(), fallbacks_s + sum(outcome.compute_s for outcome in table.outcomes)
-        summary = summarise(plan, rows, suggestions, not (interrupted() or failure)) | {"cause": failure}
+    began_s, suggestions, fallbacks_s, here = time.perf_counter(), list[Any](), 0.0, scheduler is None and workers == 1
+    with noted_interrupts() as interrupted, StudyFolder(plan, out, RunTable) as folder:
+        folder.prepare(resume)
+        with folder.outliving_the_cluster(), working(fly_batch, scheduler, workers, interrupted, here) as fly:
+            table = folder.begin()
+            with progress_bar(plan.nominal.scenario.name, plan.total) as advance:
+                for outcomes in fly(plan.batches(plan.fleet, plan.cases, table.finished_runs)):
+                    table.append(outcomes)
+                    advance(table.finished_runs)
+            if table.finished_runs == plan.total:
+                suggestions, fallbacks_s = _suggestions(folder.path, plan, table.rows(), fly)
+        rows, compute_s = folder.table.rows(), fallbacks_s + sum(each.compute_s for each in folder.table.outcomes)
+        summary = summarise(plan, rows, suggestions, not (interrupted() or folder.failure)) | {"cause": folder.failure}
         summary["timing"] = {"wall_s": time.perf_counter() - began_s, "compute_s": compute_s}
-        write_cases(folder / "survival.csv", rows)
-        write_json(folder / "summary.json", summary)
-        (study := Survival(rows, summary, folder))._page().write(folder)
+        write_cases(folder.path / "survival.csv", rows)
+        write_json(folder.path / "summary.json", summary)
+        (study := Survival(rows, summary, folder.path))._page().write(folder.path)
     return study
 
 
@@ -179,10 +142,7 @@ def survive(
     if not resume or out or overrides or seed is not None or options != Options():
         plan = SurvivalPlan(overridden_layers(scenario, overrides, (), seed, plugins), options)
     if resume or plan is None:
-        plan = resumed_plan(folder := folder or Path(scenario), plugins, plan)
+        plan = resumed_plan(SurvivalPlan, folder := folder or Path(scenario), plugins, plan)
     study = conduct(plan, folder, resume, None if scheduler else workers, scheduler)
-    if study.summary["cause"]:
-        raise ClusterError(study.summary["cause"])
-    if not study.summary["complete"]:
-        raise KeyboardInterrupt
+    raise_if_cut_short(study.summary)
     return study

@@ -80,6 +80,10 @@ class RunTable:
         self._path, self._plan = folder / "runs.csv", plan
         self.outcomes = self._whole_rows(csv_line(["index", "lost", "how", *_STORED]).encode())
 
+    @property
+    def finished_runs(self) -> int:
+        return len(self.outcomes)
+
     def _whole_rows(self, header: bytes) -> list[Outcome]:
         data = self._path.read_bytes() if self._path.exists() else b""
         data = data[: data.rfind(b"\n") + 1] or header
