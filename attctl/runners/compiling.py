@@ -112,6 +112,7 @@ def compiled(name: str, function: Any, steps: Sequence[Any], arguments: Sequence
     import numba
     from numba.extending import register_jitable
 
+    numba_internals.draw_fresh_names()
     helpers, _ = reachable(steps)
     for helper in set(helpers) - _registered:
         inline = not getattr(helper, "out_of_line", False)

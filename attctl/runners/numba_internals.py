@@ -3,7 +3,9 @@
 import contextlib
 import ctypes
 import functools
+import itertools
 import pickle
+import secrets
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -28,6 +30,17 @@ def helper_options() -> dict[str, Any]:
     from attctl.runners.helper_pipeline import HelperPipeline
 
     return OPTIONS | {"pipeline_class": HelperPipeline}
+
+
+def draw_fresh_names() -> None:
+    """numba names machine code by counters that start alike in every process, and links by name alone.
+
+    So a function from the cache could call another's helper, made for a bus with other offsets.
+    """
+    from numba.core.bytecode import FunctionIdentity
+
+    identity: Any = FunctionIdentity
+    identity._unique_ids = itertools.count(secrets.randbits(62))
 
 
 @contextlib.contextmanager

@@ -1,5 +1,8 @@
 """The fused loop, the linked loop and plain Python give the same bits."""
 
+import subprocess
+import sys
+
 import pytest
 from numpy.testing import assert_equal
 
@@ -65,3 +68,13 @@ def test_a_loop_is_fused_once_there_are_steps_enough_to_repay_it(monkeypatch):
     assert [is_linked(), is_linked(), is_linked()] == [True, True, False]
     loop._fusions.clear()
     assert not is_linked(planned_steps=30_000)
+
+
+def test_code_that_two_processes_compiled_stays_apart_in_a_third(monkeypatch, tmp_path):
+    def printed(*names):
+        return subprocess.check_output([sys.executable, "-P", ROOT / "test/support/same_names.py", *names], text=True)
+
+    monkeypatch.setenv("ATTCTL_CACHE_DIR", str(tmp_path / "cache"))
+    assert (printed("first"), printed("second")) == ("1.0\n", "2.0\n")
+    assert len(list(tmp_path.glob("cache/*.bin"))) == 2
+    assert printed("first", "second") == "1.0\n2.0\n"
