@@ -14,6 +14,7 @@ from attitude_control.core.rotations import orbit_axes, quat, to_body
 from attitude_control.core.vectors import dot, norm, vec
 from plant_sim.sensors.gyro import GyroBus, YawGyro
 from plant_sim.sensors.readout import read_out
+import attctl
 from support import ROOT, cli, csv_in, summary_in
 
 VERSIONS = sorted((ROOT / "test/stored").iterdir())
@@ -62,3 +63,31 @@ def test_a_sweep_of_format_1_keeps_the_wheels_that_each_cell_flew():
 
 def test_a_later_format_is_refused():
     assert "a later release" in cli("show", "gyroless_yaw", "--set", "format_version=99").err
+
+
+FORMAT_2 = ROOT / "test/stored/format_2"
+
+
+def test_a_stored_run_repeats_through_its_faults_and_changes_of_mode():
+    then, now = attctl.load(FORMAT_2 / "modes"), attctl.run(FORMAT_2 / "modes/scenario.yaml")
+    for column, values in then.telemetry.items():
+        assert_allclose(now[column], values, rtol=1e-9, atol=1e-9, err_msg=column)
+    assert [stay["name"] for stay in now.summary["modes"]] == ["science", "coarse", "gyroless"]
+    assert now.summary["findings"] == then.summary["findings"]
+
+
+def test_a_stored_study_opens_and_repeats_a_case():
+    stored = attctl.load(FORMAT_2 / "survive")
+    assert stored.passed and len(stored.cases) == 14
+    assert cli("run", FORMAT_2 / "survive", "--run", 4, "--out", "again", "--no-report").code == 0
+    assert [each["unit"] for each in summary_in("again")["findings"]] == ["star_tracker"]
+
+
+def test_a_stored_estimate_and_calibration_open_and_repeat():
+    then = attctl.load(FORMAT_2 / "estimate")
+    now = attctl.estimate(FORMAT_2 / "estimate/scenario.yaml", FORMAT_2 / "readings.csv", report=False)
+    for column, values in then.columns.items():
+        assert_allclose(now[column], values, rtol=1e-9, atol=1e-9, err_msg=column)
+    fits = attctl.load(FORMAT_2 / "calibrate"), attctl.calibrate("cubesat_mission", FORMAT_2 / "readings.csv")
+    assert_allclose(*(fit.to_frame()["value"] for fit in fits), rtol=1e-5)
+    assert attctl.run(fits[0].scenario, {"duration_s": 10, "requirements": []}).summary["complete"]
