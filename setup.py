@@ -34,7 +34,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.11",
     packages=find_packages(include=["attitude_control*", "plant_sim*", "attctl*"]),
-    package_data={"attctl": ["py.typed"], "attctl.results": ["templates/*"]},
+    package_data={"attctl": ["py.typed"], "attctl.reports": ["templates/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/attitude_control"]),
         ("share/attitude_control", ["package.xml"]),
@@ -76,6 +76,6 @@ setup(
         "lint": ["import-linter>=2", "mypy>=1.10", "ruff>=0.6"],
     },
     entry_points={
-        "console_scripts": ["attctl = attctl.cli.main:main", *(f"{node} = attctl.nodes:main" for node in NODES)],
+        "console_scripts": ["attctl = attctl.cli.main:main", *(f"{node} = attctl.ros.nodes:main" for node in NODES)],
     },
 )

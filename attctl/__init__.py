@@ -7,40 +7,40 @@ from attitude_control import __version__
 
 if TYPE_CHECKING:
     from attctl.analysis.result import Analysis, analyze
-    from attctl.api import Result, run
-    from attctl.calibration.calibrate import Calibration, calibrate
-    from attctl.campaigns.study import Campaign, campaign
-    from attctl.comparing import compare
     from attctl.errors import InputError
-    from attctl.flight import Flight
     from attctl.loading import load
-    from attctl.plugin_blocks import block
-    from attctl.replay.estimation import Estimate, estimate
-    from attctl.results.comparison import Comparison
-    from attctl.survival.study import Survival, survive
-    from attitude_control.core.settings import Setting
+    from attctl.plugins.blocks import block
+    from attctl.runs.api import Result, run
+    from attctl.runs.flight import Flight
+    from attctl.studies.campaigns.study import Campaign, campaign
+    from attctl.studies.comparison.report import Comparison
+    from attctl.studies.comparison.study import compare
+    from attctl.studies.survival.study import Survival, survive
+    from attctl.telemetry.calibration.calibrate import Calibration, calibrate
+    from attctl.telemetry.replay.estimation import Estimate, estimate
+    from attitude_control.framework.settings import Setting
 
 # Loaded on first use, so that a node or `attctl --help` does not pay for them.
 _HOMES = {
     "Analysis": "attctl.analysis.result",
-    "Calibration": "attctl.calibration.calibrate",
-    "Campaign": "attctl.campaigns.study",
-    "Comparison": "attctl.results.comparison",
-    "Estimate": "attctl.replay.estimation",
-    "Flight": "attctl.flight",
+    "Calibration": "attctl.telemetry.calibration.calibrate",
+    "Campaign": "attctl.studies.campaigns.study",
+    "Comparison": "attctl.studies.comparison.report",
+    "Estimate": "attctl.telemetry.replay.estimation",
+    "Flight": "attctl.runs.flight",
     "InputError": "attctl.errors",
-    "Result": "attctl.api",
-    "Setting": "attitude_control.core.settings",
-    "Survival": "attctl.survival.study",
+    "Result": "attctl.runs.api",
+    "Setting": "attitude_control.framework.settings",
+    "Survival": "attctl.studies.survival.study",
     "analyze": "attctl.analysis.result",
-    "block": "attctl.plugin_blocks",
-    "calibrate": "attctl.calibration.calibrate",
-    "campaign": "attctl.campaigns.study",
-    "compare": "attctl.comparing",
-    "estimate": "attctl.replay.estimation",
+    "block": "attctl.plugins.blocks",
+    "calibrate": "attctl.telemetry.calibration.calibrate",
+    "campaign": "attctl.studies.campaigns.study",
+    "compare": "attctl.studies.comparison.study",
+    "estimate": "attctl.telemetry.replay.estimation",
     "load": "attctl.loading",
-    "run": "attctl.api",
-    "survive": "attctl.survival.study",
+    "run": "attctl.runs.api",
+    "survive": "attctl.studies.survival.study",
 }
 
 __all__ = [

@@ -8,26 +8,26 @@ from typing import Any
 
 from attctl.analysis.findings import RESERVATIONS, SUITS, UNSUITED
 from attctl.analysis.result import Analysis
-from attctl.api import Result
-from attctl.calibration.calibrate import Calibration
-from attctl.campaigns.plan import Plan
-from attctl.campaigns.report import findings_in
-from attctl.campaigns.study import Campaign
+from attctl.assembly.simulation import simulation_from
 from attctl.errors import InputError
-from attctl.replay.estimation import Estimate
-from attctl.results.comparison import Comparison
-from attctl.results.page import stored_figures
-from attctl.results.requirements import MET, verdict_of
-from attctl.results.run_report import Outline
-from attctl.results.telemetry_file import read_columns
+from attctl.reports.page import stored_figures
+from attctl.reports.run_report import Outline
+from attctl.runs.api import Result
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Source, load_layers
 from attctl.scenario.schema import Event, Requirement
 from attctl.scenario.validate import validated
-from attctl.simulation import simulation_from
-from attctl.survival.study import Survival
-from attctl.survival.table import read_cases
-from attitude_control.core.problems import KeyProblem
+from attctl.storage.telemetry_file import read_columns
+from attctl.studies.campaigns.plan import Plan
+from attctl.studies.campaigns.report import findings_in
+from attctl.studies.campaigns.study import Campaign
+from attctl.studies.comparison.report import Comparison
+from attctl.studies.survival.study import Survival
+from attctl.studies.survival.table import read_cases
+from attctl.telemetry.calibration.calibrate import Calibration
+from attctl.telemetry.replay.estimation import Estimate
+from attctl.verdicts.requirements import MET, verdict_of
+from attitude_control.config.problems import KeyProblem
 
 Stored = Result | Campaign | Survival | Analysis | Comparison | Estimate | Calibration
 

@@ -7,17 +7,24 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from pydantic import Field
 
-from attitude_control.controllers.slew import SlewLimits
-from attitude_control.core.fields import Auto, Degrees, NonNegative, Positive, Section, Triple
-from attitude_control.core.parts import Part, Parts
-from attitude_control.core.signals import Item, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import IDENTITY, ZERO, Array, Vec3, vec
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import Auto, Degrees, NonNegative, Positive, Section, Triple
+from attitude_control.framework.parts import Part, Parts
+from attitude_control.framework.signals import Item, Signal
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import AXES
+from attitude_control.maths.vectors import IDENTITY, ZERO, Array, Vec3, vec
+from attitude_control.onboard import FlightModel
 
 # Wheels that nothing else sizes are those of a reference craft, scaled by the largest moment of inertia.
 REFERENCE_INERTIA_KGM2, REFERENCE_ROTOR_KGM2, REFERENCE_TORQUE_NM = 3400.0, 0.04, 0.3
+
+
+class SlewLimits(NamedTuple):
+    """Zero is no limit."""
+
+    least_s: float = 0.0
+    max_rate_radps: float = 0.0
+    max_acceleration_radps2: float = 0.0
 
 
 class LawSettings(Section):

@@ -2,10 +2,23 @@
 
 from dataclasses import replace
 
-from attitude_control.core.health import HEALTH
-from attitude_control.core.signals import LIST, PAIR, SCALAR, VECTOR, Signal, array
-from attitude_control.core.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
-from attitude_control.core.vectors import Array
+from attitude_control.framework.health import HEALTH
+from attitude_control.framework.signals import LIST, PAIR, SCALAR, VECTOR, Signal, array
+from attitude_control.framework.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.maths.vectors import Array
+
+# What the sensors give, in body axes
+TACHOMETER_READINGS = Signal("tachometer_readings_radps", LIST, "Each rotor's speed, as its tachometer reads it.")
+
+WHEEL_SPEEDS = Signal("wheel_speeds_radps", LIST, "Each rotor's speed, relative to the body.")
+FIELD_MEASURED = Signal("field_measured_T", VECTOR, "The field in body axes.")
+ROLL_MEASURED = Signal("roll_measured_rad", SCALAR, "3-2-1 roll; NaN with no reading.")
+
+PITCH_MEASURED = Signal("pitch_measured_rad", SCALAR, "3-2-1 pitch; NaN with no reading.")
+GYRO_YAW = Signal("gyro_yaw_rad", SCALAR, "Yaw from the orbit frame, as the integral of its rate.")
+
+GYRO_YAW_RATE = Signal("gyro_yaw_rate_radps", SCALAR, "The z rate, from the orbit frame.")
+GIMBAL_ANGLES = Signal("gimbal_angles_rad", PAIR, "The inner (roll) and outer (pitch) angles.")
 
 # Guidance
 REFERENCE = Signal("reference_rad", VECTOR, "The roll, pitch and yaw to follow.")

@@ -6,11 +6,11 @@ import os
 
 from measure import Row
 
-from attctl.campaigns.plan import Plan, layers_of_draw
-from attctl.results.recording import Recording
-from attctl.runners.compiled import Stepper
-from attctl.simulation import overridden_layers, simulation_from
-from attctl.survival.cases import without_faults
+from attctl.assembly.simulation import overridden_layers, simulation_from
+from attctl.backends.compiled import Stepper
+from attctl.runs.recording import Recording
+from attctl.studies.campaigns.plan import Plan, layers_of_draw
+from attctl.studies.survival.cases import without_faults
 
 MISSIONS = ("geo_mission", "cubesat_mission", "weather_mission")
 RUNS = int(os.environ.get("RUNS", "1000"))

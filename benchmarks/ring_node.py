@@ -9,8 +9,8 @@ import time
 
 from std_msgs.msg import Empty
 
-from attctl.nodes.fastdds import use_profile
-from attctl.simulation import load_simulation
+from attctl.assembly.simulation import load_simulation
+from attctl.ros.nodes.fastdds import use_profile
 from attitude_control.nodes.mailbox import Mailbox
 
 DISCOVERY_S = 3.0

@@ -14,7 +14,7 @@ from statistics import median
 import psutil
 from measure import ATTCTL, Row, median_ratio, process, turns
 
-from attctl.simulation import load_simulation
+from attctl.assembly.simulation import load_simulation
 
 TICKS = 4000
 TIMEOUT_S = 180

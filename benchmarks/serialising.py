@@ -7,8 +7,8 @@ import timeit
 
 import numpy as np
 
-from attctl.simulation import load_simulation
-from attitude_control.core.messages import Codec
+from attctl.assembly.simulation import load_simulation
+from attitude_control.framework.messages import Codec
 from attitude_control.nodes.wire import Wire, message_class
 
 TICKS = 200

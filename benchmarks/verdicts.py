@@ -16,9 +16,9 @@ from verdicts_draw import LAWS, draw, layers_of
 import attctl
 from attctl.analysis.report import analysis_report
 from attctl.analysis.study import study
+from attctl.assembly.simulation import setup_from
 from attctl.errors import InputError
 from attctl.scenario.yaml_text import dump_yaml
-from attctl.simulation import setup_from
 
 COUNT = 300
 LOST_DEG = 30.0

@@ -8,9 +8,9 @@ import math
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from attctl.assembly.simulation import simulation_from
 from attctl.errors import InputError
 from attctl.scenario.layers import Layers
-from attctl.simulation import simulation_from
 
 SEED = 2026
 LAWS = ("gyroless_yaw", "bias_tracking", "nutation_observer", "flexible", "gravity_boom")

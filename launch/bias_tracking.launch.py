@@ -1,6 +1,6 @@
 """Attitude tracking of a bias-momentum craft (EP 0 790 542)."""
 
-from attctl.runners.launch_graph import describe_launch
+from attctl.ros.launch_graph import describe_launch
 
 
 def generate_launch_description():

@@ -1,6 +1,6 @@
 """A compensator for flexible spacecraft (US 5,025,381)."""
 
-from attctl.runners.launch_graph import describe_launch
+from attctl.ros.launch_graph import describe_launch
 
 
 def generate_launch_description():

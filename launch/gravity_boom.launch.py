@@ -1,6 +1,6 @@
 """A gimballed gravity-gradient boom (US 3,567,155). The default is a step, which is over in minutes."""
 
-from attctl.runners.launch_graph import describe_launch
+from attctl.ros.launch_graph import describe_launch
 
 
 def generate_launch_description():

@@ -1,6 +1,6 @@
 """Gyroless yaw control (US 5,205,518)."""
 
-from attctl.runners.launch_graph import describe_launch
+from attctl.ros.launch_graph import describe_launch
 
 
 def generate_launch_description():

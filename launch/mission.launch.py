@@ -1,6 +1,6 @@
 """A whole mission: cubesat_mission, or another by scenario:=weather_mission."""
 
-from attctl.runners.launch_graph import describe_launch
+from attctl.ros.launch_graph import describe_launch
 
 
 def generate_launch_description():

@@ -1,6 +1,6 @@
 """Roll and nutation control with a yaw-rate observer (JP S61-47760)."""
 
-from attctl.runners.launch_graph import describe_launch
+from attctl.ros.launch_graph import describe_launch
 
 
 def generate_launch_description():

@@ -2,9 +2,9 @@
 
 from typing import ClassVar
 
-from attitude_control.core.block import Bus, Input, Output, Role, Size, Use
-from attitude_control.core.signals import LIST, PAIR, SCALAR, VECTOR, Quantity, Value, array
-from attitude_control.core.topics import (
+from attitude_control.framework.block import Bus, Input, Output, Role, Size, Use
+from attitude_control.framework.signals import LIST, PAIR, SCALAR, VECTOR, Quantity, Value, array
+from attitude_control.framework.topics import (
     FIELD_TYPE,
     GIMBAL_JOINTS,
     INERTIAL_FRAME,

@@ -1,8 +1,8 @@
 """Faults that strike one wheel of several."""
 
-from attitude_control.core.fields import Section
-from attitude_control.core.parts import Action, Edit, Parts, Service
-from attitude_control.core.problems import KeyProblem
+from attitude_control.config.fields import Section
+from attitude_control.config.problems import KeyProblem
+from attitude_control.framework.parts import Action, Edit, Parts, Service
 
 
 class OneWheel(Section):

@@ -4,7 +4,7 @@ import signal
 import pytest
 from hypothesis import settings
 
-from attctl.runners.deployment import has_rclpy
+from attctl.ros.deployment import has_rclpy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

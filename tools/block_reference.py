@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from attitude_control.core.block import Use, Wire, contract_of
-from attitude_control.core.settings import LARGEST, Setting, declared_settings
-from attitude_control.core.signals import ENTERED, TIME
+from attitude_control.config.fields import LARGEST
+from attitude_control.framework.block import Use, Wire, contract_of
+from attitude_control.framework.settings import Setting, declared_settings
+from attitude_control.framework.signals import ENTERED, TIME
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs/blocks.md"

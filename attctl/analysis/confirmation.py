@@ -10,11 +10,11 @@ from attctl.analysis.findings import Findings
 from attctl.analysis.outlook import losses_from_view, milestones
 from attctl.analysis.sizing import sizing
 from attctl.analysis.trial import LEAST_ORBITS, LOST_DEG, MAX_STEPS, Trial, fly, trial_layers
-from attctl.reviews import SMALL_ANGLE_DEG
-from attctl.run_setup import Setup
+from attctl.assembly.reviews import SMALL_ANGLE_DEG
+from attctl.assembly.setup import Setup
+from attctl.assembly.simulation import setup_from
 from attctl.scenario.layers import Layers
-from attctl.simulation import setup_from
-from attitude_control.core.parts import Condition, of_kind
+from attitude_control.framework.parts import Condition, of_kind
 
 # In lengths of the run: how far ahead a trend is a reservation, and how far ahead it is worth a word.
 FORESIGHT, FARTHEST_SIGHT = 5.0, 20.0

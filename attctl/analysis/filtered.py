@@ -9,10 +9,10 @@ from attctl.analysis.margins import Margins
 from attctl.analysis.scenarios import changed_layers
 from attctl.analysis.stability import stability, without_poles
 from attctl.analysis.trial import Trial
+from attctl.assembly.simulation import Simulation, simulation_from
 from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, simulation_from
-from attitude_control.core.parts import xyz
-from attitude_control.core.signals import MODE
+from attitude_control.framework.parts import xyz
+from attitude_control.framework.signals import MODE
 from attitude_control.sensors import sun
 
 DETUMBLED_DEGPS = 0.5

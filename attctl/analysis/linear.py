@@ -8,21 +8,21 @@ import numpy as np
 
 from attctl.analysis.scenarios import MAX_FRAME_TICKS, settling_s
 from attctl.analysis.trial import LOST_DEG
+from attctl.assembly.simulation import Simulation
+from attctl.backends.compiled import Stepper
 from attctl.errors import InputError
-from attctl.runners.compiled import Stepper
-from attctl.simulation import Simulation
-from attitude_control.core.block import Use
-from attitude_control.core.graph import DIVERGED_SLOT
-from attitude_control.core.machine import Machine
-from attitude_control.core.parts import of_kind
-from attitude_control.core.rotations import conjugate, multiply, quat
-from attitude_control.core.signals import DIVERGED, TICK, TIME
-from attitude_control.core.task import Task
-from attitude_control.core.vectors import Array
-from attitude_control.design.floquet import dynamic_states, jacobian
-from attitude_control.health.tachometers import WHEEL_SPEEDS
+from attitude_control.framework.block import Use
+from attitude_control.framework.graph import DIVERGED_SLOT
+from attitude_control.framework.machine import Machine
+from attitude_control.framework.parts import of_kind
+from attitude_control.framework.signals import DIVERGED, TICK, TIME
+from attitude_control.framework.task import Task
+from attitude_control.maths.floquet import dynamic_states, jacobian
+from attitude_control.maths.rotations import conjugate, multiply, quat
+from attitude_control.maths.vectors import Array
 from attitude_control.modes.manager import MANAGER
-from attitude_control.software import LoopBreak, loop_breaks
+from attitude_control.program import LoopBreak, loop_breaks
+from attitude_control.signals import WHEEL_SPEEDS
 from plant_sim.truth import ATTITUDE
 
 _NUDGE = 1e-7

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from attctl.analysis.linear import LinearLoop
-from attitude_control.core.vectors import Array
+from attitude_control.maths.vectors import Array
 
 _POINTS_PER_DECADE = 100
 # Beyond this a margin is of no interest, and the finite differences no longer resolve it.

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attctl.analysis.trial import LOST_DEG, Trial
-from attitude_control.core.rotations import to_body
-from attitude_control.core.signals import MODE
-from attitude_control.core.vectors import Array, norm
+from attitude_control.framework.signals import MODE
 from attitude_control.laws.common.bias import BiasSettings
+from attitude_control.maths.rotations import to_body
+from attitude_control.maths.vectors import Array, norm
 from attitude_control.sensors import earth, star
 
 BIAS_CHANGE = 0.5

@@ -8,13 +8,13 @@ import numpy as np
 
 from attctl.analysis.linear import NoLinearModel, advanced, linearise, state_slots
 from attctl.analysis.scenarios import calm_layers, changed_layers, steady_layers
+from attctl.assembly.simulation import Simulation, setup_from, simulation_from
+from attctl.backends.compiled import Stepper
 from attctl.errors import InputError
-from attctl.runners.compiled import Stepper
 from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, setup_from, simulation_from
-from attitude_control.core.graph import DIVERGED_SLOT
-from attitude_control.core.vectors import Array
-from attitude_control.design.floquet import jacobian, multipliers
+from attitude_control.framework.graph import DIVERGED_SLOT
+from attitude_control.maths.floquet import jacobian, multipliers
+from attitude_control.maths.vectors import Array
 from plant_sim.truth import ATTITUDE
 
 SETTLING_ORBITS = 6

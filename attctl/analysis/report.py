@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from attctl.analysis.study import Study
-from attctl.results.figures import COLOURS, LIMIT_COLOUR, Figure, figure, line
-from attctl.results.page import Page
+from attctl.reports.figures import COLOURS, LIMIT_COLOUR, Figure, figure, line
+from attctl.reports.page import Page
 
 MARGIN_COLUMNS = {
     "crossover_radps": "crossover, rad/s",

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from attctl.analysis.report import MARGIN_COLUMNS, analysis_figures, analysis_page
 from attctl.analysis.study import study
-from attctl.results.figures import Figure
-from attctl.results.folder import check_folder, claim_folder, write_json
-from attctl.results.page import Page
-from attctl.results.shown import Shown, data_frame
+from attctl.assembly.simulation import overridden_layers
+from attctl.reports.figures import Figure
+from attctl.reports.page import Page
+from attctl.reports.shown import Shown, data_frame
 from attctl.scenario.layers import Layers, Source
-from attctl.simulation import overridden_layers
+from attctl.storage.folder import check_folder, claim_folder, write_json
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from attctl.run_setup import Setup
+from attctl.assembly.setup import Setup
+from attctl.assembly.simulation import Simulation, fix_hardware, scenario_data, setup_from, simulation_from
 from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, fix_hardware, scenario_data, setup_from, simulation_from
-from attitude_control.core.earth import MU_M3PS2
-from attitude_control.core.vectors import Array
+from attitude_control.astro.earth import MU_M3PS2
+from attitude_control.maths.vectors import Array
 from attitude_control.signals import ATTITUDE_ESTIMATE
 
 MAX_FRAME_TICKS = 100

@@ -7,10 +7,10 @@ import numpy as np
 
 from attctl.analysis.findings import Findings
 from attctl.analysis.trial import Trial
-from attitude_control.core.parts import Disturbance, numbered, of_kind, xyz
-from attitude_control.core.rotations import to_body, to_parent
-from attitude_control.core.vectors import Array, components
-from attitude_control.model import WheelSet
+from attitude_control.framework.parts import Disturbance, numbered, of_kind, xyz
+from attitude_control.maths.rotations import to_body, to_parent
+from attitude_control.maths.vectors import Array, components
+from attitude_control.onboard import WheelSet
 
 ACROSS_FIELD = 2.0 / 3.0  # the mean share of a torque that lies across a field which turns every way
 

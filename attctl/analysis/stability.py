@@ -10,9 +10,9 @@ from attctl.analysis.findings import Findings
 from attctl.analysis.linear import NEUTRAL_GROWTH_PER_ORBIT, LinearLoop, NoLinearModel, linearise
 from attctl.analysis.margins import Margins, margins_of
 from attctl.analysis.scenarios import steady_layers
+from attctl.assembly.simulation import Simulation, scenario_data, setup_from, simulation_from
 from attctl.errors import InputError
 from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, scenario_data, setup_from, simulation_from
 
 LEAST_PHASE_MARGIN_DEG, LEAST_GAIN_MARGIN_DB = 30.0, 6.0
 LEAST_FREQUENCY_TOLERANCE = 0.1

@@ -10,10 +10,10 @@ from attctl.analysis.findings import RESERVATIONS, SUITS, UNPROVEN, UNSUITED, VE
 from attctl.analysis.margins import Margins
 from attctl.analysis.scenarios import held_mode_layers, one_mode_layers
 from attctl.analysis.stability import stability, without_poles
+from attctl.assembly.simulation import Simulation, simulation_from
 from attctl.errors import InputError
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, simulation_from
 
 _OF_A_LAW = {
     SUITS: "suits this craft: the loop is stable, with margins to spare.",

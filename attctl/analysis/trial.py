@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from attctl.analysis.scenarios import changed_layers
+from attctl.assembly.simulation import Simulation, scenario_data, setup_from, simulation_from
+from attctl.backends.compiled import Stepper
 from attctl.errors import InputError
-from attctl.runners.compiled import Stepper
 from attctl.scenario.layers import Layers
-from attctl.simulation import Simulation, scenario_data, setup_from, simulation_from
-from attitude_control.core.signals import MODE
-from attitude_control.core.vectors import Array
+from attitude_control.framework.signals import MODE
+from attitude_control.maths.vectors import Array
 
 LOST_DEG = 30.0
 LEAST_ORBITS, MAX_STEPS = 2, 2_000_000

@@ -9,8 +9,8 @@ def analyze(scenario: ScenarioName, assignments: Assignments = None, out: Out = 
     """Poles, margins, observability, Floquet multipliers and a short run: whether the law suits the craft."""
     from attctl.analysis.report import figure_rows, margin_rows, sections, sizing_rows
     from attctl.analysis.result import analyze_from
+    from attctl.assembly.simulation import overridden_layers
     from attctl.cli.verdict import print_assumed, print_place, print_table
-    from attctl.simulation import overridden_layers
 
     found = analyze_from(overridden_layers(scenario, None, assignments or [], None, plugins or []), out, write=True)
     for heading, part in sections(found.summary).items():

@@ -29,11 +29,7 @@ def campaign(
     strict: Strict = False,
 ) -> None:
     """Monte Carlo over the scenario's dispersions."""
-    from attctl.campaigns.cluster import ClusterError, check_choice
-    from attctl.campaigns.findings import rate_text
-    from attctl.campaigns.plan import Plan, parse_sweeps
-    from attctl.campaigns.study import conduct
-    from attctl.campaigns.study_folder import resumed_plan
+    from attctl.assembly.simulation import overridden_layers
     from attctl.cli.verdict import (
         INTERRUPTED,
         NODE_FAILED,
@@ -43,7 +39,11 @@ def campaign(
         print_place,
         print_warnings,
     )
-    from attctl.simulation import overridden_layers
+    from attctl.studies.campaigns.cluster import ClusterError, check_choice
+    from attctl.studies.campaigns.findings import rate_text
+    from attctl.studies.campaigns.plan import Plan, parse_sweeps
+    from attctl.studies.campaigns.study import conduct
+    from attctl.studies.campaigns.study_folder import resumed_plan
 
     if runs is None and (not resume or assignments or sweeps or seed is not None):
         raise InputError("say how many runs, as in --runs 1000; or finish a campaign with just its folder and --resume")

@@ -19,9 +19,9 @@ def compare(
     strict: Strict = False,
 ) -> None:
     """Overlay scenarios or finished runs in one report. --set and --seed apply to every scenario."""
+    from attctl.assembly.simulation import load_simulation
     from attctl.cli.verdict import INTERRUPTED, exit_status, print_assumed, print_place, print_table, run_with_progress
-    from attctl.comparing import compare_from
-    from attctl.simulation import load_simulation
+    from attctl.studies.comparison.study import compare_from
 
     try:
         found = compare_from(

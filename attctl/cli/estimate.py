@@ -43,11 +43,11 @@ def estimate(
     no_report: NoReport = False,
 ) -> None:
     """Run the scenario's estimators on recorded telemetry."""
+    from attctl.assembly.simulation import overridden_layers
     from attctl.cli.verdict import print_place
-    from attctl.replay.estimation import Wishes, estimate_from
-    from attctl.replay.output import headline_of, remarks_of
-    from attctl.simulation import overridden_layers
     from attctl.telemetry.reader import ReadOptions
+    from attctl.telemetry.replay.estimation import Wishes, estimate_from
+    from attctl.telemetry.replay.output import headline_of, remarks_of
 
     options, wishes = ReadOptions(columns or [], decimal, dates), Wishes(hide or [], smooth, aem, not no_report)
     found = estimate_from(overridden_layers(scenario, None, assignments or []), telemetry, options, wishes, out)
@@ -68,9 +68,9 @@ def calibrate(
     no_report: NoReport = False,
 ) -> None:
     """Fit what the telemetry can show, and write a scenario that has it."""
-    from attctl.calibration.calibrate import calibrate_from
+    from attctl.assembly.simulation import overridden_layers
     from attctl.cli.verdict import print_place
-    from attctl.simulation import overridden_layers
+    from attctl.telemetry.calibration.calibrate import calibrate_from
     from attctl.telemetry.reader import ReadOptions
 
     layers, keys = (

@@ -38,13 +38,13 @@ def _about(
 
 
 def _load(scenario: str, assignments: list[str], seed: int | None, plugins: list[Path], run_index: int | None) -> Any:
-    from attctl.plugins import load_plugin
-    from attctl.simulation import load_simulation, simulation_from
+    from attctl.assembly.simulation import load_simulation, simulation_from
+    from attctl.plugins.files import load_plugin
 
     if run_index is None:
         return load_simulation(scenario, None, assignments, seed, plugins)
-    from attctl.campaigns.plan import layers_of_run
-    from attctl.survival.plan import RECORD, layers_of_case
+    from attctl.studies.campaigns.plan import layers_of_run
+    from attctl.studies.survival.plan import RECORD, layers_of_case
 
     assignments = assignments + ([] if seed is None else [f"seed={seed}"])
     layers_of = layers_of_case if Path(scenario, RECORD).exists() else layers_of_run
@@ -55,7 +55,7 @@ def _load(scenario: str, assignments: list[str], seed: int | None, plugins: list
 def list_scenarios() -> None:
     """List the built-in scenarios."""
     from attctl.scenario.layers import load_layers
-    from attctl.shared_files import built_in_scenarios
+    from attctl.scenario.shared_files import built_in_scenarios
 
     width = max(map(len, built_in_scenarios()))
     for name in built_in_scenarios():
@@ -71,7 +71,7 @@ def show(
     run_index: RunIndex = None,
 ) -> None:
     """Print the scenario with every key, as YAML that can be edited and run."""
-    from attctl.simulation import scenario_text
+    from attctl.assembly.simulation import scenario_text
 
     typer.echo(scenario_text(_load(scenario, assignments or [], seed, plugins or [], run_index).scenario), nl=False)
 
@@ -99,9 +99,9 @@ def run(
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
     from attctl.cli.verdict import conclude, run_with_progress
-    from attctl.results.aem import write_aem
-    from attctl.results.folder import claim_folder
-    from attctl.results.recording import check_bag_size
+    from attctl.runs.recording import check_bag_size
+    from attctl.storage.aem import write_aem
+    from attctl.storage.folder import claim_folder
 
     simulation = _load(scenario, assignments or [], seed, plugins or [], run_index)
     if bag:
@@ -143,8 +143,8 @@ def up(
 ) -> None:
     """Run as ROS 2 nodes, a process each."""
     from attctl.cli.verdict import conclude, print_later_warnings, print_warnings
-    from attctl.runners.deployment import deploy
-    from attctl.runners.processes import run_processes
+    from attctl.ros.deployment import deploy
+    from attctl.ros.processes import run_processes
 
     simulation = _load(scenario, assignments or [], seed, plugins or [], run_index)
     print_warnings(simulation.warnings)

@@ -27,8 +27,7 @@ def survive(
     strict: Strict = False,
 ) -> None:
     """Lose each unit, and each set of units, and say what the craft survives."""
-    from attctl.campaigns.cluster import ClusterError
-    from attctl.campaigns.study_folder import resumed_plan
+    from attctl.assembly.simulation import overridden_layers
     from attctl.cli.verdict import (
         INTERRUPTED,
         NODE_FAILED,
@@ -38,9 +37,10 @@ def survive(
         print_place,
         print_warnings,
     )
-    from attctl.simulation import overridden_layers
-    from attctl.survival.plan import Options, SurvivalPlan
-    from attctl.survival.study import conduct
+    from attctl.studies.campaigns.cluster import ClusterError
+    from attctl.studies.campaigns.study_folder import resumed_plan
+    from attctl.studies.survival.plan import Options, SurvivalPlan
+    from attctl.studies.survival.study import conduct
 
     options, folder = Options(at, depth, how, runs), out or Path(scenario)
     plan = None

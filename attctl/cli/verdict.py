@@ -7,15 +7,14 @@ from typing import Any
 
 import typer
 
-from attctl.craft.outfit import assumed_lines
-from attctl.results.conditions import condition_text
-from attctl.results.health_log import finding_texts
-from attctl.results.mode_log import stay_text
-from attctl.results.progress import progress_bar
-from attctl.results.recording import Recording
-from attctl.results.requirements import FAILED, INCONCLUSIVE, MET, headline, value_text
-from attctl.runners.compiled import run_compiled
-from attctl.simulation import Simulation
+from attctl.assembly.outfit import assumed_lines
+from attctl.assembly.simulation import Simulation
+from attctl.backends.progress import progress_bar
+from attctl.runs.recording import Recording, run_compiled
+from attctl.verdicts.conditions import condition_text
+from attctl.verdicts.health_log import finding_texts
+from attctl.verdicts.mode_log import stay_text
+from attctl.verdicts.requirements import FAILED, INCONCLUSIVE, MET, headline, value_text
 
 BAD_INPUT, NODE_FAILED, INTERRUPTED = 2, 3, 130
 _PRINTED_STAYS = 12

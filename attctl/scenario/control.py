@@ -7,11 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
-from attctl.scenario import schema
 from attctl.scenario.validate import validated
-from attitude_control.core.fields import Direction, Inertia, Positive, Section
-from attitude_control.core.geomagnetism import Dipole, FieldError, FieldModel
-from attitude_control.core.problems import KeyProblem
+from attitude_control.allocation.keys import SharedKeys
+from attitude_control.astro.geomagnetism import Dipole, FieldError, FieldModel
+from attitude_control.config.fields import Direction, Inertia, Positive, Section
+from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.attitude_filter import FilterKeys
 from attitude_control.law import Law
 from attitude_control.laws import LAWS, law_named
 from attitude_control.modes.keys import (
@@ -23,16 +24,15 @@ from attitude_control.modes.keys import (
     mode_index,
 )
 from attitude_control.modes.mode import Mode
-from attitude_control.shared.attitude_filter import FilterKeys
-from attitude_control.shared.keys import SharedKeys
+from plant_sim import keys as plant_keys
 
 
 class ModelKeys(Section):
     """What the flight side believes, where that differs from the truth."""
 
     inertia_kgm2: Inertia | None = None
-    modes: schema.Modes | None = None
-    boom: schema.Boom | None = None
+    modes: plant_keys.Modes | None = None
+    boom: plant_keys.Boom | None = None
     wheel_axes: list[Direction] | None = None
     rotor_inertia_kgm2: Positive | None = None
     orbit_period_s: Positive | None = None

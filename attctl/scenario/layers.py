@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from attctl.craft.tle import is_path
 from attctl.errors import InputError
 from attctl.scenario.formats import migrate
 from attctl.scenario.schema import ALTERNATIVES
+from attctl.scenario.shared_files import built_in_scenarios
+from attctl.scenario.text_files import encoding_of
+from attctl.scenario.tle import is_path
 from attctl.scenario.yaml_text import MAX_DEPTH, KeyPath, parse_yaml
-from attctl.shared_files import built_in_scenarios
-from attctl.text_files import encoding_of
-from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.config.problems import KeyProblem, suggestion
 
 MAX_FILE_BYTES = 1_000_000
 MAX_EXTENDS = 20

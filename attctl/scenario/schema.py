@@ -8,29 +8,23 @@ from pydantic import AfterValidator, ConfigDict, Field, SerializeAsAny, model_va
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.hardware import Actuators, Sensors
 from attctl.scenario.telemetry_keys import Telemetry
-from attitude_control.core.fields import (
-    Auto,
-    Direction,
-    Inertia,
+from attitude_control.config.fields import (
     Moment,
     NonNegative,
     Number,
-    Pair,
     Positive,
     Range,
     Section,
     Triple,
     Turn,
-    UnitQuaternion,
 )
-from attitude_control.core.geomagnetism import Dipole, FieldError, FieldModel
-from attitude_control.core.moments import parse_moment
+from attitude_control.config.moments import parse_moment
+from plant_sim.keys import ATTITUDES, Environment, Initial, Spacecraft
 
 ORBIT_SIZES = ("period_s", "altitude_km", "semi_major_axis_km")
 ORBIT_ELEMENTS = ("eccentricity", "inclination_deg", "raan_deg", "arg_perigee_deg", "true_anomaly_deg")
 ORBIT_STATE = ("position_m", "velocity_mps")
 
-ATTITUDES = ("attitude_deg", "error_deg", "quaternion_xyzw")
 
 # In each section: a key, and the inherited keys that it replaces.
 ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
@@ -41,55 +35,6 @@ ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "initial": dict.fromkeys(ATTITUDES, ATTITUDES),
 }
-
-
-class Mode(Section):
-    frequency_hz: Annotated[float, Field(ge=1e-6, le=1e6)]
-    damping_ratio: Annotated[float, Field(ge=0, le=1)]
-    coupling_sqrtkgm: Triple[Number]
-
-
-Modes = Annotated[list[Mode], Field(max_length=64)]
-
-
-class Boom(Section):
-    length_m: Annotated[float, Field(ge=1e-6, le=1e5)]
-    mass_kg: NonNegative = 0.0
-    tip_mass_kg: NonNegative = 0.0
-    capsule_mass_kg: Positive
-    own_inertia_kgm2: Pair[NonNegative] = [0.0, 0.0]  # transverse, axial
-    bending_radps: Positive | None = None
-    damping_ratio: Annotated[float, Field(ge=0, le=0.1)] = 0.005
-    pivot_m: Triple[Number] = [0.0, 0.0, 0.0]
-    stop_deg: Annotated[float, Field(gt=0, le=85)] = 60.0
-    locked: bool = False
-
-
-Share = Annotated[float, Field(ge=0, le=1)]
-
-
-class Plate(Section):
-    area_m2: Positive
-    normal: Direction
-    centre_m: Triple[Number]
-    two_sided: bool = False
-    drag_coefficient: NonNegative = 2.2
-    specular: Share = 0.3
-    diffuse: Share = 0.1
-
-    @model_validator(mode="after")
-    def _reflects_no_more_than_all(self) -> Self:
-        if self.specular + self.diffuse > 1.0:
-            raise ValueError(f"specular, {self.specular:g}, and diffuse, {self.diffuse:g}, must not sum to more than 1")
-        return self
-
-
-class Spacecraft(Section):
-    inertia_kgm2: Inertia
-    modes: Modes = []
-    boom: Boom | None = None
-    plates: Annotated[list[Plate], Field(max_length=64)] = []
-    residual_dipole_Am2: Triple[Number] | None = None
 
 
 class Orbit(Section):
@@ -105,42 +50,6 @@ class Orbit(Section):
     velocity_mps: Triple[Number] | None = None
     tle: Annotated[list[str], Field(min_length=2, max_length=3)] | None = None  # text or a file is resolved to these
     propagator: Literal["kepler", "j2", "sgp4"] | None = None
-
-
-class Initial(Section):
-    attitude_deg: Triple[Turn] | None = None
-    error_deg: Triple[Turn] | None = None
-    quaternion_xyzw: UnitQuaternion | None = None
-    rate_radps: Triple[Number] | None = None
-    wheel_momentum_Nms: Triple[Number] | None = None
-    modes_sqrtkgm: list[Number] | None = None
-    boom_deg: Pair[Annotated[float, Field(ge=-85, le=85)]] | None = None
-    tip_deflection_m: Pair[Number] | None = None
-
-
-class CyclicTorque(Section):
-    cos_Nm: Triple[Number] = [0.0, 0.0, 0.0]
-    sin_Nm: Triple[Number] = [0.0, 0.0, 0.0]
-    period_s: Auto[Positive] = None
-
-
-class TorqueRamp(Section):
-    rate_Nmps: Triple[Number]
-    until_s: Positive | None = None
-
-
-class Environment(Section):
-    gravity_gradient: bool = True
-    body_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
-    inertial_torque_Nm: Triple[Number] = [0.0, 0.0, 0.0]
-    cyclic_torque: CyclicTorque | None = None
-    torque_ramp: TorqueRamp | None = None
-    magnetic_field: FieldModel = "none"
-    dipole: Dipole = Field(default_factory=Dipole)
-    field_error: FieldError | None = None
-    aerodynamic: bool = True
-    density_scale: NonNegative = 1.0
-    solar_pressure: bool = True
 
 
 class Event(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from attitude_control.core.fields import NonNegative, Number, Positive, Section
+from attitude_control.config.fields import NonNegative, Number, Positive, Section
 
 Face = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 DateOrder = Literal["day_first", "month_first"]

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from attitude_control.core.fields import SMALLEST
-from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.config.fields import SMALLEST
+from attitude_control.config.problems import KeyProblem, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -12,8 +12,8 @@ from attctl.errors import InputError
 from attctl.telemetry.channels import Channel
 from attctl.telemetry.tables import Table
 from attctl.telemetry.times import Timing
-from attitude_control.core.messages import in_order_of
-from attitude_control.core.topics import FIELD_TYPE, IMU_TYPE, JOINTS_TYPE, VECTOR_TYPE, WHEEL_JOINTS
+from attitude_control.framework.messages import in_order_of
+from attitude_control.framework.topics import FIELD_TYPE, IMU_TYPE, JOINTS_TYPE, VECTOR_TYPE, WHEEL_JOINTS
 
 _DATED_S = 7.9e8  # later stamps are from a wall clock
 

@@ -8,7 +8,7 @@ from typing import Any
 from attctl.errors import InputError
 from attctl.scenario.telemetry_keys import Quaternions, Stream, SunCells, Telemetry
 from attctl.telemetry.units import ANGLES, DIPOLES, FIELDS, PURE, RATES, SECONDS, TORQUES, Units, unit_named
-from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.config.problems import KeyProblem, suggestion
 
 TIME = "time"
 _TIME_STEMS: tuple[str, ...] = (

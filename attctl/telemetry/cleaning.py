@@ -9,8 +9,8 @@ import numpy as np
 from attctl.errors import InputError
 from attctl.telemetry.channels import Channel, keys_of
 from attctl.telemetry.tables import Table
-from attitude_control.core.vectors import Array
-from attitude_control.model import WheelSet
+from attitude_control.maths.vectors import Array
+from attitude_control.onboard import WheelSet
 
 _NINES = [
     float(f"{digits}{tail}")

@@ -8,7 +8,7 @@ from attctl.errors import InputError
 from attctl.telemetry.cleaning import rows_text
 from attctl.telemetry.recorded import Recorded
 from attctl.telemetry.tables import Table
-from attitude_control.core.vectors import Array, Places
+from attitude_control.maths.vectors import Array, Places
 
 _MOST_CLASHES = 0.2
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from attctl.assembly.setup import Setup
 from attctl.errors import InputError
-from attctl.run_setup import Setup
 from attctl.scenario.telemetry_keys import Quaternions, Telemetry, Time
 from attctl.telemetry.bags import bag_tables, is_bag
 from attctl.telemetry.channels import TIME, Channel, channels_for, keys_of, mapped

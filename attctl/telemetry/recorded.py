@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from attitude_control.core.vectors import Array
+from attitude_control.maths.vectors import Array
 
 
 @dataclass(frozen=True)

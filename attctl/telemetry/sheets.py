@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from attctl.errors import InputError
-from attctl.text_files import encoding_of
+from attctl.scenario.text_files import encoding_of
 
 MAX_TITLE_LINES = 100
 MAX_LINE_CHARACTERS = 100_000

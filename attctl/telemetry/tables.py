@@ -16,7 +16,7 @@ from attctl.telemetry.headers import Match
 from attctl.telemetry.sheets import Rows, Sheet
 from attctl.telemetry.times import TimeHints, Times, Timing
 from attctl.telemetry.units import PURE, unit_named
-from attitude_control.core.vectors import Array
+from attitude_control.maths.vectors import Array
 
 _CHUNK_ROWS = 8192
 

@@ -13,9 +13,9 @@ import numpy as np
 from attctl.errors import InputError
 from attctl.telemetry.cells import CellError, Numbers, is_missing
 from attctl.telemetry.units import DAYS, SECONDS
-from attitude_control.core.earth import DAY_S
-from attitude_control.core.moments import read_written, time_of_day_s
-from attitude_control.core.vectors import Array
+from attitude_control.astro.earth import DAY_S
+from attitude_control.config.moments import read_written, time_of_day_s
+from attitude_control.maths.vectors import Array
 
 # Unix time at each count's zero. GPS time has been 18 s ahead of UTC since 2017.
 _ZERO_S = {"jd": -2440587.5 * DAY_S, "mjd": -40587.0 * DAY_S, "serial": -25569.0 * DAY_S, "gps": 315964800.0 - 18.0}

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.config.problems import KeyProblem, suggestion
 from attitude_control.law import Law
 
 LAWS = (

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_control.core.block import Bus, reads, writes
-from attitude_control.core.signals import LIST, MODE, VECTOR, Item, Signal
-from attitude_control.core.task import Task
-from attitude_control.core.vectors import Array, add_scaled, put, sub, vec
+from attitude_control.framework.block import Bus, reads, writes
+from attitude_control.framework.signals import LIST, MODE, VECTOR, Item, Signal
+from attitude_control.framework.task import Task
+from attitude_control.maths.vectors import Array, add_scaled, put, sub, vec
 from attitude_control.signals import STEADY_TORQUE
 
 ARBITER = "arbiter/demands"

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.core.filters import lag_fraction
-from attitude_control.core.parts import Column, Condition, Derived, Panel, Parts, recorded_signals
-from attitude_control.core.signals import Item, Signal
-from attitude_control.core.task import Idle, Task
-from attitude_control.core.vectors import Array
+from attitude_control.allocation.unloader import Unloader, is_served
+from attitude_control.framework.parts import Column, Condition, Derived, Panel, Parts, recorded_signals
+from attitude_control.framework.signals import Item, Signal
+from attitude_control.framework.task import Idle, Task
+from attitude_control.maths.filters import lag_fraction
+from attitude_control.maths.vectors import Array
 from attitude_control.modes.arbiter import (
     CONTROL_TORQUE,
     HANDED_ANGLES,
@@ -25,7 +26,6 @@ from attitude_control.modes.arbiter import (
     arbiter,
 )
 from attitude_control.modes.scope import Scope, joint_actions
-from attitude_control.shared.unloading import Unloader, is_served
 from attitude_control.signals import (
     DIPOLE_COMMAND,
     EXCESS_MOMENTUM,

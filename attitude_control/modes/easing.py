@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.controllers.slew import SlewBus, SlewLimits, plan_slew, put_reference
-from attitude_control.core.block import reads
-from attitude_control.core.rotations import wrapped
-from attitude_control.core.signals import VECTOR, array
-from attitude_control.core.vectors import ZERO, Vec3, sub, vec
+from attitude_control.framework.block import reads
+from attitude_control.framework.signals import VECTOR, array
+from attitude_control.guidance.slew import SlewBus, plan_slew, put_reference
+from attitude_control.law import SlewLimits
+from attitude_control.maths.rotations import wrapped
+from attitude_control.maths.vectors import ZERO, Vec3, sub, vec
 from attitude_control.modes.arbiter import HANDED_ANGLES, HANDED_RATES, HANDED_REFERENCE
 from attitude_control.signals import MODE_CHANGES
 

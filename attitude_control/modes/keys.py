@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from attitude_control.core.fields import NonNegative, Number, Section
-from attitude_control.core.problems import KeyProblem, suggestion
+from attitude_control.config.fields import NonNegative, Number, Section
+from attitude_control.config.problems import KeyProblem, suggestion
 
 MAX_MODES, MAX_TRANSITIONS = 16, 64
 MAX_LOST = 80

@@ -7,16 +7,16 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_control.core.block import Bus, reads, state, writes
-from attitude_control.core.fields import Section
-from attitude_control.core.health import ABSENT
-from attitude_control.core.parts import Action, Column, Derived, Edit, Parts, Watched, count_time
-from attitude_control.core.problems import KeyProblem, suggestion
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import ENTERED, LIST, MODE, PAIR, SCALAR, TIME, Signal, array
-from attitude_control.core.task import Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.vectors import Array, put
+from attitude_control.config.fields import Section
+from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.framework.block import Bus, reads, state, writes
+from attitude_control.framework.health import ABSENT
+from attitude_control.framework.parts import Action, Column, Derived, Edit, Parts, Watched, count_time
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import ENTERED, LIST, MODE, PAIR, SCALAR, TIME, Signal, array
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Period
+from attitude_control.maths.vectors import Array, put
 from attitude_control.modes.keys import MAX_MODES, MAX_TRANSITIONS, Transition, mode_index
 from attitude_control.signals import MODE_CHANGES
 

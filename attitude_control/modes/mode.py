@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from attitude_control.core.problems import KeyProblem
+from attitude_control.config.problems import KeyProblem
 from attitude_control.law import Law, LawSettings
 
 

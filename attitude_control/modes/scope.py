@@ -7,16 +7,15 @@ from typing import Any
 
 from pydantic import create_model
 
-from attitude_control.controllers.slew import SlewLimits
-from attitude_control.core.fields import Section
-from attitude_control.core.parts import Action, Edit, Service, of_kind
-from attitude_control.core.problems import KeyProblem, suggestion
-from attitude_control.core.signals import Item, items_of
-from attitude_control.core.task import Idle, Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import Topic
-from attitude_control.core.vectors import vec
-from attitude_control.law import Entry, Program
+from attitude_control.config.fields import Section
+from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.framework.parts import Action, Edit, Service, of_kind
+from attitude_control.framework.signals import Item, items_of
+from attitude_control.framework.task import Idle, Task
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import Topic
+from attitude_control.law import Entry, Program, SlewLimits
+from attitude_control.maths.vectors import vec
 from attitude_control.modes.easing import Easing, EasingBus
 from attitude_control.modes.mode import Mode
 from attitude_control.signals import REFERENCES, TOPICS

@@ -5,8 +5,8 @@ import time
 
 from rclpy.node import Node
 
-from attitude_control.core.graph import Graph, Route
-from attitude_control.core.vectors import Array
+from attitude_control.framework.graph import Graph, Route
+from attitude_control.maths.vectors import Array
 from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.wire import Wire
 

@@ -11,10 +11,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from attitude_control.core.graph import Graph, Route
-from attitude_control.core.machine import Machine
-from attitude_control.core.messages import stamp_tick
-from attitude_control.core.table import SamplingError
+from attitude_control.framework.graph import Graph, Route
+from attitude_control.framework.machine import Machine
+from attitude_control.framework.messages import stamp_tick
+from attitude_control.framework.table import SamplingError
 from attitude_control.nodes.links import QUEUE_DEPTH, FreeInlet, Inlet, Outlet, OutsiderInlet
 from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.peers import SILENCE_S, Peers, State

@@ -4,7 +4,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Int64
 
-from attitude_control.core.messages import NS_PER_S, stamp_ns
+from attitude_control.framework.messages import NS_PER_S, stamp_ns
 from attitude_control.nodes.links import LEAD_TICKS, QUEUE_DEPTH, Outlet
 from attitude_control.nodes.lockstep import (
     HOUSEKEEPING_S,

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from rclpy.serialization import deserialize_message
 
-from attitude_control.core.graph import Graph, Route
-from attitude_control.core.messages import NS_PER_S, Codec, stamp_ns, stamp_tick
-from attitude_control.core.vectors import Array
+from attitude_control.framework.graph import Graph, Route
+from attitude_control.framework.messages import NS_PER_S, Codec, stamp_ns, stamp_tick
+from attitude_control.maths.vectors import Array
 from attitude_control.nodes.cdr import serialised
 
 # A message's parts: CDR's own four bytes, the stamp's two numbers, then fixed bytes and values by turns.

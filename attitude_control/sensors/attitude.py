@@ -1,11 +1,11 @@
 """A three-axis attitude sensor on the hub."""
 
-from attitude_control.core.fields import AngleDevice
-from attitude_control.core.parts import DEGREES, Parts, record
-from attitude_control.core.signals import VECTOR, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import AngleDevice
+from attitude_control.framework.parts import DEGREES, Parts, record
+from attitude_control.framework.signals import VECTOR, Signal
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import AXES, ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.onboard import FlightModel
 
 NODE = "attitude_sensor"
 

@@ -5,20 +5,19 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from attitude_control.core.block import Bus, reads, state, writes
-from attitude_control.core.fields import AngleDevice, Degrees, NonNegative, Pair
-from attitude_control.core.parts import DEGREES, Column, Parts, count_time
-from attitude_control.core.settings import PeriodSetting
-from attitude_control.core.signals import SCALAR, Signal
-from attitude_control.core.task import Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import AngleDevice, Degrees, NonNegative, Pair
+from attitude_control.framework.block import Bus, reads, state, writes
+from attitude_control.framework.parts import DEGREES, Column, Parts, count_time
+from attitude_control.framework.settings import PeriodSetting
+from attitude_control.framework.signals import SCALAR, Signal
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import PITCH_MEASURED, ROLL_MEASURED
 
 NODE = "earth_sensor"
 
-ROLL_MEASURED = Signal("roll_measured_rad", SCALAR, "3-2-1 roll; NaN with no reading.")
-PITCH_MEASURED = Signal("pitch_measured_rad", SCALAR, "3-2-1 pitch; NaN with no reading.")
 EARTH_LOST = Signal("earth_sensor_lost_s", SCALAR, "Time so far with no reading.")
 READINGS, NEVER_HALTS = [ROLL_MEASURED, PITCH_MEASURED], True
 

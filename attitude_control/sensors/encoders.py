@@ -1,15 +1,14 @@
 """The encoders of a boom's gimbal."""
 
-from attitude_control.core.fields import AngleDevice
-from attitude_control.core.parts import DEGREES, Parts, record
-from attitude_control.core.signals import PAIR, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import GIMBAL_JOINTS, JOINTS_TYPE, Topic
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import AngleDevice
+from attitude_control.framework.parts import DEGREES, Parts, record
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import GIMBAL_JOINTS, JOINTS_TYPE, Topic
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import GIMBAL_ANGLES
 
 NODE = "gimbal_boom"
 
-GIMBAL_ANGLES = Signal("gimbal_angles_rad", PAIR, "The inner (roll) and outer (pitch) angles.")
 READINGS, NEVER_HALTS = [GIMBAL_ANGLES], False
 
 

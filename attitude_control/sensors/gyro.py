@@ -2,16 +2,14 @@
 
 import math
 
-from attitude_control.core.fields import Degrees, NonNegative, Number, Sensor
-from attitude_control.core.parts import DEGREES, Column, Parts
-from attitude_control.core.signals import SCALAR, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import Degrees, NonNegative, Number, Sensor
+from attitude_control.framework.parts import DEGREES, Column, Parts
+from attitude_control.framework.timeline import Period
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import GYRO_YAW, GYRO_YAW_RATE
 
 NODE = "yaw_gyro"
 
-GYRO_YAW = Signal("gyro_yaw_rad", SCALAR, "Yaw from the orbit frame, as the integral of its rate.")
-GYRO_YAW_RATE = Signal("gyro_yaw_rate_radps", SCALAR, "The z rate, from the orbit frame.")
 READINGS, NEVER_HALTS = [GYRO_YAW, GYRO_YAW_RATE], True
 
 

@@ -1,17 +1,16 @@
 """A three-axis magnetometer."""
 
-from attitude_control.core.correction import Correction
-from attitude_control.core.fields import Degrees, NonNegative, Number, ScaleError, Section, Sensor, Triple
-from attitude_control.core.parts import Parts, record, xyz
-from attitude_control.core.signals import VECTOR, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import FIELD_TYPE, Topic
-from attitude_control.core.vectors import mat, vec
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import Degrees, NonNegative, Number, ScaleError, Section, Sensor, Triple
+from attitude_control.estimation.conditioning import Correction
+from attitude_control.framework.parts import Parts, record, xyz
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import FIELD_TYPE, Topic
+from attitude_control.maths.vectors import mat, vec
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import FIELD_MEASURED
 
 NODE = "magnetometer"
 
-FIELD_MEASURED = Signal("field_measured_T", VECTOR, "The field in body axes.")
 READINGS, NEVER_HALTS = [FIELD_MEASURED], True
 
 

@@ -2,9 +2,8 @@
 
 import math
 
-from attitude_control.core.correction import Correction
-from attitude_control.core.earth import HOUR_S
-from attitude_control.core.fields import (
+from attitude_control.astro.earth import HOUR_S
+from attitude_control.config.fields import (
     Auto,
     Degrees,
     NonNegative,
@@ -15,12 +14,13 @@ from attitude_control.core.fields import (
     Sensor,
     Triple,
 )
-from attitude_control.core.parts import Parts, record, xyz
-from attitude_control.core.signals import VECTOR, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import IMU_TYPE, Topic
-from attitude_control.core.vectors import IDENTITY, vec
-from attitude_control.model import FlightModel
+from attitude_control.estimation.conditioning import Correction
+from attitude_control.framework.parts import Parts, record, xyz
+from attitude_control.framework.signals import VECTOR, Signal
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import IMU_TYPE, Topic
+from attitude_control.maths.vectors import IDENTITY, vec
+from attitude_control.onboard import FlightModel
 
 NODE = "rate_gyro"
 

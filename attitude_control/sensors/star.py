@@ -5,18 +5,18 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from attitude_control.core.block import Bus, reads, writes
-from attitude_control.core.fields import AngleDevice, Turn
-from attitude_control.core.parts import DEGREES, Column, Parts
-from attitude_control.core.settings import Setting
-from attitude_control.core.signals import PAIR, SCALAR, Signal
-from attitude_control.core.table import Table, linear_vector
-from attitude_control.core.task import Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
-from attitude_control.core.vectors import Vec3
-from attitude_control.model import FlightModel
-from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
+from attitude_control.config.fields import AngleDevice, Turn
+from attitude_control.framework.block import Bus, reads, writes
+from attitude_control.framework.parts import DEGREES, Column, Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import PAIR, SCALAR, Signal
+from attitude_control.framework.table import Table, linear_vector
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
+from attitude_control.maths.vectors import Vec3
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import PITCH_MEASURED, ROLL_MEASURED
 
 NODE = "star_sensor"
 

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from attitude_control.core.fields import Degrees, Direction, HalfAngle, NonNegative, Positive, Sensor, Triple
-from attitude_control.core.parts import Parts, record, xyz
-from attitude_control.core.signals import Signal, array
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import INERTIAL_FRAME, Topic
-from attitude_control.core.vectors import Vec3, scale, vec
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import Degrees, Direction, HalfAngle, NonNegative, Positive, Sensor, Triple
+from attitude_control.framework.parts import Parts, record, xyz
+from attitude_control.framework.signals import Signal, array
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import INERTIAL_FRAME, Topic
+from attitude_control.maths.vectors import Vec3, scale, vec
+from attitude_control.onboard import FlightModel
 
 NODE = "star_tracker"
 

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from attitude_control.core.fields import Degrees, Direction, HalfAngle, NonNegative, Section, Sensor, Triple
-from attitude_control.core.parts import Parts, record, xyz
-from attitude_control.core.signals import VECTOR, Signal
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import VECTOR_TYPE, Topic
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import Degrees, Direction, HalfAngle, NonNegative, Section, Sensor, Triple
+from attitude_control.framework.parts import Parts, record, xyz
+from attitude_control.framework.signals import VECTOR, Signal
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import VECTOR_TYPE, Topic
+from attitude_control.onboard import FlightModel
 
 NODE = "sun_sensor"
 

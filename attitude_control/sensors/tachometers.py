@@ -2,16 +2,17 @@
 
 import math
 
-from attitude_control.core.fields import NonNegative, Number, Sensor
-from attitude_control.core.health import HEALTH
-from attitude_control.core.parts import Parts, numbered, record, watched
-from attitude_control.core.task import Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic
-from attitude_control.health.readings import LEAST_SAMPLES, repeats_needed
-from attitude_control.health.rotors import Rotor, rotor_of
-from attitude_control.health.tachometers import TACHOMETER_READINGS, TACHOMETERS_HEALTH, WHEEL_SPEEDS, TachometerWatch
-from attitude_control.model import FlightModel
+from attitude_control.config.fields import NonNegative, Number, Sensor
+from attitude_control.fdir.readings import LEAST_SAMPLES, repeats_needed
+from attitude_control.fdir.rotors import Rotor, rotor_of
+from attitude_control.fdir.tachometers import TACHOMETERS_HEALTH, TachometerWatch
+from attitude_control.framework.health import HEALTH
+from attitude_control.framework.parts import Parts, numbered, record, watched
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import TACHOMETER_READINGS, WHEEL_SPEEDS
 
 NODE = "reaction_wheels"
 

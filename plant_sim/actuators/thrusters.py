@@ -2,9 +2,9 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import reads
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.vectors import clip
+from attitude_control.framework.block import reads
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.maths.vectors import clip
 from attitude_control.signals import THRUSTER_COMMANDS
 from plant_sim.truth import THRUSTER_IMPULSE, THRUSTER_TORQUE, PlantBus, drives
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import per, reads, state
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import SCALAR
-from attitude_control.core.vectors import clip
+from attitude_control.framework.block import per, reads, state
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import SCALAR
+from attitude_control.maths.vectors import clip
 from attitude_control.signals import MOTOR_COMMANDS
 from plant_sim.truth import (
     MOTOR_TORQUES,

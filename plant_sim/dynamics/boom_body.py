@@ -2,11 +2,11 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import state
-from attitude_control.core.rotations import Quat, quat, quat_add_scaled, quat_rate
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import array
-from attitude_control.core.vectors import clip, put, vec
+from attitude_control.framework.block import state
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import array
+from attitude_control.maths.rotations import Quat, quat, quat_add_scaled, quat_rate
+from attitude_control.maths.vectors import clip, put, vec
 from plant_sim.dynamics.boom_equations import SPEEDS, Structure, fill_forces, fill_mass_matrix, pose_of, solve
 from plant_sim.dynamics.rigid_body import (
     RK4_REACH,

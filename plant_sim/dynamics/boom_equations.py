@@ -12,8 +12,8 @@ of Ia. The sphere turns at G u = ω + γx' R x + γy' y, and feels no gravity to
 import math
 from typing import NamedTuple
 
-from attitude_control.core.rotations import Quat, to_body
-from attitude_control.core.vectors import (
+from attitude_control.maths.rotations import Quat, to_body
+from attitude_control.maths.vectors import (
     ZERO,
     Array,
     Mat3,

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.block import per, state
-from attitude_control.core.rotations import quat, quat_add_scaled, quat_rate
-from attitude_control.core.settings import PeriodSetting
-from attitude_control.core.signals import LIST
-from attitude_control.core.vectors import ZERO, Array, Mat3, add_scaled, cross, dot, matvec, sub, vec
+from attitude_control.framework.block import per, state
+from attitude_control.framework.settings import PeriodSetting
+from attitude_control.framework.signals import LIST
+from attitude_control.maths.rotations import quat, quat_add_scaled, quat_rate
+from attitude_control.maths.vectors import ZERO, Array, Mat3, add_scaled, cross, dot, matvec, sub, vec
 from plant_sim.dynamics.rigid_body import (
     RK4_REACH,
     RK4_WEIGHT,

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import out_of_line, writes
-from attitude_control.core.rotations import Quat, put_unit_quat, quat, quat_add_scaled, quat_rate, to_body
-from attitude_control.core.settings import PeriodSetting
-from attitude_control.core.signals import DIVERGED
-from attitude_control.core.vectors import (
+from attitude_control.framework.block import out_of_line, writes
+from attitude_control.framework.settings import PeriodSetting
+from attitude_control.framework.signals import DIVERGED
+from attitude_control.maths.rotations import Quat, put_unit_quat, quat, quat_add_scaled, quat_rate, to_body
+from attitude_control.maths.vectors import (
     Array,
     Mat3,
     Vec3,

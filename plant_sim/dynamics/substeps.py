@@ -6,7 +6,7 @@ instability, or calm a motion that nothing damps.
 
 import math
 
-from attitude_control.core.vectors import clip
+from attitude_control.maths.vectors import clip
 
 # For motion that may have no damping of its own. RK4 then takes 1% off it in 20,000 cycles.
 MAX_PHASE_RAD = 0.1

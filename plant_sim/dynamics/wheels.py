@@ -3,10 +3,10 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import out_of_line, per, state, writes
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import DIVERGED, LIST
-from attitude_control.core.vectors import ZERO, Array, add_scaled, clip, put, vec
+from attitude_control.framework.block import out_of_line, per, state, writes
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import DIVERGED, LIST
+from attitude_control.maths.vectors import ZERO, Array, add_scaled, clip, put, vec
 from plant_sim.dynamics.substeps import MAX_PHASE_RAD, MAX_SUBSTEPS, substeps_for
 from plant_sim.truth import (
     MOTOR_TORQUES,

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from attitude_control.core.geomagnetism import FieldError
-from attitude_control.core.table import Sampler
-from attitude_control.core.vectors import Array
+from attitude_control.astro.geomagnetism import FieldError
+from attitude_control.framework.table import Sampler
+from attitude_control.maths.vectors import Array
 
 _WAVES = 128
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.settings import PeriodSetting
-from attitude_control.core.vectors import dot, norm, vec
+from attitude_control.framework.settings import PeriodSetting
+from attitude_control.maths.vectors import dot, norm, vec
 from plant_sim.truth import FIELD, PLATE_PRESSURE, RATE, TORQUES_COARSE, PlantBus, drives, senses
 
 # On a torque that goes through a phase θ in a step, HeldTorque is off by 5θ²/12 of it: here, 1%.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attitude_control.core.earth import MU_M3PS2
-from attitude_control.core.rotations import from_euler, multiply, to_parent
-from attitude_control.core.vectors import Array
+from attitude_control.astro.earth import MU_M3PS2
+from attitude_control.maths.rotations import from_euler, multiply, to_parent
+from attitude_control.maths.vectors import Array
 
 _NEWTON_STEPS = 60
 _NEWTON_TOLERANCE_RAD = 1e-13

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.rotations import quat, to_body
-from attitude_control.core.table import Table, linear_vector
-from attitude_control.core.vectors import Vec3, cross, put, vec
+from attitude_control.framework.table import Table, linear_vector
+from attitude_control.maths.rotations import quat, to_body
+from attitude_control.maths.vectors import Vec3, cross, put, vec
 from plant_sim.truth import ATTITUDE, FIELD, RESIDUAL_TORQUE, PlantBus, drives, senses
 
 

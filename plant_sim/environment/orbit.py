@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from attitude_control.core.ephemeris import Ephemeris
-from attitude_control.core.rotations import orbit_axes
-from attitude_control.core.settings import PeriodSetting
-from attitude_control.core.table import Sampler, Table, hermite
-from attitude_control.core.vectors import Array, Mat3, Vec3, dot, mat, put, scale, vec
+from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.framework.settings import PeriodSetting
+from attitude_control.framework.table import Sampler, Table, hermite
+from attitude_control.maths.rotations import orbit_axes
+from attitude_control.maths.vectors import Array, Mat3, Vec3, dot, mat, put, scale, vec
 from plant_sim.environment.kepler import Conic
 from plant_sim.truth import GRAVITY_STAGES, POSITION, VELOCITY, PlantBus, drives
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from attitude_control.core.rotations import quat, to_body
-from attitude_control.core.table import Table, linear, linear_vector
-from attitude_control.core.vectors import ZERO, Array, add_scaled, cross, dot, put, scale, vec
+from attitude_control.framework.table import Table, linear, linear_vector
+from attitude_control.maths.rotations import quat, to_body
+from attitude_control.maths.vectors import ZERO, Array, add_scaled, cross, dot, put, scale, vec
 from plant_sim import truth
 from plant_sim.truth import PlantBus, drives, senses
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.core.earth import DAY_S, J2, J2000_JULIAN_DAY, MU_M3PS2, RADIUS_M, days_since_j2000
-from attitude_control.core.table import SamplingError
-from attitude_control.core.vectors import Array
+from attitude_control.astro.earth import DAY_S, J2, J2000_JULIAN_DAY, MU_M3PS2, RADIUS_M, days_since_j2000
+from attitude_control.framework.table import SamplingError
+from attitude_control.maths.vectors import Array
 
 _SGP4_FAULTS = {
     1: "SGP4 has taken the mean eccentricity out of range, as it does to stale elements or near a decay",

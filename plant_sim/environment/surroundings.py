@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from attitude_control.core.earth import RADIUS_M, ROTATION_RADPS
-from attitude_control.core.vectors import Array
+from attitude_control.astro.earth import RADIUS_M, ROTATION_RADPS
+from attitude_control.maths.vectors import Array
 
 SOLAR_PRESSURE_PA = 1361.0 / 299_792_458.0  # at one astronomical unit
 FLATTENING = 1.0 / 298.257223563  # WGS 84

@@ -3,11 +3,11 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.core.block import state
-from attitude_control.core.rotations import quat, to_body
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import VECTOR
-from attitude_control.core.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, sub, vec
+from attitude_control.framework.block import state
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import VECTOR
+from attitude_control.maths.rotations import quat, to_body
+from attitude_control.maths.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, sub, vec
 from plant_sim.truth import (
     AERODYNAMIC_TORQUE,
     ATTITUDE,

@@ -5,12 +5,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import reads, writes
-from attitude_control.core.parts import Parts
-from attitude_control.core.rotations import orbit_axes, quat, to_body
-from attitude_control.core.settings import Setting
-from attitude_control.core.signals import MODE
-from attitude_control.core.vectors import ZERO, Mat3, Vec3, clip, vec
+from attitude_control.framework.block import reads, writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import MODE
+from attitude_control.maths.rotations import orbit_axes, quat, to_body
+from attitude_control.maths.vectors import ZERO, Mat3, Vec3, clip, vec
 from attitude_control.sensors.attitude import ATTITUDE_MEASURED, NODE, Keys
 from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, angle_sensor_parts

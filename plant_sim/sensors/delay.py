@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from attitude_control.core.block import Role, reads, state, writes
-from attitude_control.core.parts import Part, Parts, of_kind
-from attitude_control.core.problems import KeyProblem
-from attitude_control.core.signals import ENTERED, LIST, Item
-from attitude_control.core.task import Task
-from attitude_control.core.timeline import Timeline
-from attitude_control.core.topics import Topic
+from attitude_control.config.problems import KeyProblem
+from attitude_control.framework.block import Role, reads, state, writes
+from attitude_control.framework.parts import Part, Parts, of_kind
+from attitude_control.framework.signals import ENTERED, LIST, Item
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Timeline
+from attitude_control.framework.topics import Topic
 from plant_sim.truth import SensorBus
 
 MAX_DELAY_STEPS = 256

@@ -5,12 +5,13 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
-from attitude_control.core.parts import Parts
-from attitude_control.core.rotations import quat, to_body
-from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import ZERO, clip, norm, scale, vec
-from attitude_control.sensors.earth import NODE, PITCH_MEASURED, ROLL_MEASURED, Keys
+from attitude_control.framework.block import writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.maths.rotations import quat, to_body
+from attitude_control.maths.vectors import ZERO, clip, norm, scale, vec
+from attitude_control.sensors.earth import NODE, Keys
+from attitude_control.signals import PITCH_MEASURED, ROLL_MEASURED
 from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
 from plant_sim.sensors.readout import (

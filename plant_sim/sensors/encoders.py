@@ -4,12 +4,13 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
-from attitude_control.core.parts import Parts
-from attitude_control.core.settings import Setting
-from attitude_control.core.task import Task
-from attitude_control.core.vectors import ZERO
-from attitude_control.sensors.encoders import GIMBAL_ANGLES, NODE, Keys
+from attitude_control.framework.block import writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.task import Task
+from attitude_control.maths.vectors import ZERO
+from attitude_control.sensors.encoders import NODE, Keys
+from attitude_control.signals import GIMBAL_ANGLES
 from plant_sim.sensors.faults import angle_sigma, sensor_faults
 from plant_sim.sensors.mounting import Mounting
 from plant_sim.sensors.readout import (

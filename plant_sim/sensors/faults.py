@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from attitude_control.core.faults import Fault, Size
+from attitude_control.framework.faults import Fault, Size
 from plant_sim.sensors.readout import BIASED, DRIFT_TIME_S, DRIFTING, NOISY
 
 USUAL_SIGMAS, MOST_SIGMAS = 10.0, 1e6

@@ -5,15 +5,16 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import reads, state, writes
-from attitude_control.core.fields import Number, Section
-from attitude_control.core.parts import Action, Edit, Parts, fault
-from attitude_control.core.rotations import orbit_axes, quat, to_body
-from attitude_control.core.settings import PeriodSetting, Setting
-from attitude_control.core.signals import ENTERED, SCALAR
-from attitude_control.core.task import Task
-from attitude_control.core.vectors import ZERO, Vec3, cross, dot, norm, scale, vec
-from attitude_control.sensors.gyro import GYRO_YAW, GYRO_YAW_RATE, NODE, Keys
+from attitude_control.config.fields import Number, Section
+from attitude_control.framework.block import reads, state, writes
+from attitude_control.framework.parts import Action, Edit, Parts, fault
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import ENTERED, SCALAR
+from attitude_control.framework.task import Task
+from attitude_control.maths.rotations import orbit_axes, quat, to_body
+from attitude_control.maths.vectors import ZERO, Vec3, cross, dot, norm, scale, vec
+from attitude_control.sensors.gyro import NODE, Keys
+from attitude_control.signals import GYRO_YAW, GYRO_YAW_RATE
 from plant_sim.sensors.faults import sensor_faults, sigma_of
 from plant_sim.sensors.mounting import Mounting
 from plant_sim.sensors.readout import (

@@ -5,13 +5,14 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import state, writes
-from attitude_control.core.earth import HOUR_S
-from attitude_control.core.parts import Parts
-from attitude_control.core.settings import Setting
-from attitude_control.core.signals import VECTOR
-from attitude_control.core.vectors import ZERO, Mat3, Vec3, dot, scale, vec
-from attitude_control.sensors.magnetometer import FIELD_MEASURED, NODE, Keys
+from attitude_control.astro.earth import HOUR_S
+from attitude_control.framework.block import state, writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import VECTOR
+from attitude_control.maths.vectors import ZERO, Mat3, Vec3, dot, scale, vec
+from attitude_control.sensors.magnetometer import NODE, Keys
+from attitude_control.signals import FIELD_MEASURED
 from plant_sim.sensors.faults import sigma_of
 from plant_sim.sensors.mounting import Mounting, response, sensor_parts
 from plant_sim.sensors.readout import (

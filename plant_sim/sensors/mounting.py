@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attitude_control.core.block import Block, Wire
-from attitude_control.core.fields import Degrees, Section
-from attitude_control.core.parts import Action, Edit, Parts, fault
-from attitude_control.core.rotations import Quat, quat_of_turn, to_parent
-from attitude_control.core.task import Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.vectors import IDENTITY, ZERO, Mat3, mat, vec
+from attitude_control.config.fields import Degrees, Section
+from attitude_control.framework.block import Block, Wire
+from attitude_control.framework.parts import Action, Edit, Parts, fault
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Period
+from attitude_control.maths.rotations import Quat, quat_of_turn, to_parent
+from attitude_control.maths.vectors import IDENTITY, ZERO, Mat3, mat, vec
 from plant_sim.environment.orbit import Orbit
 from plant_sim.sensors.faults import Sigma, sensor_faults
 

@@ -5,12 +5,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import state, writes
-from attitude_control.core.earth import HOUR_S
-from attitude_control.core.parts import Parts
-from attitude_control.core.settings import Setting
-from attitude_control.core.signals import VECTOR
-from attitude_control.core.vectors import ZERO, Mat3, Vec3, clip, dot, vec
+from attitude_control.astro.earth import HOUR_S
+from attitude_control.framework.block import state, writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import VECTOR
+from attitude_control.maths.vectors import ZERO, Mat3, Vec3, clip, dot, vec
 from attitude_control.sensors.rate_gyro import NODE, RATE_MEASURED, Keys
 from plant_sim.sensors.faults import sigma_of
 from plant_sim.sensors.mounting import Mounting, response, sensor_parts

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from attitude_control.core.block import state
-from attitude_control.core.settings import Setting
-from attitude_control.core.signals import SCALAR
-from attitude_control.core.vectors import Vec3
+from attitude_control.framework.block import state
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import SCALAR
+from attitude_control.maths.vectors import Vec3
 from plant_sim.truth import SensorBus
 
 BIASED, DRIFTING, NOISY = range(3)

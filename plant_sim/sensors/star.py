@@ -5,11 +5,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
-from attitude_control.core.parts import Parts
-from attitude_control.core.rotations import quat, to_body
-from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import ZERO, Vec3
+from attitude_control.framework.block import writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.maths.rotations import quat, to_body
+from attitude_control.maths.vectors import ZERO, Vec3
 from attitude_control.sensors.star import NODE, STAR_TANGENTS, Keys
 from plant_sim.sensors.faults import angle_sigma
 from plant_sim.sensors.mounting import Mounting, angle_sensor_parts

@@ -5,12 +5,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
-from attitude_control.core.earth import RADIUS_M
-from attitude_control.core.parts import Parts
-from attitude_control.core.rotations import Quat, multiply, quat, quat_of_turn, swing, to_body
-from attitude_control.core.settings import Setting
-from attitude_control.core.vectors import ZERO, Mat3, Vec3, add_scaled, dot, norm, scale, triad, vec
+from attitude_control.astro.earth import RADIUS_M
+from attitude_control.framework.block import writes
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.maths.rotations import Quat, multiply, quat, quat_of_turn, swing, to_body
+from attitude_control.maths.vectors import ZERO, Mat3, Vec3, add_scaled, dot, norm, scale, triad, vec
 from attitude_control.sensors.star_tracker import ARCSEC_RAD, NODE, QUATERNION_MEASURED, Keys
 from plant_sim import truth
 from plant_sim.sensors.faults import sigma_of

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import writes
-from attitude_control.core.earth import RADIUS_M
-from attitude_control.core.parts import Parts
-from attitude_control.core.rotations import Quat, quat, quat_of_turn, to_body
-from attitude_control.core.vectors import ZERO, Array, Vec3, add_scaled, dot, norm, put, scale, unit, vec
+from attitude_control.astro.earth import RADIUS_M
+from attitude_control.framework.block import writes
+from attitude_control.framework.parts import Parts
+from attitude_control.maths.rotations import Quat, quat, quat_of_turn, to_body
+from attitude_control.maths.vectors import ZERO, Array, Vec3, add_scaled, dot, norm, put, scale, unit, vec
 from attitude_control.sensors.sun import NODE, SUN_MEASURED, Keys
 from plant_sim import truth
 from plant_sim.sensors.faults import angle_sigma

@@ -4,16 +4,16 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.core.block import per, state, writes
-from attitude_control.core.faults import Fault
-from attitude_control.core.parts import Parts
-from attitude_control.core.problems import KeyProblem
-from attitude_control.core.settings import Setting
-from attitude_control.core.signals import LIST
-from attitude_control.core.task import Task
-from attitude_control.core.vectors import ZERO
-from attitude_control.health.tachometers import TACHOMETER_READINGS
+from attitude_control.config.problems import KeyProblem
+from attitude_control.framework.block import per, state, writes
+from attitude_control.framework.faults import Fault
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import LIST
+from attitude_control.framework.task import Task
+from attitude_control.maths.vectors import ZERO
 from attitude_control.sensors.tachometers import NODE, Keys
+from attitude_control.signals import TACHOMETER_READINGS
 from plant_sim.sensors.faults import sigma_of, sized_faults
 from plant_sim.sensors.mounting import Mounting
 from plant_sim.sensors.readout import (

@@ -21,7 +21,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from nav_msgs.msg import Odometry
 
 import attctl
-from attctl.simulation import load_simulation
+from attctl.assembly.simulation import load_simulation
 
 NAME = next((word.split(":=")[1] for word in sys.argv if word.startswith("name:=")), "gyroless_yaw")
 SCENARIO = {"flexible_spacecraft": "flexible", "gravity_boom": "gravity_boom_offset", "mission": "cubesat_mission"}.get(

@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 
 import attctl
 from attctl.analysis.periodic import floquet_multipliers
-from attctl.simulation import overridden_layers
-from attitude_control.design.floquet import jacobian, multipliers
+from attctl.assembly.simulation import overridden_layers
+from attitude_control.maths.floquet import jacobian, multipliers
 from support import attitudes, peak, settling_s, vectors
 
 EACH_STEP = {"record_period_s": 1}

@@ -10,7 +10,7 @@ import attctl
 from attctl.analysis.linear import linearise
 from attctl.analysis.margins import margins_of
 from attctl.analysis.scenarios import steady_layers
-from attctl.simulation import load_simulation, overridden_layers, simulation_from
+from attctl.assembly.simulation import load_simulation, overridden_layers, simulation_from
 from support import peak, settling_s, vectors, window
 
 AXES = ("roll", "pitch", "yaw")

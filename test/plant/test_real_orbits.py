@@ -10,9 +10,9 @@ from sgp4.api import Satrec
 from sgp4.io import fix_checksum
 from sgp4.propagation import gstime
 
-from attctl.simulation import load_simulation
-from attitude_control.core import earth
-from attitude_control.core.sun import sun_direction
+from attctl.assembly.simulation import load_simulation
+from attitude_control.astro import earth
+from attitude_control.astro.sun import sun_direction
 from plant_sim.environment.surroundings import height_m
 from support import MU, attitudes, bare, vectors
 

@@ -10,9 +10,9 @@ from scipy.spatial.transform import Rotation
 
 import attctl
 from attctl.errors import InputError
-from attitude_control.core.filters import biquad, tustin
-from attitude_control.core.structures import boom_masses
-from attitude_control.design.gravity_boom import capacity_Nm as capacity_of
+from attitude_control.laws.gravity_boom.design import capacity_Nm as capacity_of
+from attitude_control.maths.filters import biquad, tustin
+from attitude_control.maths.structures import boom_masses
 from support import attitudes, crossing_period_s, vectors
 
 N = 2 * np.pi / 86164.09

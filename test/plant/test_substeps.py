@@ -10,8 +10,8 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import attctl
+from attctl.backends import compiled
 from attctl.errors import InputError
-from attctl.runners import compiled
 from plant_sim.dynamics.wheels import WheelRotors
 from support import attitudes, bare, peak, vectors
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import attctl
-from attctl.flight_side import flight_side
-from attctl.results.ending import Ending
-from attctl.results.envelope import Spells
-from attctl.results.limits import Margin, margin_of
-from attctl.results.recording import Recording
-from attctl.results.titles import title_of
-from attctl.simulation import load_simulation
+from attctl.assembly.flight_side import flight_side
+from attctl.assembly.simulation import load_simulation
+from attctl.backends.ending import Ending
+from attctl.reports.envelope import Spells
+from attctl.reports.limits import Margin, margin_of
+from attctl.reports.titles import title_of
+from attctl.runs.recording import Recording
 from support import figures_in
 from support.samples import KINDS
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from attctl.simulation import load_simulation
+from attctl.assembly.simulation import load_simulation
 from support import ROOT, cli, csv_in, summary_in
 from support.ros import TIMEOUT_S, Up, assert_replays, background, needs_ros, wait_until
 

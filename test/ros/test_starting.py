@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from attctl.nodes.fastdds import USERS_VARIABLES
-from attctl.runners.deployment import STARTUP_TIMEOUT_S, deploy
-from attctl.simulation import load_simulation
+from attctl.assembly.simulation import load_simulation
+from attctl.ros.deployment import STARTUP_TIMEOUT_S, deploy
+from attctl.ros.nodes.fastdds import USERS_VARIABLES
 from support.ros import TIMEOUT_S, background, needs_ros, wait_until
 
 pytestmark = needs_ros
@@ -16,7 +16,9 @@ pytestmark = needs_ros
 
 def alone(name, *parameters):
     options = [word for parameter in parameters for word in ("-p", parameter)]
-    return background("-m", "attctl.nodes", name, "--ros-args", "-r", "__ns:=/alone", "--log-level", "warn", *options)
+    return background(
+        "-m", "attctl.ros.nodes", name, "--ros-args", "-r", "__ns:=/alone", "--log-level", "warn", *options
+    )
 
 
 def log():

@@ -73,5 +73,7 @@ def test_a_bad_option_starts_nothing(option, value, tmp_path):
 
 
 def test_a_teardown_that_hangs_with_pythons_lock_held_still_exits_with_its_status():
-    script = "import ctypes; from attctl.nodes.fastdds import exit_within as e; e(0.2, 7); ctypes.PyDLL(None).pause()"
+    script = (
+        "import ctypes; from attctl.ros.nodes.fastdds import exit_within as e; e(0.2, 7); ctypes.PyDLL(None).pause()"
+    )
     assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 7

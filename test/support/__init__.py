@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 
 import attctl
 from attctl.cli.main import main
-from attitude_control.core.block import contract_of
+from attitude_control.framework.block import contract_of
 
 ROOT = Path(__file__).resolve().parents[2]
 MU = 3.986004415e14

@@ -13,7 +13,7 @@ from rclpy.signals import SignalHandlerOptions
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
-from attctl.runners.interrupts import noted_interrupts
+from attctl.backends.interrupts import noted_interrupts
 from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.wire import message_class
 

@@ -83,7 +83,7 @@ class Up:
         assert self.process.poll() is None, self.log
         for child in filter(is_alive, psutil.Process(self.process.pid).children()):
             words = child.cmdline()
-            self.nodes[words[words.index("attctl.nodes") + 1]] = child
+            self.nodes[words[words.index("attctl.ros.nodes") + 1]] = child
 
     def finish(self):
         try:

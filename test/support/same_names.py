@@ -5,8 +5,8 @@ import sys
 
 import numpy as np
 
-from attctl.runners import compiling
-from attitude_control.core.block import out_of_line
+from attctl.backends import compiling
+from attitude_control.framework.block import out_of_line
 
 OFFSETS = {"first": 0, "second": 8}
 

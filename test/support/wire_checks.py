@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
 
-from attctl.shared_files import built_in_scenarios
-from attctl.simulation import load_simulation
-from attitude_control.core.messages import Codec
+from attctl.assembly.simulation import load_simulation
+from attctl.scenario.shared_files import built_in_scenarios
+from attitude_control.framework.messages import Codec
 from attitude_control.nodes.cdr import serialised
 from attitude_control.nodes.wire import Wire, message_class
 

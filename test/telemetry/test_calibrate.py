@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import attctl
-from attctl.simulation import load_simulation
+from attctl.assembly.simulation import load_simulation
 from support import cli, vectors
 
 START = datetime(2026, 6, 1, 12, tzinfo=UTC)

@@ -11,8 +11,8 @@ from sgp4.api import Satrec
 from sgp4.io import fix_checksum
 
 import attctl
-from attctl.simulation import load_simulation
-from attitude_control.core.moments import parse_moment
+from attctl.assembly.simulation import load_simulation
+from attitude_control.config.moments import parse_moment
 from support import bare, cli, sets, vectors
 
 FIRST = "1 99001U 26001A   26152.50000000  .00000100  00000-0  68000-4 0  9998"

@@ -2,8 +2,9 @@
 
 import math
 
-from attitude_control.core.parts import Caution, Parts
-from attitude_control.core.problems import KeyProblem
+from attitude_control.config.problems import KeyProblem
+from attitude_control.framework.parts import Caution, Parts
+from attitude_control.guidance.commands import control_period
 from attitude_control.law import (
     AXIS_LOOPS,
     BODY_AXES,
@@ -19,12 +20,18 @@ from attitude_control.law import (
 from attitude_control.laws.bias_tracking.keys import Settings
 from attitude_control.laws.bias_tracking.loops import guidance_parts, observer_alone, tracking_parts, whecon_parts
 from attitude_control.laws.bias_tracking.plan import ADVISED_MOMENTUM, Design, design_of, slew_limits
-from attitude_control.laws.common.guidance import control_period
 from attitude_control.laws.common.wheels import speed_loop
-from attitude_control.model import FlightModel
+from attitude_control.onboard import FlightModel
 from attitude_control.sensors import earth
-from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
-from attitude_control.signals import ATTITUDE_ESTIMATE, PITCH_TORQUE, ROLL_TORQUE, TORQUES, UNLOADING_TORQUE
+from attitude_control.signals import (
+    ATTITUDE_ESTIMATE,
+    PITCH_MEASURED,
+    PITCH_TORQUE,
+    ROLL_MEASURED,
+    ROLL_TORQUE,
+    TORQUES,
+    UNLOADING_TORQUE,
+)
 
 PYRAMID = [[1, -1, 1], [-1, -1, 1], [-1, -1, -1], [1, -1, -1]]
 

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from attitude_control.core.fields import Auto, NonNegative, Positive, Section
+from attitude_control.config.fields import Auto, NonNegative, Positive, Section
+from attitude_control.guidance.reference import Reference
 from attitude_control.laws.common.bias import BiasSettings
-from attitude_control.laws.common.reference import Reference
 
 Damping = Annotated[float, Field(gt=0, le=5)]
 

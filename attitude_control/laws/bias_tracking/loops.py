@@ -5,37 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from attitude_control.controllers.decoupling import Decoupling, DecouplingBus, ReferenceFrame
-from attitude_control.controllers.momentum_control import MagneticMomentumControl, ThrusterMomentumControl
-from attitude_control.controllers.pid import AxisPid, PidBus
-from attitude_control.controllers.profiles import ReferenceProfile
-from attitude_control.controllers.slew import SlewLimits
-from attitude_control.controllers.tracking import TrackingPid, TrackingPidBus, TrackingYaw
-from attitude_control.core.filters import lag_fraction
-from attitude_control.core.parts import Panel, Parts
-from attitude_control.core.problems import KeyProblem
-from attitude_control.core.task import Idle, Task
-from attitude_control.core.timeline import Period
-from attitude_control.core.topics import AXES
-from attitude_control.core.vectors import components, mat
-from attitude_control.design import bias_momentum as design
-from attitude_control.estimators.torque_translator import Effort
-from attitude_control.estimators.tracking_observer import (
+from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.torque_translator import Effort
+from attitude_control.framework.parts import Panel, Parts
+from attitude_control.framework.task import Idle, Task
+from attitude_control.framework.timeline import Period
+from attitude_control.framework.topics import AXES
+from attitude_control.guidance.commands import onboard_orbit, set_point
+from attitude_control.guidance.profiles import ReferenceProfile
+from attitude_control.law import BODY_AXES, SlewLimits
+from attitude_control.laws.bias_tracking.controllers import TrackingPid, TrackingPidBus, TrackingYaw
+from attitude_control.laws.bias_tracking.decoupling import Decoupling, DecouplingBus, ReferenceFrame
+from attitude_control.laws.bias_tracking.keys import MomentumControl, Settings
+from attitude_control.laws.bias_tracking.momentum_control import MagneticMomentumControl, ThrusterMomentumControl
+from attitude_control.laws.bias_tracking.observer import (
     ROWS,
     PseudoMeasurement,
     TrackingObserver,
     TrackingObserverBus,
     YawRateReading,
 )
-from attitude_control.law import BODY_AXES
-from attitude_control.laws.bias_tracking.keys import MomentumControl, Settings
 from attitude_control.laws.bias_tracking.plan import Design, design_of, slew_limits
+from attitude_control.laws.common import bias_gains as design
 from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
-from attitude_control.laws.common.guidance import onboard_orbit, set_point
+from attitude_control.laws.common.pid import AxisPid, PidBus
 from attitude_control.laws.common.wheels import torque_translator
-from attitude_control.model import FlightModel
-from attitude_control.sensors.earth import PITCH_MEASURED, ROLL_MEASURED
-from attitude_control.signals import AXIS_TORQUES, ROLL_TORQUE, UNLOADING_TORQUE
+from attitude_control.maths.filters import lag_fraction
+from attitude_control.maths.vectors import components, mat
+from attitude_control.onboard import FlightModel
+from attitude_control.signals import AXIS_TORQUES, PITCH_MEASURED, ROLL_MEASURED, ROLL_TORQUE, UNLOADING_TORQUE
 
 LARGEST_STEP_RAD = math.radians(1.0)
 

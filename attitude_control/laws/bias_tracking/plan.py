@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attitude_control.controllers.decoupling import reference_motion
-from attitude_control.controllers.slew import SlewLimits
-from attitude_control.core.table import Sampler
-from attitude_control.core.vectors import vec
-from attitude_control.design import bias_momentum as design
-from attitude_control.law import Start
+from attitude_control.framework.table import Sampler
+from attitude_control.guidance.reference import reference_sampler
+from attitude_control.law import SlewLimits, Start
+from attitude_control.laws.bias_tracking.decoupling import reference_motion
 from attitude_control.laws.bias_tracking.keys import Settings
+from attitude_control.laws.common import bias_gains as design
 from attitude_control.laws.common.bias import bias_momentum_Nms
-from attitude_control.laws.common.reference import reference_sampler
-from attitude_control.model import FlightModel
+from attitude_control.maths.vectors import vec
+from attitude_control.onboard import FlightModel
 
 # Momentum in units of the orbit rate times the largest inertia. Below 2 the coupling can change sign.
 LEAST_MOMENTUM, ADVISED_MOMENTUM = 2.5, 10.0

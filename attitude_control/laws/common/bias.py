@@ -1,10 +1,10 @@
 """The momentum bias, for the laws that need one."""
 
-from attitude_control.core.fields import Auto, Number
-from attitude_control.core.problems import KeyProblem
-from attitude_control.core.vectors import Vec3, dot
+from attitude_control.config.fields import Auto, Number
+from attitude_control.config.problems import KeyProblem
 from attitude_control.law import PointingSettings
-from attitude_control.model import FlightModel
+from attitude_control.maths.vectors import Vec3, dot
+from attitude_control.onboard import FlightModel
 
 
 class BiasSettings(PointingSettings):

@@ -1,10 +1,10 @@
 """What several laws ask of the wheels' shared blocks."""
 
-from attitude_control.core.task import Idle, Task
-from attitude_control.core.timeline import Period
-from attitude_control.estimators.torque_translator import TorqueTranslator
+from attitude_control.estimation.torque_translator import TorqueTranslator
+from attitude_control.framework.task import Idle, Task
+from attitude_control.framework.timeline import Period
 from attitude_control.law import Request
-from attitude_control.model import FlightModel
+from attitude_control.onboard import FlightModel
 from attitude_control.sensors import tachometers
 
 SPEED_LOOP_RAD = 0.2  # in each period

@@ -1,0 +1,1 @@
+"""From a scenario's data to a graph."""

@@ -1,0 +1,42 @@
+"""A run's telemetry columns, and their values from snapshots of its signals."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from attitude_control.framework.graph import Graph
+from attitude_control.framework.parts import Column, Derived, Part
+from attitude_control.framework.signals import TIME
+from attitude_control.maths.vectors import Array
+
+
+class Columns:
+    """Where two modes offer the same column, it stands once."""
+
+    def __init__(self, parts: Iterable[Part]) -> None:
+        self._places = {TIME.name: 0}
+        self.plain: list[Column] = []
+        self._derived: list[Derived] = []
+        for part in parts:
+            if isinstance(part, Column) and self._claims([part.name]):
+                self.plain.append(part)
+            elif isinstance(part, Derived) and self._claims(part.names):
+                self._derived.append(part)
+        self.names = list(self._places)
+
+    def _claims(self, names: Sequence[str]) -> bool:
+        if names[0] in self._places:
+            return False
+        self._places |= {name: place for place, name in enumerate(names, len(self._places))}
+        return True
+
+    def rows(self, graph: Graph, snapshots: Array) -> Array:
+        """Each column lies together in memory, as all who read them go column by column."""
+        signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.empty((len(self.names), len(snapshots))).T
+        rows[:, 0] = signals[TIME.name]
+        for column in self.plain:
+            np.multiply(snapshots[:, graph.slot(column.item)], column.factor, out=rows[:, self._places[column.name]])
+        for derived in self._derived:
+            first = self._places[derived.names[0]]
+            rows[:, first : first + len(derived.names)] = derived.compute(signals).reshape(len(rows), -1)
+        return rows

@@ -1,0 +1,120 @@
+"""Events, as changes to blocks' settings."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from attctl.scenario.schema import Event
+from attctl.scenario.validate import validated
+from attitude_control.config.fields import Section
+from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.framework.graph import Change, Graph
+from attitude_control.framework.parts import Action, Edit
+from attitude_control.framework.settings import checked_value, settings_of
+
+
+class SetParameter(Section):
+    node: str
+    name: str
+    index: Annotated[int, Field(ge=0)] | None = None
+    value: Any
+
+
+@dataclass(frozen=True)
+class _Span:
+    start: int
+    end: float
+    index: int | None
+    value: Any
+
+
+def parameter_name(address: str, setting: str) -> str:
+    """On its node: block.setting, or mode.block.setting."""
+    return ".".join([*address.split("/")[1:], setting])
+
+
+def parameters_of(graph: Graph, node: str) -> dict[str, tuple[str, str]]:
+    """A node's ROS parameters, each with its task's address and its setting."""
+    targets = [(task.address, name) for task in graph.tasks if task.node == node for name in settings_of(task.block)]
+    return {parameter_name(*target): target for target in targets}
+
+
+def _set_parameter(graph: Graph) -> Action:
+    def edits(arguments: SetParameter, _: float) -> list[Edit]:
+        if arguments.node not in graph.nodes:
+            raise KeyProblem("node", f"no such node. {suggestion(arguments.node, graph.nodes)}")
+        if arguments.name not in (known := parameters_of(graph, arguments.node)):
+            raise KeyProblem("name", f"no such parameter. {suggestion(arguments.name, known)}")
+        return [Edit(*known[arguments.name], arguments.value, arguments.index)]
+
+    return Action("set_parameter", SetParameter, edits)
+
+
+def first_tick_from(graph: Graph, time_s: float) -> int:
+    return math.ceil(time_s * graph.ticks_per_s * (1.0 - 1e-13))
+
+
+def _spans(graph: Graph, actions: Mapping[str, Action], event: Event) -> list[tuple[tuple[str, str], _Span]]:
+    if event.do not in actions:
+        raise KeyProblem("do", f"this scenario has no action {event.do!r}. {suggestion(event.do, sorted(actions))}")
+    action = actions[event.do]
+    if event.until_s is not None and not action.lasting:
+        raise KeyProblem("until_s", f"{event.do} happens at an instant, so it cannot last")
+    if event.until_s is not None and event.until_s <= event.at_s:
+        raise KeyProblem("until_s", f"must be after at_s, {event.at_s:g}")
+    start = first_tick_from(graph, event.at_s)
+    end = math.inf if event.until_s is None else max(start + 1, first_tick_from(graph, event.until_s))
+    spans = []
+    for edit in action.edits(validated(action.arguments, event.model_extra), event.at_s):
+        if edit.address not in graph.positions:
+            raise KeyProblem("do", f"{event.do} acts on {edit.address}, and a plugin has taken that block's place")
+        instance, setting = graph.tasks[graph.positions[edit.address]].block, edit.setting
+        span = _Span(start, end, edit.index, edit.value)
+        current = getattr(instance, setting)
+        if edit.index is not None and not (isinstance(current, tuple) and edit.index < len(current)):
+            raise KeyProblem("index", f"{setting} has no item {edit.index}")
+        try:
+            checked_value(instance, setting, _edited(current, span))
+        except ValueError as error:
+            raise KeyProblem("value" if event.do == "set_parameter" else "do", f"{setting} {error}") from None
+        spans.append(((edit.address, setting), span))
+    return spans
+
+
+def _edited(value: Any, span: _Span) -> Any:
+    if span.index is None:
+        return span.value
+    return (*value[: span.index], span.value, *value[span.index + 1 :])
+
+
+def changes_for(graph: Graph, offered: Iterable[Action], events: list[Event]) -> list[Change]:
+    """Where events overlap on a setting, the one that began last holds while it lasts."""
+    actions = {action.name: action for action in (*offered, _set_parameter(graph))}
+    by_target: dict[tuple[str, str], list[_Span]] = {}
+    for number, event in enumerate(events):
+        try:
+            for target, span in _spans(graph, actions, event):
+                by_target.setdefault(target, []).append(span)
+        except KeyProblem as problem:
+            raise KeyProblem([f"events.{number}.{key}" for key in problem.keys], str(problem)) from None
+
+    changes = []
+    for (address, setting), spans in by_target.items():
+        instance = graph.tasks[graph.positions[address]].block
+        waiting = sorted(spans, key=lambda span: span.start)[::-1]
+        active: list[_Span] = []
+        for tick in sorted({span.start for span in spans} | {int(span.end) for span in spans if span.end < math.inf}):
+            while waiting and waiting[-1].start == tick:
+                begun = waiting.pop()
+                # Forget what the new span hides for good, so that long lists of events stay quick.
+                active = [span for span in active if span.end > begun.end or begun.index not in (None, span.index)]
+                active.append(begun)
+            active = [span for span in active if span.end > tick]
+            value = getattr(instance, setting)
+            for span in active:
+                value = _edited(value, span)
+            changes.append(Change(tick, address, setting, checked_value(instance, setting, value)))
+    return sorted(changes, key=lambda change: change.tick)

@@ -1,0 +1,115 @@
+"""Fills in the ``FlightModel``: the scenario's craft, with ``control.model`` laid over it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from attctl.assembly.outfit import Outfit
+from attctl.scenario.control import ModelKeys
+from attctl.scenario.schema import Scenario
+from attctl.scenario.validate import validated
+from attitude_control.astro.ephemeris import Ephemeris, frame_rates_radps
+from attitude_control.astro.geomagnetism import FieldError, FieldModel, field_along
+from attitude_control.config.fields import Device
+from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.framework.timeline import Timeline
+from attitude_control.maths.vectors import Array, vec
+from attitude_control.onboard import Boom, FlightModel, Hardware, Thrusters, WheelSet
+from attitude_control.sensors import sensor_kinds
+from plant_sim import keys as plant_keys
+from plant_sim.actuators.wheels import unit_rows, wheel_set
+from plant_sim.dynamics.builder import masses_of, modes_of
+from plant_sim.environment.orbit import Orbit
+from plant_sim.sensors.delay import delay_steps
+
+DIPOLE_SHORTFALL, DIPOLE_CORRELATION_RAD = 0.3, 1.0  # what a dipole leaves out of IGRF, and over how much of an orbit
+
+
+def _usual_field_error(given: plant_keys.Environment, told: FieldModel, orbit: Ephemeris) -> FieldError | None:
+    """The error that is stated for the field's model, or that of a dipole where that stands in for IGRF."""
+    if told == given.magnetic_field:
+        return given.field_error
+    field_T = given.dipole.moment_Tm3 / float(np.linalg.norm(orbit.states(np.zeros(1))[0, :3])) ** 3
+    return FieldError(sigma_T=DIPOLE_SHORTFALL * field_T, correlation_s=DIPOLE_CORRELATION_RAD / orbit.rate_radps)
+
+
+def flight_model(scenario: Scenario, told: ModelKeys, orbit: Orbit) -> FlightModel:
+    """With no hardware yet."""
+    craft, environment, ephemeris = scenario.spacecraft, scenario.environment, orbit.ephemeris
+    inertia, boom = np.array(told.inertia_kgm2 or craft.inertia_kgm2), told.boom or craft.boom
+    modes_key, boom_key = (
+        f"{'control.model' if getattr(told, key) else 'spacecraft'}.{key}" for key in ("modes", "boom")
+    )
+    if told.orbit_period_s:
+        ephemeris = replace(ephemeris, rate_radps=math.tau / told.orbit_period_s)
+
+    def orbit_rates_radps(times_s: Array) -> Array:
+        if told.orbit_period_s:
+            return np.full((len(times_s), 1), ephemeris.rate_radps)
+        return frame_rates_radps(ephemeris.states(times_s))[:, None]
+
+    field_key = "control.model.magnetic_field" if told.magnetic_field else "environment.magnetic_field"
+    field_model, dipole = told.magnetic_field or environment.magnetic_field, told.dipole or environment.dipole
+    stated = scenario.initial.wheel_momentum_Nms
+    return FlightModel(
+        timeline=Timeline(scenario.step_s, scenario.duration_s),
+        inertia_kgm2=inertia,
+        modes=modes_of(modes, inertia, modes_key) if (modes := told.modes or craft.modes) else None,
+        boom=Boom(masses_of(boom, boom_key), boom.bending_radps) if boom else None,
+        orbit=ephemeris,
+        orbit_rates_radps=orbit_rates_radps,
+        field_T=field_along(ephemeris, field_model, dipole, scenario.duration_s, field_key),
+        gravity_gradient=environment.gravity_gradient if told.gravity_gradient is None else told.gravity_gradient,
+        field_error=told.field_error or _usual_field_error(environment, field_model, ephemeris),
+        stated_momentum_Nms=vec(stated) if stated else None,
+    )
+
+
+def untold(scenario: Scenario, told: ModelKeys) -> ModelKeys:
+    """For a model of the craft as it is. Only modes that the craft itself does not list are taken from the belief."""
+    modes: plant_keys.Modes | None = None if scenario.spacecraft.modes else told.modes
+    return ModelKeys.model_construct(modes=modes)
+
+
+def _sheets(outfit: Outfit, told: ModelKeys, timeline: Timeline) -> dict[type[Device], Device]:
+    for key, given in (told.sensors or {}).items():
+        if key not in outfit.sensors:
+            raise KeyProblem(f"control.model.sensors.{key}", f"no such sensor. {suggestion(key, outfit.sensors)}")
+        if "period_s" in given:
+            raise KeyProblem(f"control.model.sensors.{key}.period_s", "the flight side always knows a sensor's period")
+    sheets = {}
+    for key, keys in outfit.sensors.items():
+        sheet = sensor_kinds()[key].Sheet
+        values = {name: getattr(keys, name) for name in sheet.model_fields} | (told.sensors or {}).get(key, {})
+        values["period_s"] = timeline.period(f"sensors.{key}.period_s", keys.period_s).seconds
+        sheets[sheet] = validated(sheet, values, f"control.model.sensors.{key}")
+        if "delay_s" in (told.sensors or {}).get(key, {}) and values["delay_s"]:
+            delay_steps(f"control.model.sensors.{key}.delay_s", values["delay_s"], timeline)
+    return sheets
+
+
+def _wheels(true: WheelSet, told: ModelKeys) -> WheelSet:
+    if told.wheel_axes and len(told.wheel_axes) != len(true.axes):
+        raise KeyProblem("control.model.wheel_axes", f"needs an axis for each of the {len(true.axes)} wheels")
+    return replace(
+        true,
+        axes=unit_rows(told.wheel_axes) if told.wheel_axes else true.axes,
+        rotor_inertia_kgm2=told.rotor_inertia_kgm2 or true.rotor_inertia_kgm2,
+    )
+
+
+def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys) -> Hardware:
+    timeline, given = Timeline(scenario.step_s, scenario.duration_s), outfit.actuators
+    thrusters = None
+    if given.thrusters:
+        period = timeline.period("actuators.thrusters.period_s", given.thrusters.period_s)
+        thrusters = Thrusters(max_torque_Nm=given.thrusters.max_torque_Nm, pulsed=given.thrusters.pulsed, period=period)
+    return Hardware(
+        sensors=_sheets(outfit, told, timeline),
+        assumed=[sensor_kinds()[key].Sheet for key in outfit.sensors if f"sensors.{key}" in outfit.assumed],
+        wheels=_wheels(wheel_set(given.wheels, timeline), told) if given.wheels else None,
+        thrusters=thrusters,
+        max_dipole_Am2=given.torquers.max_dipole_Am2 if given.torquers else 0.0,
+        noisy=scenario.noise,
+    )

@@ -1,0 +1,104 @@
+"""Resolves the hardware: what the scenario lists, with what the laws need filled in as plain numbers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from attctl.scenario import hardware
+from attctl.scenario.schema import Scenario
+from attitude_control.actuators.gimbal import Gimbal
+from attitude_control.actuators.wheels import Wheels
+from attitude_control.config.fields import Device, Section
+from attitude_control.config.problems import KeyProblem
+from attitude_control.law import Needs, WheelNeed
+from attitude_control.sensors import sensor_kinds
+
+
+@dataclass(frozen=True)
+class Outfit:
+    sensors: Mapping[str, Device]  # those that a law needs come first
+    actuators: hardware.Actuators
+    assumed: Mapping[str, Any]  # by dotted key
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        sensors = hardware.Sensors.model_construct(None, **self.sensors)
+        return scenario.model_copy(update={"sensors": sensors, "actuators": self.actuators, "assumed": self.assumed})
+
+
+def _wheel_suggestion(needs: Sequence[WheelNeed]) -> dict[str, Any]:
+    """For several modes: the most wheels, the largest rotor and the strongest motor that any of them suggests."""
+    return {
+        "axes": [list(map(float, axis)) for axis in max((need.axes for need in needs), key=len)],
+        "rotor_inertia_kgm2": float(max(need.rotor_inertia_kgm2 for need in needs)),
+        "max_torque_Nm": float(max(need.max_torque_Nm for need in needs)),
+    }
+
+
+def leaves_sizes_open(scenario: Scenario) -> bool:
+    wheels, gimbal = scenario.actuators.wheels, scenario.actuators.gimbal
+    wheels_known = wheels and wheels.axes and wheels.rotor_inertia_kgm2 and wheels.max_torque_Nm
+    return not wheels_known or bool(scenario.spacecraft.boom and not (gimbal and gimbal.max_torque_Nm))
+
+
+def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], usual: WheelNeed) -> Outfit:
+    """``usual`` sizes wheels that are listed, but that no law turns."""
+    assumed: dict[str, Any] = {}
+    sized: dict[str, Any] = {}
+
+    def fill(unit: str, given: Section, suggested: Mapping[str, Any]) -> None:
+        filled = {key: value for key, value in suggested.items() if getattr(given, key) is None}
+        assumed.update({f"actuators.{unit}.{key}": value for key, value in filled.items()})
+        sized[unit] = given.model_copy(update=filled)
+
+    given, wheel_needs = scenario.actuators, [need.wheels for need in needs if need.wheels]
+    if wheel_needs or given.wheels:
+        fill("wheels", given.wheels or Wheels(), _wheel_suggestion(wheel_needs or [usual]))
+    if torques := [need.gimbal_torque_Nm for need in needs if need.gimbal_torque_Nm]:
+        fill("gimbal", given.gimbal or Gimbal(), {"max_torque_Nm": max(torques)})
+
+    listed = {name: keys for name, keys in scenario.sensors if keys is not None}
+    sensors = {}
+    for name in [*(name for need in needs for name in need.sensors), *(["tachometers"] if "wheels" in sized else [])]:
+        sensors[name] = listed.get(name) or sensor_kinds()[name].Keys()
+        if name not in listed:
+            assumed[f"sensors.{name}"] = sensors[name].model_dump(exclude_none=True)
+    outfit = Outfit(sensors | listed, given.model_copy(update=sized), assumed)
+    return replace(outfit, assumed=_still_assumed(scenario, outfit) | assumed)
+
+
+def _still_assumed(scenario: Scenario, outfit: Outfit) -> dict[str, Any]:
+    """What a stored scenario says was assumed, unless it has been changed since."""
+
+    def value_at(key: str) -> Any:
+        group, _, rest = key.partition(".")
+        unit, _, name = rest.partition(".")
+        keys = outfit.sensors.get(unit) if group == "sensors" else dict(outfit.actuators).get(unit)
+        return keys and (dict(keys).get(name) if name else keys.model_dump(exclude_none=True))
+
+    return {key: value for key, value in (scenario.assumed or {}).items() if value_at(key) == value}
+
+
+def check_needs(scenario: Scenario, needs: Needs) -> None:
+    """Refuse a law whose hardware cannot be assumed."""
+    if needs.thrusters_for and scenario.actuators.thrusters is None:
+        raise KeyProblem(needs.thrusters_for, "needs thrusters: give actuators.thrusters.max_torque_Nm")
+    if needs.torquers_for and scenario.actuators.torquers is None:
+        raise KeyProblem(needs.torquers_for, "needs torquers: give actuators.torquers.max_dipole_Am2")
+    if needs.torquers_for and scenario.environment.magnetic_field == "none":
+        raise KeyProblem(
+            [needs.torquers_for, "environment.magnetic_field"],
+            "torquers need an environment.magnetic_field, such as dipole",
+        )
+    if needs.gimbal_torque_Nm and scenario.spacecraft.boom is None:
+        raise KeyProblem(["control.law", "spacecraft.boom"], "this law needs spacecraft.boom")
+
+
+def assumed_lines(assumed: Mapping[str, Any]) -> list[str]:
+    def text(key: str, value: Any) -> str:
+        if key.startswith("sensors."):
+            return "ideal, with no noise or bias"
+        if isinstance(value, list):
+            return ", ".join("[" + ", ".join(f"{part:g}" for part in axis) + "]" for axis in value)
+        return f"{value:.4g}"
+
+    return [f"{key}: {text(key, value)}" for key, value in assumed.items()]

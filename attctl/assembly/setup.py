@@ -1,0 +1,142 @@
+"""The first stage of making a run: the keys checked, each law asked what it needs, and the hardware resolved."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from attctl.assembly.onboard import data_sheets, flight_model, untold
+from attctl.assembly.outfit import Outfit, check_needs, leaves_sizes_open, resolve_outfit
+from attctl.scenario.control import Control, control_of
+from attctl.scenario.orbit import orbit_of, with_tle_lines
+from attctl.scenario.schema import Scenario
+from attctl.scenario.validate import validated
+from attitude_control.allocation.keys import unloading_needs
+from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.attitude_filter import FilterKeys, names_filter_column
+from attitude_control.estimation.sources import FILTERED_SENSORS
+from attitude_control.framework.timeline import MAX_STEPS, Timeline
+from attitude_control.framework.topics import AXES
+from attitude_control.law import Needs, usual_wheels
+from attitude_control.maths.vectors import ZERO
+from attitude_control.onboard import LEAST_AUTHORITY, FlightModel
+from plant_sim.environment.orbit import Orbit
+
+MAX_ROWS = 20_000_000
+MIN_STEPS_PER_ORBIT = 20
+_WHEELS = "actuators.wheels"
+
+
+@dataclass(frozen=True)
+class Setup:
+    scenario: Scenario  # as it was given
+    control: Control
+    orbit: Orbit
+    outfit: Outfit
+    model: FlightModel
+    needs: Sequence[Needs]  # of each mode
+    record_every: int
+
+    @property
+    def resolved(self) -> Scenario:
+        """With all its hardware in numbers, so that nothing that is changed later can resize any."""
+        return self.outfit.applied_to(self.scenario)
+
+    @property
+    def filter_keys(self) -> FilterKeys | None:
+        """The craft has a filter if the scenario sets one, steers by one, or reads what one gives."""
+        read = [
+            *(each.when.signal or "" for each in self.control.transitions),
+            *(r.signal for r in self.scenario.requirements),
+        ]
+        # Only an attitude estimate can tell these from ones that are blinded.
+        lost = any({"sun", "star_tracker"} & {*(each.when.lost or ())} for each in self.control.transitions)
+        wanted = lost or any(need.filtered for need in self.needs) or any(map(names_filter_column, read))
+        return self.control.filter or (FilterKeys() if wanted else None)
+
+    @functools.cached_property
+    def true_model(self) -> FlightModel:
+        """The craft as it is, to size hardware and to review a law by. No flight block is built from it."""
+        return _true_model(self.scenario, self.control, self.orbit, self.model)
+
+
+def _true_model(scenario: Scenario, control: Control, orbit: Orbit, believed: FlightModel) -> FlightModel:
+    if (told := untold(scenario, control.model)) == control.model:
+        return believed
+    return replace(flight_model(scenario, told, orbit), first_momentum_Nms=believed.first_momentum_Nms)
+
+
+def _record_every(scenario: Scenario, orbit: Orbit) -> int:
+    """Also refuses a run that is too large."""
+    timeline = Timeline(scenario.step_s, scenario.duration_s)
+    steps, every = timeline.last_tick, timeline.period("record_period_s", scenario.record_period_s).ticks
+    if steps > MAX_STEPS:
+        raise KeyProblem(
+            ["duration_s", "step_s"],
+            f"the run has {steps:,} steps, and the limit is {MAX_STEPS:,}; shorten it or lengthen step_s",
+        )
+    if (rows := steps // every) > MAX_ROWS:
+        raise KeyProblem(
+            ["record_period_s", "duration_s", "step_s"],
+            f"the run records {rows:,} rows, and the limit is {MAX_ROWS:,}; lengthen record_period_s",
+        )
+    longest_s = math.tau / orbit.conic.perigee_rate_radps / MIN_STEPS_PER_ORBIT
+    if scenario.step_s > longest_s:
+        raise KeyProblem("step_s", f"is too long to follow this orbit; keep it under {longest_s:.3g} s")
+    return every
+
+
+def _needs(scenario: Scenario, control: Control, model: FlightModel, index: int) -> Needs:
+    mode = control.modes[index]
+    with mode.blamed():
+        needs = mode.law.needs(model.for_mode(starts=index == control.start), mode.settings)
+        check_needs(scenario, needs)
+    return needs
+
+
+def _check_wheels(control: Control, model: FlightModel, needs: Sequence[Needs]) -> None:
+    wheels, momentum = model.hardware.wheels, np.array(model.first_momentum_Nms)
+    if wheels is None:
+        if momentum.any() and not any(need.thrusters_for for need in needs):
+            raise KeyProblem("initial.wheel_momentum_Nms", f"must be zero: there are no wheels. List {_WHEELS}")
+        return
+    for mode, need in zip(control.modes, needs, strict=True):
+        axes = need.wheels.must_span if need.wheels else ()
+        if missing := [AXES[axis] for axis in axes if wheels.shortfall(np.eye(3)[axis]) > LEAST_AUTHORITY]:
+            with mode.blamed():
+                raise KeyProblem(
+                    [f"{_WHEELS}.axes", f"{_WHEELS}.disabled"],
+                    f"the working wheels do not span the controlled axes: they cannot make a torque about "
+                    f"{' or '.join(missing)} alone. Add a wheel, or tilt one out of the others' plane",
+                )
+    if wheels.shortfall(momentum) > 1e-9 * np.linalg.norm(momentum):
+        raise KeyProblem(
+            ["initial.wheel_momentum_Nms", f"{_WHEELS}.axes"], "the wheels cannot hold this momentum's direction"
+        )
+
+
+def set_up(data: Mapping[str, Any]) -> Setup:
+    control = control_of(data.get("control", {}))
+    scenario = validated(Scenario, {**with_tle_lines(data), "control": control.section})
+    orbit = orbit_of(scenario)
+    record_every = _record_every(scenario, orbit)
+    model, indices = flight_model(scenario, control.model, orbit), range(len(control.modes))
+    first = _needs(scenario, control, model, control.start)
+    model = replace(model, first_momentum_Nms=model.stated_momentum_Nms or first.start.wheel_momentum_Nms or ZERO)
+    needs = [first if index == control.start else _needs(scenario, control, model, index) for index in indices]
+
+    true = _true_model(scenario, control, orbit, model) if leaves_sizes_open(scenario) else model
+    sizing = needs if true is model else [_needs(scenario, control, true, index) for index in indices]
+    if control.shared.unloading:
+        sizing = [*sizing, unloading_needs(Needs(), control.shared.unloading)]
+        check_needs(scenario, sizing[-1])
+    listed = [key for key in FILTERED_SENSORS if getattr(scenario.sensors, key)]
+    if any(need.filtered for need in needs) and not listed:
+        sizing = [*sizing, Needs(sensors=["star_tracker"])]
+    outfit = resolve_outfit(scenario, sizing, usual_wheels(true))
+    model = replace(model, hardware=data_sheets(scenario, outfit, control.model))
+    _check_wheels(control, model, needs)
+    return Setup(scenario, control, orbit, outfit, model, needs, record_every)

@@ -1,0 +1,174 @@
+"""The telemetry columns that hold the flight software's goals and estimates against the truth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.estimation.mekf.layout import QUATERNION_ESTIMATE
+from attitude_control.framework.parts import (
+    DEGREES,
+    Column,
+    Condition,
+    Derived,
+    Panel,
+    Part,
+    Parts,
+    recorded_signals,
+    written_signals,
+    xyz,
+)
+from attitude_control.framework.signals import MODE, TIME
+from attitude_control.framework.topics import AXES
+from attitude_control.law import Envelope, Needs
+from attitude_control.maths.rotations import conjugate, from_euler, multiply, to_body
+from attitude_control.maths.vectors import IDENTITY, Array, Mat3, components, cross, dot, matvec
+from attitude_control.modes.arbiter import HANDED_REFERENCE
+from attitude_control.sensors.sun import SUN_MEASURED
+from attitude_control.signals import ATTITUDE_ESTIMATE, RATE_ESTIMATE, REFERENCE, TARGET
+from plant_sim.dynamics.columns import MOTION, angles_deg, body_to_orbit
+from plant_sim.environment.orbit import Orbit
+from plant_sim.truth import ATTITUDE, RATE
+
+
+def _sun_in_body(orbit: Ephemeris, rows: Any) -> Any:
+    return to_body(components(rows[ATTITUDE.name]), components(orbit.sun(rows[TIME.name])))
+
+
+def _without_twist(matrix: Any, axis: Any, chosen: Array) -> Any:
+    """In the chosen rows, the least rotation that does to a body axis what the matrix does."""
+    moved = matvec(matrix, axis)
+    about = np.array(cross(axis, moved))
+    about[0] += 1e-100  # so that exactly half a turn has an axis too
+    sine = np.linalg.norm(about, axis=0)
+    half = 0.5 * np.arctan2(sine, dot(axis, moved))
+    q: Any = (*(np.sin(half) / sine * about), np.cos(half))
+    return np.where(chosen, [to_body(q, row) for row in IDENTITY], matrix)
+
+
+def _errors_deg(matrix: Any, reference_rad: Array | None, free: tuple[Any, Array] | None) -> Array:
+    """Roll, pitch and yaw from a reference; then body z's angle from its place, and the whole angle.
+
+    ``free`` gives a direction in body axes, and the rows in which the turn about it is no error.
+    """
+    if reference_rad is not None:
+        reference = from_euler(components(reference_rad))
+        matrix = tuple(zip(*(to_body(reference, column) for column in zip(*matrix, strict=True)), strict=True))
+    if free:
+        matrix = _without_twist(matrix, *free)
+    x, y, z = matrix
+    twice_sine = np.sqrt(np.square(z[1] - y[2]) + np.square(x[2] - z[0]) + np.square(y[0] - x[1]))
+    pointing, whole = np.arctan2(np.hypot(z[0], z[1]), z[2]), np.arctan2(twice_sine, x[0] + y[1] + z[2] - 1.0)
+    return np.column_stack([angles_deg(matrix), DEGREES * pointing, DEGREES * whole])
+
+
+@dataclass(frozen=True)
+class _Attitude:
+    """The attitude, and its errors in the frame that each mode holds."""
+
+    goal: str | None
+    shaped: str | None
+    holds_inertial: Array
+    fixed_axes: Mat3
+    envelopes_deg: Array  # a row for each mode
+    faces_sun: Array
+    orbit: Ephemeris
+
+    def columns(self, rows: Any) -> Array:
+        matrix = held = body_to_orbit(rows)
+        mode = rows[MODE.name].astype(int) if len(self.holds_inertial) > 1 else 0
+        if self.holds_inertial.any():
+            fixed = tuple(to_body(components(rows[ATTITUDE.name]), axis) for axis in self.fixed_axes)
+            held = fixed if self.holds_inertial.all() else np.where(self.holds_inertial[mode], fixed, matrix)
+        angles = angles_deg(matrix)
+        free = (_sun_in_body(self.orbit, rows), self.faces_sun[mode]) if self.faces_sun.any() else None
+        errors = tracking = _errors_deg(held, rows[self.goal] if self.goal else None, free)
+        if self.goal and self.shaped and not np.array_equal(rows[self.goal], rows[self.shaped]):
+            tracking = _errors_deg(held, rows[self.shaped], free)
+        tilt, lag, yaw, top_degps = self.envelopes_deg[mode].T
+        off_nadir = matrix[2][2] < np.cos(tilt / DEGREES)
+        outside = (off_nadir & (tilt < 180.0)) | (tracking[:, 3] > lag) | (np.abs(tracking[:, 2]) > yaw)
+        if np.isfinite(top_degps).any():
+            outside |= DEGREES * np.linalg.norm(rows[RATE.name], axis=1) > top_degps
+        return np.column_stack([angles, errors, tracking[:, :3], outside])
+
+
+def _sun_angle(needs: Sequence[Needs], orbit: Ephemeris) -> Parts:
+    """From the active mode's Sun axis; in other modes, from that of the first which has one."""
+    usual = next((need.sun_axis for need in needs if need.sun_axis), (0.0, 0.0, -1.0))
+    axes = np.array([need.sun_axis or usual for need in needs])
+
+    def angle_deg(rows: Any) -> Array:
+        axis, sun = (
+            axes[rows[MODE.name].astype(int) if len(axes) > 1 else 0],
+            np.column_stack(_sun_in_body(orbit, rows)),
+        )
+        return DEGREES * np.arctan2(np.linalg.norm(np.cross(axis, sun), axis=1), np.sum(axis * sun, axis=1))
+
+    yield Derived(["sun_angle_deg"], [ATTITUDE.name], angle_deg)
+    if any(need.sun_axis for need in needs):
+        yield Panel(13, "Angle from the Sun", "deg", ["sun_angle_deg"])
+
+
+def error_columns(others: Sequence[Part], needs: Sequence[Needs], envelopes: Sequence[Envelope], orbit: Orbit) -> Parts:
+    """Errors are from the goal, and tracking errors from the slew that leads to it."""
+    written = written_signals(others)
+    goal, shaped = (
+        next((signal.name for signal in signals if signal.name in written), None)
+        for signals in ((TARGET, REFERENCE), (HANDED_REFERENCE, REFERENCE))
+    )
+    attitude = _Attitude(
+        goal=goal,
+        shaped=shaped,
+        holds_inertial=np.array([need.holds_inertial for need in needs]),
+        fixed_axes=orbit.first_axes,
+        envelopes_deg=np.array(envelopes),
+        faces_sun=np.array([need.sun_axis is not None for need in needs]),
+        orbit=orbit.ephemeris,
+    )
+    angles, errors, tracking = ([f"{axis}{kind}_deg" for axis in AXES] for kind in ("", "_error", "_tracking_error"))
+    names = [*angles, *errors, "pointing_error_deg", "attitude_error_deg", *tracking, "outside_envelope"]
+    yield Derived(names, [*MOTION, *filter(None, (goal, shaped))], attitude.columns)
+    yield Condition(
+        "outside_envelope", "The craft was outside the attitudes or rates that its law is made for", is_flag=True
+    )
+    yield Panel(10, "Roll and pitch error", "deg", errors[:2])
+    yield Panel(11, "Yaw error", "deg", errors[2:])
+    if QUATERNION_ESTIMATE.name in written or SUN_MEASURED.name in written:
+        yield from _sun_angle(needs, orbit.ephemeris)
+    if goal is None:
+        yield Panel(30, "Body rate", "rad/s", xyz("rate_{}_radps"))
+
+
+def _yaw_estimate_error(rows: Any) -> Array:
+    error = DEGREES * rows[ATTITUDE_ESTIMATE.name][:, 2] - angles_deg(body_to_orbit(rows))[:, 2]
+    return error - 360.0 * np.rint(error / 360.0)
+
+
+def _yaw_rate_estimate_error(rows: Any) -> Array:
+    return DEGREES * (rows[RATE_ESTIMATE.name][:, 2] - rows[RATE.name][:, 2])
+
+
+def _knowledge_errors_deg(rows: Any) -> Array:
+    """The estimate's rotation vector from the truth, and its size."""
+    *axis, cosine = multiply(conjugate(components(rows[ATTITUDE.name])), components(rows[QUATERNION_ESTIMATE.name]))
+    sine = np.linalg.norm(axis, axis=0)
+    angle = DEGREES * 2.0 * np.arctan2(sine, np.abs(cosine))
+    return np.column_stack([*(np.copysign(angle, cosine) / np.maximum(sine, 1e-300) * np.array(axis)), angle])
+
+
+def estimate_errors(others: Sequence[Part]) -> Parts:
+    """The truth beside each estimate that a law records."""
+    recorded = recorded_signals(others)
+    if QUATERNION_ESTIMATE.name in recorded:
+        yield Derived([*xyz("knowledge_error_{}_deg"), "knowledge_error_deg"], MOTION, _knowledge_errors_deg)
+        yield Panel(19, "The filter's error, and its own sigma", "deg", ["knowledge_error_deg", "attitude_sigma_deg"])
+    if ATTITUDE_ESTIMATE.name in recorded:
+        yield Derived(["yaw_estimate_error_deg"], MOTION, _yaw_estimate_error)
+        yield Panel(20, "True and estimated yaw", "deg", ["yaw_deg", "yaw_estimate_deg"])
+    if RATE_ESTIMATE.name in recorded:
+        yield Column("yaw_rate_degps", RATE.item(2), DEGREES)
+        yield Derived(["yaw_rate_estimate_error_degps"], [RATE.name], _yaw_rate_estimate_error)
+        yield Panel(20, "True and estimated yaw rate", "deg/s", ["yaw_rate_degps", "yaw_rate_estimate_degps"])

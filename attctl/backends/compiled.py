@@ -1,0 +1,88 @@
+"""Runs a whole graph in this process, a chunk at a time."""
+
+import functools
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from attctl.backends.compiling import has_numba
+from attctl.backends.ending import Ending
+from attctl.backends.linked import LinkedLoop
+from attctl.backends.loop import Loop, fused_loop, plain_loop
+from attctl.errors import InputError
+from attitude_control.framework.graph import Graph
+from attitude_control.framework.machine import Machine
+from attitude_control.framework.table import SamplingError
+from attitude_control.maths.vectors import Array
+
+CHUNK_ROWS = 4096
+CHUNK_TICKS = 200_000
+PLAIN_CHUNK_TICKS = 500
+FUSED_STEPS = 5_000_000
+LOOP_VARIABLE = "ATTCTL_LOOP"
+
+
+@functools.cache
+def _can_compile() -> bool:
+    if not has_numba():
+        print("numba is not installed, so the blocks run as plain Python, far more slowly.", file=sys.stderr)
+    return has_numba()
+
+
+def loop_for(graph: Graph, arguments: tuple[Any, ...], planned_steps: int) -> Loop:
+    """The linked loop, until there are enough steps to repay the compiling of a fused one.
+
+    Beside a block as large as the attitude filter, fusing would gain little and compile for a minute.
+    """
+    if (choice := os.environ.get(LOOP_VARIABLE, "")) not in ("", "linked", "fused"):
+        raise InputError(f"{LOOP_VARIABLE} must be linked or fused, not {choice!r}")
+    if choice == "linked" or any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks):
+        return LinkedLoop(graph)
+    least_steps = 0 if choice == "fused" or planned_steps >= FUSED_STEPS else FUSED_STEPS
+    return fused_loop(graph, arguments, least_steps) or LinkedLoop(graph)
+
+
+class Stepper:
+    """Advances a machine, and hands back snapshots of its published signals.
+
+    ``planned_steps`` are those of all the runs of its campaign.
+    """
+
+    def __init__(self, graph: Graph, capture_every: int, planned_steps: int = 0) -> None:
+        self.machine = Machine(graph)
+        self.tick = 0  # the next to run
+        self._capture_every = capture_every
+        self._every = np.array([task.every for task in graph.tasks], dtype=np.int64)
+        self._snapshots = np.empty((CHUNK_ROWS + 2, graph.snapshot_slots))
+        self.compiled = _can_compile()
+        self._loop = loop_for(graph, self._arguments(0), planned_steps) if self.compiled else plain_loop(graph)
+
+    def _arguments(self, stop_tick: int) -> tuple[Any, ...]:
+        machine, graph = self.machine, self.machine.graph
+        arrays = (tuple(machine.blocks), self._every, machine.memory, self._snapshots)
+        return *arrays, self.tick, stop_tick, graph.last_tick, self._capture_every, graph.ticks_per_s
+
+    def advance(self, stop_tick: int) -> Array:
+        """Run one chunk, up to stop_tick at most. The snapshots last until the next call."""
+        chunk = min(CHUNK_TICKS if self.compiled else PLAIN_CHUNK_TICKS, CHUNK_ROWS * self._capture_every)
+        stop_tick = min(stop_tick, self.tick + chunk, self.machine.prepare(self.tick))
+        with np.errstate(all="ignore"):
+            self.tick, captured = self._loop(*self._arguments(stop_tick))
+        return self._snapshots[:captured]
+
+    def run(self, take: Callable[[Array], None], interrupted: Callable[[], bool] = bool) -> Ending:
+        """Run to the end, or until something stops it."""
+        graph = self.machine.graph
+        while self.tick <= graph.last_tick:
+            if interrupted():
+                return Ending.interrupted(graph, self.tick - 1)
+            try:
+                take(self.advance(graph.last_tick + 1))
+            except SamplingError as error:
+                return Ending.diverged(graph, self.tick, str(error))
+            if self.machine.diverged:
+                return Ending.diverged(graph, self.tick)
+        return Ending.complete(graph)

@@ -1,1 +1,0 @@
-"""The true craft: its hardware resolved, then built once, whatever the law."""

@@ -1,3 +1,0 @@
-from attctl.nodes import main
-
-main()

@@ -1,1 +1,0 @@
-"""Telemetry, requirements and reports."""

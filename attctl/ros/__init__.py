@@ -1,0 +1,1 @@
+"""Deploys a graph as ROS 2 processes, and watches it."""

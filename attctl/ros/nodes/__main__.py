@@ -1,0 +1,3 @@
+from attctl.ros.nodes import main
+
+main()

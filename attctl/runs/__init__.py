@@ -1,0 +1,1 @@
+"""One run: recorded, judged and stored; or the flight software alone."""

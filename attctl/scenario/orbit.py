@@ -1,0 +1,116 @@
+"""The scenario's orbit."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from attctl.scenario import schema
+from attctl.scenario.tle import KEY, STALE_DAYS, chosen_lines, decay_after_days, read_tle
+from attitude_control.astro.earth import DEFAULT_EPOCH, RADIUS_M, sidereal_angle_rad
+from attitude_control.config.moments import parse_moment
+from attitude_control.config.problems import KeyProblem
+from attitude_control.framework.parts import Caution, Parts
+from attitude_control.framework.table import Sampler, SamplingError, remembered
+from attitude_control.maths.vectors import Array
+from plant_sim.environment.kepler import Conic, kepler_states, semi_major_axis_m, state_from_elements
+from plant_sim.environment.orbit import Orbit
+from plant_sim.environment.propagators import J2Orbit, sgp4_states
+
+MAX_ECCENTRICITY = 0.99
+
+
+def _from_elements(orbit: schema.Orbit) -> Array:
+    if orbit.period_s is not None:
+        axis_m = semi_major_axis_m(orbit.period_s)
+    elif orbit.altitude_km is not None:
+        axis_m = RADIUS_M + 1e3 * orbit.altitude_km
+    else:
+        axis_m = 1e3 * (orbit.semi_major_axis_km or 0.0)
+    angles = (orbit.inclination_deg, orbit.raan_deg, orbit.arg_perigee_deg, orbit.true_anomaly_deg)
+    return state_from_elements(
+        max(axis_m, 1.0), orbit.eccentricity or 0.0, *(math.radians(angle or 0.0) for angle in angles)
+    )
+
+
+def _start(orbit: schema.Orbit, given: list[str]) -> Array:
+    if sorted(given) == sorted(schema.ORBIT_STATE):
+        return np.concatenate([orbit.position_m or [], orbit.velocity_mps or []])
+    if sum(key in schema.ORBIT_SIZES for key in given) == 1 and set(given).isdisjoint(schema.ORBIT_STATE):
+        return _from_elements(orbit)
+    raise KeyProblem(
+        [f"orbit.{key}" for key in given] or "orbit",
+        f"an orbit is one of {', '.join(schema.ORBIT_SIZES)}, with any other elements; or a tle; or position_m with "
+        f"velocity_mps. This has {', '.join(given) or 'nothing'}",
+    )
+
+
+def with_tle_lines(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The scenario's data, with a text or a file of elements replaced by the two lines that apply."""
+    orbit, moment = data.get("orbit"), None
+    if not isinstance(orbit, dict) or not isinstance(orbit.get("tle"), str):
+        return data
+    with contextlib.suppress(ValueError):  # the schema names that
+        moment = parse_moment(str(data.get("epoch")))
+    return {**data, "orbit": orbit | {"tle": chosen_lines(orbit["tle"], moment)}}
+
+
+def orbit_cautions(scenario: schema.Scenario) -> Parts:
+    if scenario.orbit.tle and scenario.moment:
+        own_epoch = read_tle(scenario.orbit.tle)[1]
+        if (days := abs(scenario.moment - own_epoch) / timedelta(1)) > STALE_DAYS:
+            yield Caution(
+                f"The TLE is stale: it is of {own_epoch.date()}, {days:,.0f} days from the start. The craft may be "
+                "anywhere along its orbit, so give a nearer set, or a history."
+            )
+
+
+def _from_tle(scenario: schema.Scenario, lines: list[str], given: list[str]) -> tuple[Sampler, datetime]:
+    if len(given) > 1:
+        raise KeyProblem([f"orbit.{key}" for key in given], f"a TLE is a whole orbit, but this has {', '.join(given)}")
+    satellite, own_epoch = read_tle(lines)
+    epoch = scenario.moment or own_epoch
+    if (days := decay_after_days(satellite, (epoch - own_epoch) / timedelta(1))) is not None:
+        raise KeyProblem(
+            ["epoch", KEY],
+            f"by these elements the orbit has decayed, on {(own_epoch + timedelta(days)).date()}, before the start "
+            f"on {epoch.date()}",
+        )
+    return functools.partial(sgp4_states, satellite, epoch), epoch
+
+
+def orbit_of(scenario: schema.Scenario) -> Orbit:
+    given = [key for key, value in scenario.orbit if value is not None and key != "propagator"]
+    keys, tle = [f"orbit.{key}" for key in given], scenario.orbit.tle
+    propagator = scenario.orbit.propagator or ("sgp4" if tle else "kepler")
+    if tle:
+        states, epoch = _from_tle(scenario, tle, given)
+        try:
+            start = states(np.zeros(1))[0]
+        except SamplingError as error:
+            raise KeyProblem(["epoch", "orbit.tle"], f"at the start, {epoch.date()}, {error}") from None
+    elif propagator == "sgp4":
+        raise KeyProblem("orbit.propagator", "sgp4 needs orbit.tle; other orbits take kepler or j2")
+    else:
+        start, epoch = _start(scenario.orbit, given), scenario.moment or DEFAULT_EPOCH
+    radius_m = float(np.linalg.norm(start[:3]))
+    lowest_m = radius_m if radius_m < RADIUS_M or tle else Conic.through(start).perigee_m
+    if lowest_m <= RADIUS_M:
+        raise KeyProblem(
+            keys,
+            f"the orbit goes inside the Earth, to {lowest_m / 1e3:.6g} km from its centre. It must stay above "
+            f"{RADIUS_M / 1e3:.0f} km, which takes a period above 5070 s; check the units too",
+        )
+    conic = Conic.through(start)
+    if conic.eccentricity > MAX_ECCENTRICITY:
+        raise KeyProblem(
+            keys, f"the eccentricity is {conic.eccentricity:.4g}, and the limit is {MAX_ECCENTRICITY}; 1 is an escape"
+        )
+    if propagator != "sgp4":
+        period_s = math.tau / conic.mean_rate_radps
+        states = J2Orbit(start, period_s) if propagator == "j2" else functools.partial(kepler_states, start)
+    return Orbit(start, conic, remembered(states), epoch, 0.0 if epoch is DEFAULT_EPOCH else sidereal_angle_rad(epoch))

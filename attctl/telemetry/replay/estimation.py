@@ -1,0 +1,228 @@
+"""``estimate``: a scenario's own estimators, on recorded telemetry."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from attctl.assembly.simulation import overridden_layers, scenario_text
+from attctl.errors import InputError
+from attctl.reports.envelope import Envelope
+from attctl.reports.page import Page
+from attctl.reports.shown import Shown, data_frame
+from attctl.scenario.formats import FORMAT_VERSION
+from attctl.scenario.layers import Layers, Source
+from attctl.storage.aem import write_aem
+from attctl.storage.folder import check_folder, claim_folder, write_json, write_text
+from attctl.storage.telemetry_file import read_columns
+from attctl.telemetry.channels import keys_of
+from attctl.telemetry.reader import ReadOptions, missing_column
+from attctl.telemetry.replay.filtering import FilterReplay
+from attctl.telemetry.replay.observers import Observed, needed_keys, observe, observing_mode
+from attctl.telemetry.replay.output import EstimateFile, estimate_page
+from attctl.telemetry.replay.streams import Stream, stream_of
+from attctl.telemetry.replay.timeframe import Flown, flown_from
+from attitude_control.config.problems import suggestion
+from attitude_control.estimation.sources import FILTERED_SENSORS
+from attitude_control.framework.parts import xyz
+from attitude_control.maths.vectors import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FILTERED = [*xyz("q_estimate_{}"), "q_estimate_w", *xyz("rate_estimate_{}_radps"), "rate_estimate_degps"]
+_FILTERED += [*xyz("gyro_bias_estimate_{}_radps"), *xyz("attitude_sigma_{}_deg")]
+_CHUNK_ROWS = 16_384
+_MOST_REJECTED = 0.1
+
+
+@dataclass(frozen=True)
+class Estimate(Shown):
+    """``estimate["q_estimate_w"]`` is a column of estimate.csv."""
+
+    summary: dict[str, Any] = field(repr=False)
+    folder: Path
+
+    @functools.cached_property
+    def columns(self) -> dict[str, Array]:
+        path = self.folder / "estimate.csv"  # an estimator that fails at once leaves none
+        return read_columns(path) if self.summary["complete"] or path.exists() else {"time_s": np.zeros(0)}
+
+    def __getitem__(self, column: str) -> Array:
+        return self.columns[column]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """estimate.csv, indexed by time_s."""
+        return data_frame(self.columns).set_index("time_s")
+
+    def _page(self) -> Page:
+        envelope, times_s = Envelope(len(self.columns)), self["time_s"]
+        envelope.add(times_s - times_s[:1], np.column_stack(list(self.columns.values())))
+        return estimate_page("Attitude from telemetry", self.summary, list(self.columns), envelope)
+
+
+@dataclass(frozen=True)
+class Wishes:
+    hide: Sequence[str] = ()
+    smooth: bool = False
+    aem: bool = False
+    report: bool = True
+
+
+def _streams(flown: Flown, wishes: Wishes, observes: bool) -> dict[str, Stream]:
+    """What the filter is to read; nothing, where it is not to run."""
+    from attctl.telemetry.replay.scoring import SCORED
+
+    held = [unit for unit in SCORED if unit in flown.setup.outfit.sensors and flown.recorded.has(keys_of(unit))]
+    for unit in wishes.hide:
+        if unit not in held:
+            raise InputError(f"--hide {unit}: the telemetry has no such sensor. {suggestion(unit, held)}")
+    streams = {
+        unit: found for unit in FILTERED_SENSORS if unit not in wishes.hide and (found := stream_of(flown, unit))
+    }
+    asked = bool(wishes.hide or wishes.smooth or wishes.aem)
+    if asked and not streams:
+        raise InputError("--hide, --smooth and --aem are for the attitude filter, and no sensor is left for it to read")
+    return streams if asked or not observes or (flown.setup.filter_keys and set(streams) - {"earth"}) else {}
+
+
+def _nothing_to_run(flown: Flown) -> InputError:
+    mode, reader = observing_mode(flown), flown.reader
+    wanted = needed_keys(flown, mode) if mode else [c.key for c in reader.channels if c.signal in FILTERED_SENSORS]
+    for channel in reader.channels:
+        if channel.key in wanted and channel.key not in flown.recorded.values:
+            return missing_column(reader.headers_seen, channel)
+    return InputError("the telemetry has fewer than two whole readings of each sensor that shows the attitude")
+
+
+def _filter(
+    flown: Flown, replay: FilterReplay, streams: Mapping[str, Stream], wishes: Wishes, add: Any
+) -> dict[str, Any]:
+    from attctl.telemetry.replay.scoring import Score
+    from attctl.telemetry.replay.smoothing import Smoother
+
+    smoother = Smoother(FilterReplay(flown, streams, backwards=True)) if wishes.smooth else None
+    scores = [Score(flown, flown.model(replay.timeline), unit) for unit in dict.fromkeys(wishes.hide)]
+    sigmas_deg, rejected = [np.zeros(0)], [0.0]
+
+    def take(rows: slice, columns: dict[str, Array], signals: Any) -> None:
+        if smoother:
+            smoother.mend(rows, columns, signals)
+        sigmas_deg.append(np.sqrt(sum(columns[name][::16] ** 2 for name in xyz("attitude_sigma_{}_deg"))))
+        rejected[0] = float(columns["rejected_readings"][-1])
+        add(rows, {name: columns[name] for name in _FILTERED} | {s.column: s.errors(rows, columns) for s in scores})
+
+    failure, readings = replay.run(take), sum(len(stream.times_s) for stream in streams.values())
+    warnings = [
+        *replay.warnings,
+        *([f"Smoothing is partial. Backwards: {smoother.failure}"] if smoother and smoother.failure else []),
+    ]
+    if rejected[0] > _MOST_REJECTED * readings:
+        warnings.append(
+            f"The filter left out {rejected[0] / readings:.0%} of the readings as outliers, so do not trust this "
+            "estimate. Check the units, the axes, the quaternions' order, the orbit and the sensors' noise."
+        )
+    first_s = 0.0 if flown.recorded.counts_from_start else float(flown.recorded.times_s[0])
+    sigma_deg = float(np.median(np.concatenate(sigmas_deg))) if len(sigmas_deg) > 1 else None
+    return {
+        "message": failure,
+        "warnings": warnings,
+        "period_s": replay.timeline.step_s,
+        "filter": {
+            "sensors": list(streams),
+            "smoothed": wishes.smooth,
+            "median_sigma_deg": sigma_deg,
+            "rejected_readings": int(rejected[0]),
+        },
+        "hidden": [score.result() for score in scores],
+        "findings": [
+            each | {key: each[key] + first_s for key in ("at_s", "until_s") if each[key] is not None}
+            for each in replay.health.findings()
+        ],
+    }
+
+
+def _observer_figures(observed: Observed | None) -> dict[str, Any]:
+    columns = observed.columns if observed else {}
+    residuals = columns.get("roll_residual_deg", np.zeros(0))
+    residuals = residuals[~np.isnan(residuals)]
+    has_yaw = observed and not observed.failure and "yaw_estimate_deg" in columns
+    return {
+        "residual_rms_deg": float(np.sqrt(np.mean(residuals**2))) if len(residuals) else None,
+        "final_yaw_deg": float(columns["yaw_estimate_deg"][-1]) if has_yaw else None,
+    }
+
+
+def estimate_from(
+    layers: Layers, paths: Sequence[Path], options: ReadOptions, wishes: Wishes, out: Path | None
+) -> Estimate:
+    check_folder(out)
+    flown = flown_from(layers, paths, options)
+    recorded, mode = flown.recorded, observing_mode(flown)
+    observes = bool(mode and recorded.has(needed_keys(flown, mode)) and "earth" not in wishes.hide)
+    streams = _streams(flown, wishes, observes)
+    if not (observes or streams):
+        raise _nothing_to_run(flown)
+    with layers.locating():
+        replay = FilterReplay(flown, streams) if streams else None
+        observed = observe(flown, mode) if mode and observes else None
+    folder = claim_folder(out, f"{paths[0].stem}-estimate")
+    file = EstimateFile(folder / "estimate.csv", recorded)
+
+    def add(rows: slice, columns: dict[str, Array]) -> None:
+        file.add(
+            rows, {name: values[rows] for name, values in (observed.columns if observed else {}).items()} | columns
+        )
+
+    found: dict[str, Any] = {"message": "", "warnings": [], "filter": None, "hidden": [], "findings": []}
+    if replay:
+        found = _filter(flown, replay, streams, wishes, add)
+    for first in range(0, 0 if replay else len(recorded.times_s), _CHUNK_ROWS):
+        add(slice(first, first + _CHUNK_ROWS), {})
+    if observed:
+        found |= {"period_s": observed.period_s, "message": observed.failure or found["message"]}
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "kind": "estimate",
+        "complete": not found["message"],
+        **found,
+        "warnings": [*flown.warnings, *(observed.warnings if observed else []), *found["warnings"]],
+        "notes": recorded.notes,
+        "rows": len(recorded.times_s),
+        "start_utc": recorded.start and recorded.start.isoformat(),
+        **_observer_figures(observed),
+    }
+    write_json(folder / "summary.json", summary)
+    write_text(folder / "scenario.yaml", scenario_text(flown.setup.resolved))
+    if wishes.aem and file.rows:
+        write_aem(folder, "estimate.csv", "q_estimate_{}", flown.setup)
+    if wishes.report and file.rows:
+        estimate_page(f"Attitude from {paths[0].name}", summary, file.names, file.envelope).write(folder)
+    return Estimate(summary, folder)
+
+
+def paths_of(telemetry: Source | Sequence[Source]) -> list[Path]:
+    paths = [Path(each) for each in telemetry] if isinstance(telemetry, list | tuple) else [Path(telemetry)]  # type: ignore[arg-type]
+    if not paths:
+        raise InputError("name at least one file of telemetry")
+    return paths
+
+
+def estimate(
+    scenario: Source,
+    telemetry: Source | Sequence[Source],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    hide: str | Sequence[str] = (),
+    smooth: bool = False,
+    aem: bool = False,
+    out: Source | None = None,
+    report: bool = True,
+) -> Estimate:
+    """As ``attctl estimate``. Say how the files are to be read with ``telemetry`` keys, in the overrides."""
+    wishes = Wishes([hide] if isinstance(hide, str) else hide, smooth, aem, report)
+    layers = overridden_layers(scenario, overrides)
+    return estimate_from(layers, paths_of(telemetry), ReadOptions(), wishes, None if out is None else Path(out))

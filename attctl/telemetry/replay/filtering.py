@@ -1,0 +1,139 @@
+"""Runs the attitude filter and its health checks over recorded readings, each at its own times."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from attctl.assembly.columns import Columns
+from attctl.scenario.telemetry_keys import Telemetry, Time
+from attctl.telemetry.channels import keys_of
+from attctl.telemetry.replay.playback import MAX_PERIOD_RAD, Curve, grid, on_time, play, playback, usual_interval_s
+from attctl.telemetry.replay.streams import Stream, calibrated, jumps
+from attctl.telemetry.replay.timeframe import Flown
+from attctl.verdicts.health_log import HealthLog
+from attitude_control.config.fields import Device
+from attitude_control.estimation.attitude_filter import FILTER, FilterKeys, attitude_filter
+from attitude_control.estimation.mekf.layout import POSE_COVARIANCE, TWIST_COVARIANCE
+from attitude_control.fdir.sensor_monitors import sensor_health
+from attitude_control.framework.graph import Change, Graph
+from attitude_control.framework.parts import Caution, Watched, of_kind, recorded_signals
+from attitude_control.framework.signals import items_of
+from attitude_control.framework.table import SamplingError
+from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Timeline
+from attitude_control.maths.vectors import Array
+from attitude_control.onboard import FlightModel
+from attitude_control.sensors import sensor_kinds, tachometers
+from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS
+
+_SPLITS = (1, 2, 4, 5, 10)
+_USUAL_SPLIT = 4  # where the stamps lie on no grid
+
+
+def _timeline(flown: Flown, streams: Mapping[str, Stream]) -> Timeline:
+    """The longest step on which the readings lie."""
+    interval_s = min(usual_interval_s(stream.times_s) for stream in streams.values())
+    longest_s = interval_s / math.ceil(interval_s * flown.setup.orbit.rate_radps / MAX_PERIOD_RAD)
+    for split in _SPLITS:
+        places = [
+            stream.times_s[:: 1 + len(stream.times_s) // 997] * (split / longest_s) for stream in streams.values()
+        ]
+        if all(np.percentile(np.abs(each - np.rint(each)), 90) < 0.03 for each in places):
+            return grid(flown.span_s, longest_s / split)
+    return grid(flown.span_s, longest_s / _USUAL_SPLIT)
+
+
+class FilterReplay:
+    """Run backwards, rates and wheel speeds change sign and torques do not, so the same filter serves."""
+
+    def __init__(self, flown: Flown, streams: Mapping[str, Stream], backwards: bool = False) -> None:
+        self._flown, self._streams, self._sign = flown, streams, -1.0 if backwards else 1.0
+        self.timeline, recorded, wheels = _timeline(flown, streams), flown.recorded, flown.setup.model.hardware.wheels
+        self.elapsed_s = recorded.times_s - recorded.times_s[0]
+        speeds = keys_of("tachometers", len(wheels.axes) if wheels else 0)
+        self._wheels = [Curve(key, self.elapsed_s, recorded.values[key]) for key in speeds if key in recorded.values]
+        known = next((signal for signal in ("dipole", "torque") if recorded.has(keys_of(signal))), "")
+        self._known = [Curve(key, self.elapsed_s, recorded.values[key]) for key in keys_of(known) if known]
+        self.warnings = self._lacks(bool(speeds and not self._wheels), bool(known))
+        model, setup = self._model(backwards), flown.setup
+        keys = (setup.control.filter or FilterKeys()).model_copy(update={"initial_sigma_deg": None})
+        if "rate_gyro" not in streams or (speeds and not self._wheels):
+            keys.rates_from = "gyro" if "rate_gyro" in streams else "auto"
+        estimator = attitude_filter(model, keys, [setup.needs[setup.control.start]], 0)
+        readings = [signal for unit in streams for signal in sensor_kinds()[unit].READINGS]
+        parts = [*estimator.parts, *sensor_health(model, estimator.units, [signal.name for signal in readings])]
+        items = items_of([*readings, *([DIPOLE_COMMAND if known == "dipole" else THRUSTER_COMMANDS] if known else [])])
+        tasks = [playback(self.timeline, items, len(self._wheels), self._readings), *map(on_time, of_kind(parts, Task))]
+        covariances = [POSE_COVARIANCE.name, TWIST_COVARIANCE.name]
+        self.graph = Graph(tasks, self.timeline, recorded=[*recorded_signals(parts), *covariances])
+        ticks = sorted(round(self._moved(t) * self.graph.ticks_per_s) for t in jumps(flown)[:, 1 - backwards])
+        self.graph.changes = [Change(tick, FILTER, "restart_at_s", float(tick)) for tick in ticks]
+        self.columns = Columns(parts)
+        self.health = HealthLog(of_kind(parts, Watched), self.graph, {n: i for i, n in enumerate(self.columns.names)})
+        self.warnings += [caution.text for caution in of_kind(parts, Caution)]
+
+    def _lacks(self, speeds: bool, torque_is_known: bool) -> list[str]:
+        flown = self._flown
+        warnings = flown.undated_warning([unit for unit in self._streams if unit not in ("rate_gyro", "star_tracker")])
+        if speeds and "rate_gyro" not in self._streams:
+            warnings.append(
+                "There are neither wheel speeds nor a gyro, so the filter does not know what turns the craft."
+            )
+        if flown.setup.model.hardware.max_dipole_Am2 and not torque_is_known:
+            warnings.append(
+                "The craft has torquers, and the file has no dipole columns, so the filter lacks their torque."
+            )
+        return warnings
+
+    def _model(self, backwards: bool) -> FlightModel:
+        model, step_s = self._flown.model(self.timeline, backwards), self.timeline.step_s
+        sheets: dict[type[Device], Device] = {}
+        for unit, stream in self._streams.items():
+            period_s, kind = (
+                step_s * max(1, round(usual_interval_s(stream.times_s) / step_s)),
+                sensor_kinds()[unit].Sheet,
+            )
+            sheets[kind] = model.sensor(kind).model_copy(update={"period_s": period_s, "delay_s": None})
+        if self._wheels:
+            sheets[tachometers.Sheet] = model.sensor(tachometers.Sheet).model_copy(
+                update={"period_s": step_s, "delay_s": None}
+            )
+        time = (self._flown.setup.scenario.telemetry or Telemetry()).time or Time()
+        wheels = model.hardware.wheels if self._wheels else None
+        return replace(
+            model,
+            hardware=replace(
+                model.hardware, sensors=sheets, assumed=(), wheels=wheels, uneven=True, jitter_s=time.jitter_s
+            ),
+        )
+
+    def _moved(self, times_s: Any) -> Any:
+        """Between the graph's time and the telemetry's, either way."""
+        return times_s if self._sign > 0.0 else self.timeline.duration_s - times_s
+
+    def _readings(self, own_s: Array) -> Array:
+        times_s, step_s, parts = self._moved(own_s), self.timeline.step_s, []
+        for unit, stream in self._streams.items():
+            at = np.minimum(np.searchsorted(stream.times_s, times_s - 0.5 * step_s), len(stream.times_s) - 1)
+            due = np.abs(stream.times_s[at] - times_s + 1e-6 * step_s) < 0.5 * step_s
+            sign = self._sign if unit == "rate_gyro" else 1.0
+            parts.append(np.where(due[:, None], sign * calibrated(self._flown, unit, stream.readings(at)), np.nan))
+        known = [curve.at(times_s - step_s if self._sign > 0.0 else times_s) for curve in self._known]
+        return np.column_stack([*parts, *known, *(self._sign * wheel.at(times_s) for wheel in self._wheels)])
+
+    def run(self, take: Callable[[Any, dict[str, Array], Any], None]) -> str:
+        """``take`` gets the telemetry's rows, the filter's columns there, and its signals. Returns any failure."""
+        count, forwards = len(self.elapsed_s), self._sign > 0.0
+
+        def named(inside: slice, snapshots: Array) -> None:
+            columns = dict(zip(self.columns.names, self.columns.rows(self.graph, snapshots).T, strict=True))
+            if not np.isfinite(columns["q_estimate_w"] + columns["attitude_sigma_deg"]).all():
+                raise SamplingError(0.0, "the filter's numbers ran away. Check the units, the inertia and the wheels")
+            rows = inside if forwards else count - 1 - np.arange(inside.start, inside.stop)
+            take(rows, columns, snapshots.view(self.graph.snapshot_dtype)[:, 0])
+
+        times_s = self.elapsed_s if forwards else self._moved(self.elapsed_s[::-1])
+        return play(self.graph, times_s, named, self.health.add_snapshots).message

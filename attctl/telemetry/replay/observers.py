@@ -1,0 +1,111 @@
+"""Runs a patent's observer over recorded readings.
+
+It needs an even period, so the readings are put on a grid at their usual interval, and the estimates are taken back
+to the file's times. An evenly sampled file passes through unchanged.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from attctl.assembly.columns import Columns
+from attctl.assembly.events import changes_for
+from attctl.telemetry.channels import keys_of
+from attctl.telemetry.replay.playback import MAX_PERIOD_RAD, Curve, grid, on_time, play, playback
+from attctl.telemetry.replay.timeframe import Flown
+from attitude_control.framework.graph import Graph
+from attitude_control.framework.parts import DEGREES, Action, Column, Part, of_kind, recorded_signals, written_signals
+from attitude_control.framework.signals import Item
+from attitude_control.framework.task import Task
+from attitude_control.maths.vectors import Array
+from attitude_control.modes.mode import Mode
+from attitude_control.sensors import earth
+from attitude_control.signals import KNOWN_TORQUE
+
+GAP_INTERVALS = 2.5  # the observer coasts through a longer gap in roll
+_RESIDUAL = Column("roll_residual_deg", Item("roll_residual_rad"), DEGREES)
+_COLUMNS = ("yaw_estimate_deg", _RESIDUAL.name, "yaw_sigma_deg", "yaw_rate_estimate_degps")
+
+
+@dataclass(frozen=True)
+class Observed:
+    columns: dict[str, Array]
+    period_s: float
+    failure: str
+    warnings: list[str]
+
+
+def observing_mode(flown: Flown) -> Mode | None:
+    """The first that has an observer."""
+    return next((mode for mode in flown.setup.control.modes if mode.law.estimator), None)
+
+
+def needed_keys(flown: Flown, mode: Mode) -> list[str]:
+    pitch = ["pitch"] if mode.settings.law == "bias_tracking" else []
+    return ["roll", *pitch, *keys_of("tachometers", len(flown.setup.model.wheels.axes))]
+
+
+def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
+    keys, values = needed_keys(flown, mode), flown.recorded.values
+    roll, *others = (Curve(key, elapsed_s, values[key]) for key in keys)
+    pitch, wheels = (others[0], others[1:]) if "pitch" in keys else (None, others)
+    torques = [Curve(key, elapsed_s, values[key]) for key in keys_of("torque") if key in values]
+    splits = math.ceil(roll.interval_s * flown.setup.orbit.rate_radps / MAX_PERIOD_RAD)
+    timeline = grid(flown.span_s, roll.interval_s / splits)
+
+    def readings(times_s: Array) -> Array:
+        angles = [
+            each.at(times_s, GAP_INTERVALS * each.interval_s) if each else 0.0 * times_s for each in (roll, pitch)
+        ]
+        known = [torque.at(times_s - timeline.step_s) for torque in torques] or [0.0 * times_s] * 3
+        return np.column_stack([*angles, *known, *(wheel.at(times_s) for wheel in wheels)])
+
+    assert mode.law.estimator
+    parts: list[Part] = list(mode.law.estimator(flown.model(timeline), mode.settings))
+    tasks = [playback(timeline, [*(s.item() for s in earth.READINGS), *KNOWN_TORQUE.items()], len(wheels), readings)]
+    tasks += map(on_time, of_kind(parts, Task))
+    offered = {c.name: c for c in (*of_kind(parts, Column), _RESIDUAL) if c.item.signal in written_signals(parts)}
+    chosen = [offered[name] for name in _COLUMNS if name in offered]
+    graph, actions = Graph(tasks, timeline, recorded=recorded_signals(chosen)), of_kind(parts, Action)
+    events = [
+        event.model_copy(update={"at_s": event.at_s - flown.events_offset_s, "until_s": None})
+        for event in flown.setup.scenario.events
+        if event.do in {action.name for action in actions}
+        and event.at_s >= flown.events_offset_s
+        and "mode" not in (event.model_extra or {})
+    ]
+    graph.changes = changes_for(graph, actions, events)
+    return graph, Columns(chosen)
+
+
+def observe(flown: Flown, mode: Mode) -> Observed:
+    elapsed_s = flown.recorded.times_s - flown.recorded.times_s[0]
+    graph, chosen = _graph(flown, mode, elapsed_s)
+    rows = np.full((len(chosen.names) - 1, len(elapsed_s)), np.nan)
+
+    def take(inside: slice, snapshots: Array) -> None:
+        rows[:, inside] = chosen.rows(graph, snapshots)[:, 1:].T
+
+    ending, columns = play(graph, elapsed_s, take), dict(zip(chosen.names[1:], rows, strict=True))
+    if _RESIDUAL.name in columns:
+        columns[_RESIDUAL.name][np.isnan(flown.recorded.values["roll"])] = np.nan
+    return Observed(columns, graph.step_s, ending.message, _warnings(flown, columns))
+
+
+def _warnings(flown: Flown, columns: dict[str, Array]) -> list[str]:
+    if _RESIDUAL.name not in columns:
+        return []
+    warnings, model = [], flown.setup.model
+    if model.hardware.max_dipole_Am2 and "torque_z" not in flown.recorded.values:
+        warnings.append(
+            "The craft has torquers, and the file has no magnetic_torque columns: their torque will look like yaw."
+        )
+    sensor, later = model.sensor(earth.Sheet), np.abs(columns[_RESIDUAL.name][len(flown.recorded.times_s) // 2 :])
+    typical_deg = float(np.median(later[~np.isnan(later)])) if not np.isnan(later).all() else 0.0
+    if typical_deg > 5.0 * max(sensor.noise_deg, sensor.quantum_deg, 1e-3):
+        warnings.append(
+            f"The roll residual is typically {typical_deg:.2g} deg, far above the sensor's noise, so do not trust this "
+            "estimate. Check the units, the wheels' axes, signs and rotor inertia, and the craft's inertia."
+        )
+    return warnings

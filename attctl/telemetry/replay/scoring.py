@@ -1,0 +1,93 @@
+"""How well the estimate predicts a sensor that the filter was not given."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from attctl.telemetry.channels import keys_of
+from attctl.telemetry.replay.smoothing import QUATERNION, RATES, stacked
+from attctl.telemetry.replay.streams import calibrated, jumps
+from attctl.telemetry.replay.timeframe import Flown
+from attitude_control.astro.sun import shadow_clearance_m
+from attitude_control.maths.vectors import Array
+from attitude_control.onboard import FlightModel
+from attitude_control.sensors import sensor_kinds
+
+SCORED = ("star_tracker", "rate_gyro", "magnetometer", "sun", "earth")
+SETTLING_S = 20.0  # after the start, and after each change of the quaternions' frame
+DAWN_S = 400.0  # after an eclipse, while the ground below is still dark
+
+
+def _angles_deg(first: Array, second: Array) -> Array:
+    return np.degrees(np.arctan2(np.linalg.norm(np.cross(first, second), axis=1), np.sum(first * second, axis=1)))
+
+
+class Score:
+    def __init__(self, flown: Flown, model: FlightModel, unit: str) -> None:
+        self._flown, self._model, self.unit = flown, model, unit
+        self.column = f"{unit}_error_{'degps' if unit == 'rate_gyro' else 'deg'}"
+        self._starts_s = np.append(0.0, jumps(flown)[:, 1])
+        self._times_s, self._errors = [np.zeros(0)], [np.zeros(0)]
+
+    def _errors_of(self, times_s: Array, read: Array, attitudes: Rotation, rates_radps: Array) -> Array:
+        model, unit = self._model, self.unit
+        if unit == "rate_gyro":
+            return np.degrees(np.linalg.norm(read - rates_radps, axis=1))
+        if unit == "star_tracker":
+            return np.degrees((attitudes.inv() * Rotation.from_quat(read)).magnitude())
+        if unit == "earth":
+            roll, pitch = read.T
+            read = np.column_stack([-np.sin(pitch), np.sin(roll) * np.cos(pitch), np.cos(roll) * np.cos(pitch)])
+        sampler: Any = {"earth": model.orbit.nadir, "sun": model.orbit.sun, "magnetometer": model.field_T}[unit]
+        # Two lit cells show only the direction in their own plane.
+        return _angles_deg(np.nan_to_num(read), np.where(np.isnan(read), 0.0, attitudes.inv().apply(sampler(times_s))))
+
+    def errors(self, rows: slice, columns: dict[str, Array]) -> Array:
+        """For each of these rows; NaN where the sensor has no reading."""
+        recorded, sheet = self._flown.recorded, self._model.sensor(sensor_kinds()[self.unit].Sheet)
+        read, times_s = (
+            np.column_stack([recorded.values[key][rows] for key in keys_of(self.unit)]),
+            recorded.times_s[rows] - recorded.times_s[0],
+        )
+        seen = np.isnan(read).sum(axis=1) <= (self.unit == "sun")
+        errors = np.full(len(read), np.nan)
+        if seen.any():
+            delay_s, rates = sheet.delay_s or 0.0, stacked(columns, RATES)[seen]
+            then = Rotation.from_quat(stacked(columns, QUATERNION)[seen]) * Rotation.from_rotvec(-delay_s * rates)
+            errors[seen] = self._errors_of(
+                times_s[seen] - delay_s, calibrated(self._flown, self.unit, read[seen]), then, rates
+            )
+        counted = seen & (times_s - self._starts_s[np.searchsorted(self._starts_s, times_s, "right") - 1] > SETTLING_S)
+        self._times_s.append(times_s[counted])
+        self._errors.append(errors[counted])
+        return errors
+
+    def result(self) -> dict[str, Any]:
+        times_s, errors = np.concatenate(self._times_s), np.concatenate(self._errors)
+        found = {"unit": self.unit, "column": self.column, **_figures(errors)}
+        if self.unit == "sun" and len(times_s):
+            orbit, earlier_s = self._model.orbit, times_s - DAWN_S
+            dawn = shadow_clearance_m(orbit.states(earlier_s)[:, :3], orbit.sun(earlier_s)) < 0.0
+            found |= {"after_eclipse": _figures(errors[dawn])} if dawn.any() else {}
+        return found
+
+
+def _figures(errors: Array) -> dict[str, Any]:
+    if not len(errors):
+        return {"readings": 0, "rms": None, "median": None}
+    return {"readings": len(errors), "rms": float(np.sqrt(np.mean(errors**2))), "median": float(np.median(errors))}
+
+
+def score_text(score: dict[str, Any]) -> str:
+    if not score["readings"]:
+        return f"The hidden {score['unit']} has no reading to score against."
+    unit = "deg/s" if score["column"].endswith("degps") else "deg"
+    text = (
+        f"Against the hidden {score['unit']}: {score['rms']:.3g} {unit} rms and a median of {score['median']:.3g}, "
+        f"over {score['readings']:,} readings."
+    )
+    if dawn := score.get("after_eclipse"):
+        text += f" In the {DAWN_S:g} s after an eclipse, before Earthshine: "
+        text += f"{dawn['rms']:.3g} {unit} rms, over {dawn['readings']:,}."
+    return text

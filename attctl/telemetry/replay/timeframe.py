@@ -1,0 +1,87 @@
+"""The scenario at the time of its telemetry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from attctl.assembly.setup import Setup
+from attctl.assembly.simulation import setup_from
+from attctl.scenario.layers import Layers
+from attctl.scenario.orbit import orbit_cautions
+from attctl.telemetry.reader import Reader, ReadOptions
+from attctl.telemetry.recorded import Recorded
+from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.framework.parts import Caution, of_kind
+from attitude_control.framework.timeline import Timeline
+from attitude_control.maths.vectors import Array
+from attitude_control.onboard import FlightModel
+
+_LARGEST_OFFSET_S = 1e8  # a later first time is taken for a clock's, not the scenario's
+
+
+@dataclass(frozen=True)
+class _Replayed(Ephemeris):
+    direction: float = 1.0
+
+    def sun(self, times_s: Array) -> Array:
+        return super().sun(self.direction * times_s)
+
+
+@dataclass(frozen=True)
+class Flown:
+    """A craft and its telemetry."""
+
+    setup: Setup
+    recorded: Recorded
+    reader: Reader
+    offset_s: float  # of the first row, from the set-up's epoch
+    events_offset_s: float  # and from the scenario's own
+    warnings: list[str]
+
+    @property
+    def span_s(self) -> float:
+        return float(self.recorded.times_s[-1] - self.recorded.times_s[0])
+
+    def model(self, timeline: Timeline, backwards: bool = False) -> FlightModel:
+        """With time zero at the first row; or at the timeline's end, running back."""
+        told, direction = self.setup.model, -1.0 if backwards else 1.0
+        zero_s = self.offset_s + backwards * timeline.duration_s
+
+        def moved(sampler: Any) -> Any:
+            return sampler and (lambda times_s: sampler(zero_s + direction * times_s))
+
+        was = told.orbit
+        epoch = was.epoch + timedelta(seconds=zero_s)
+        orbit = _Replayed(moved(was.states), was.rate_radps, was.spacing_s, epoch, was.greenwich_rad, direction)
+        rates, field = moved(told.orbit_rates_radps), moved(told.field_T)
+        return replace(told, timeline=timeline, orbit=orbit, orbit_rates_radps=rates, field_T=field)
+
+    def undated_warning(self, keys: Sequence[str]) -> list[str]:
+        scenario = self.setup.scenario
+        if not (self.recorded.is_dated and keys) or scenario.epoch or scenario.orbit.tle:
+            return []
+        return [
+            f"The orbit has no date, so what is expected of {' and '.join(keys)} is not what the craft saw. "
+            "Give its elements, as in --set orbit.tle=FILE."
+        ]
+
+
+def flown_from(layers: Layers, paths: Sequence[Path], options: ReadOptions) -> Flown:
+    """Dated telemetry keeps its own time, before the epoch too. A history gives the set that is nearest to it."""
+    setup = setup_from(layers)
+    with layers.locating():
+        reader = Reader(setup, options)
+    recorded, scenario = reader.read(paths), setup.scenario
+    offset_s = float(recorded.times_s[0]) if abs(recorded.times_s[0]) <= _LARGEST_OFFSET_S else 0.0
+    if recorded.start and (scenario.epoch or scenario.orbit.tle):
+        offset_s = (recorded.start - setup.orbit.epoch).total_seconds()
+    if not (recorded.start and scenario.orbit.tle):
+        far = [f"The telemetry is {offset_s / 86400:,.0f} days from the scenario's epoch."] * (abs(offset_s) > 3e6)
+        return Flown(setup, recorded, reader, offset_s, offset_s, far)
+    dated = layers.copy()
+    dated.set("epoch", recorded.start.isoformat(), "the telemetry's first row")
+    setup = setup_from(dated)
+    warnings = [caution.text for caution in of_kind(orbit_cautions(setup.scenario), Caution)]
+    return Flown(setup, recorded, reader, 0.0, offset_s, warnings)

@@ -1,0 +1,1 @@
+"""Judges a run's rows as they stream past."""

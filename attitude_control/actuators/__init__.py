@@ -1,0 +1,1 @@
+"""Actuators as the flight software knows them."""

@@ -1,0 +1,1 @@
+"""From torque to actuators, and momentum management."""

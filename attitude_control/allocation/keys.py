@@ -1,0 +1,69 @@
+"""The settings of the shared blocks. They stand beside ``control.modes``, or a mode asks for them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from attitude_control.config.fields import Auto, Device, NonNegative, Number, Positive, Section, Triple
+from attitude_control.config.problems import KeyProblem
+from attitude_control.law import Needs, Request
+
+
+class Modulation(Section):
+    amplitude_Nms: Auto[Number] = None
+    period_s: Auto[Positive] = None
+
+
+class Unloading(Device):
+    by: Literal["torquers", "thrusters"] = "torquers"
+    enabled: bool = True
+    gain_per_s: Auto[Annotated[float, Field(gt=0, le=1)]] = None
+    target_Nms: Auto[Triple[Number]] = None
+    start_Nms: NonNegative = 0.0
+    stop_Nms: NonNegative = 0.0
+    feed_forward: bool = True
+    modulation: Modulation | None = None
+
+
+def unloading_needs(needs: Needs, unloading: Unloading | None) -> Needs:
+    if unloading is None:
+        return needs
+    if unloading.by == "thrusters":
+        return replace(needs, thrusters_for="control.unloading")
+    return replace(needs, sensors=[*needs.sensors, "magnetometer"], torquers_for="control.unloading")
+
+
+class Friction(Section):
+    feed_forward_Nm: NonNegative = 0.0
+    dither_Nm: NonNegative = 0.0
+    dither_hz: Positive = 6.25
+
+
+class SharedKeys(Section):
+    """None leaves a block out."""
+
+    unloading: Unloading | None = None
+    speed_loop_radps: NonNegative | None = None
+    friction: Friction | None = None
+    star_catalogue: bool | None = None
+
+
+def agreed(given: SharedKeys, requests: Mapping[str, Sequence[Request]]) -> SharedKeys:
+    """What is given, then what the modes ask for. ``requests`` is keyed by where each mode's keys are."""
+    values = {}
+    for key in SharedKeys.model_fields:
+        asked = [(place, wish) for place, wishes in requests.items() for wish in wishes if wish.key == key]
+        stated = [(place, wish) for place, wish in asked if wish.stated]
+        values[key] = getattr(given, key)
+        if values[key] is None and asked:
+            first, values[key] = (stated or asked)[0][0], (stated or asked)[0][1].value
+        else:
+            first = "control"
+        for place, wish in stated:
+            if wish.value != values[key]:
+                raise KeyProblem(
+                    f"{place}.{key}", f"differs from {first}.{key}, and one block serves all modes. Give it once"
+                )
+    return SharedKeys.model_construct(**values)

@@ -1,0 +1,72 @@
+"""Unloading, for every mode that turns wheels and does not see to their momentum itself."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from attitude_control.allocation.keys import Modulation, Unloading
+from attitude_control.allocation.unloading import (
+    DUMPING_TORQUE,
+    EXPECTED_MAGNETIC_TORQUE,
+    MomentumUnloading,
+    UnloadingBus,
+)
+from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.roll_yaw_model import coupling
+from attitude_control.framework.parts import Part, switch
+from attitude_control.framework.signals import Signal
+from attitude_control.framework.task import Task
+from attitude_control.law import Demands
+from attitude_control.maths.vectors import Array, mat, vec
+from attitude_control.onboard import FlightModel
+
+UNLOADER = "momentum_unloading/law"
+SWING_PER_ORBIT_MOMENTUM = 0.56
+THRUST_PER_WHEEL_TORQUE = 0.2  # so that the wheels can hold the attitude meanwhile
+
+
+class Unloader(NamedTuple):
+    parts: Sequence[Part] = ()
+    torque: Signal[Array] = EXPECTED_MAGNETIC_TORQUE
+    told: bool = False  # whether estimators and feed-forward learn of that torque
+
+    @property
+    def thrust(self) -> list[Signal[Array]]:
+        return [DUMPING_TORQUE] if self.torque is DUMPING_TORQUE else []
+
+
+def is_served(demands: Demands) -> bool:
+    return bool(demands.wheels) and not demands.holds_momentum
+
+
+def _usual_swing_Nms(model: FlightModel) -> float:
+    """The way that stiffens yaw, which leads away from the momentum where a gyroless estimator is blind."""
+    w0 = model.orbit.rate_radps
+    softening = math.copysign(1.0, coupling(mat(model.inertia_kgm2), w0, model.first_momentum_Nms[1]).b)
+    return -softening * SWING_PER_ORBIT_MOMENTUM * model.largest_moment_kgm2 * w0
+
+
+def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloader:
+    if given.stop_Nms > given.start_Nms:
+        raise KeyProblem("control.unloading.stop_Nms", f"must not be above start_Nms, {given.start_Nms:g}")
+    swing, w0 = given.modulation or Modulation(amplitude_Nms=0.0), model.orbit.rate_radps
+    by_thrusters, wheel_Nm = given.by == "thrusters", model.wheels.max_torque_Nm / model.wheels.leverage
+    thrust_Nm = min(model.thrusters.max_torque_Nm, THRUST_PER_WHEEL_TORQUE * wheel_Nm) if by_thrusters else 0.0
+    law = MomentumUnloading(
+        momentum_axes_kgm2=model.wheels.momentum_axes_kgm2,
+        enabled=given.enabled,
+        gain_per_s=given.gain_per_s or w0,
+        target_Nms=vec(given.target_Nms or model.first_momentum_Nms),
+        start_Nms=given.start_Nms,
+        stop_Nms=given.stop_Nms,
+        max_dipole_Am2=model.hardware.max_dipole_Am2,
+        max_thrust_torque_Nm=thrust_Nm,
+        swing_Nms=_usual_swing_Nms(model) if swing.amplitude_Nms is None else swing.amplitude_Nms,
+        swing_radps=math.tau / swing.period_s if swing.period_s else 0.5 * w0,
+        asks_the_mode=asks_the_mode,
+    )
+    every = model.timeline.period("control.unloading.period_s", given.period_s).ticks
+    unused = [UnloadingBus.field_measured_T.to(None), UnloadingBus.magnetometer_health.to(None)]
+    task = Task(UNLOADER, law, every=every, wires=unused if by_thrusters else [])
+    torque = DUMPING_TORQUE if by_thrusters else EXPECTED_MAGNETIC_TORQUE
+    return Unloader([task, switch("unload_momentum", UNLOADER, "enabled")], torque, given.feed_forward)

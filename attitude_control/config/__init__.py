@@ -1,0 +1,1 @@
+"""The types of scenario keys, and their errors."""

@@ -1,0 +1,135 @@
+"""The kinds of value that scenario keys take."""
+
+import math
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WrapSerializer
+
+from attitude_control.config.moments import parse_moment
+
+SMALLEST, LARGEST = 1e-15, 1e18
+_ROUNDING = 1e-9
+
+T = TypeVar("T")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
+Degrees = Annotated[float, Field(ge=-180, le=180)]
+Turn = Annotated[float, Field(ge=-360, le=360)]
+ScaleError = Annotated[float, Field(gt=-1, le=1)]
+Strength = Annotated[float, Field(ge=0, le=100)]  # the true output, over the commanded
+HalfAngle = Annotated[float, Field(gt=0, le=180)]
+Pair = Annotated[list[T], Field(min_length=2, max_length=2)]
+Triple = Annotated[list[T], Field(min_length=3, max_length=3)]
+Quadruple = Annotated[list[T], Field(min_length=4, max_length=4)]
+
+
+class Device(Section):
+    """The keys of anything that is sampled."""
+
+    period_s: Positive | None = None
+
+
+class Sensor(Device):
+    """The keys that every sensor has."""
+
+    delay_s: NonNegative | None = None
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        """The noise and the quantum of a reading, in SI."""
+        return 0.0, 0.0
+
+
+class AngleDevice(Sensor):
+    noise_deg: NonNegative = 0.0
+    quantum_deg: NonNegative = 0.0
+
+    @property
+    def grain(self) -> tuple[float, float]:
+        return math.radians(self.noise_deg), math.radians(self.quantum_deg)
+
+    @property
+    def scatter_deg(self) -> float:
+        """The standard deviation of a reading, with its quantisation."""
+        return math.hypot(self.noise_deg, self.quantum_deg / math.sqrt(12.0))
+
+
+# A value that follows from the spacecraft unless it is given. It is None inside, and "auto" in YAML.
+Auto = Annotated[
+    T | None,
+    BeforeValidator(lambda value: None if isinstance(value, str) and value == "auto" else value),
+    WrapSerializer(lambda value, serialise: "auto" if value is None else serialise(value)),
+]
+
+
+def _as_matrix(value: Any) -> Any:
+    if isinstance(value, list) and len(value) == 3 and not any(isinstance(item, list) for item in value):
+        return [[value[i] if i == j else 0.0 for j in range(3)] for i in range(3)]
+    if not isinstance(value, list) or len(value) != 3:
+        raise ValueError("must be three moments, [Ix, Iy, Iz], or a 3x3 matrix")
+    return value
+
+
+def _physical_inertia(rows: list[list[float]]) -> list[list[float]]:
+    matrix = np.array(rows)
+    i, j = np.unravel_index(np.argmax(np.abs(matrix - matrix.T)), (3, 3))
+    if abs(matrix[i, j] - matrix[j, i]) > _ROUNDING * np.abs(matrix).max():
+        raise ValueError(
+            f"must be symmetric, but row {i + 1}, column {j + 1} is {matrix[i, j]:g} and its mirror is {matrix[j, i]:g}"
+        )
+    small, middle, large = np.linalg.eigvalsh(matrix)
+    moments = f"its principal moments are {small:g}, {middle:g} and {large:g}"
+    if small < max(SMALLEST, _ROUNDING * large):
+        raise ValueError(f"must be positive definite, but {moments}")
+    if large > (small + middle) * (1.0 + _ROUNDING):
+        raise ValueError(f"breaks the triangle rule: {moments}, and none may exceed the sum of the other two")
+    return rows
+
+
+def _compact(rows: list[list[float]], _: Any) -> Any:
+    diagonal = all(rows[i][j] == 0.0 for i in range(3) for j in range(3) if i != j)
+    return [rows[i][i] for i in range(3)] if diagonal else rows
+
+
+Inertia = Annotated[
+    Triple[Triple[Number]], BeforeValidator(_as_matrix), AfterValidator(_physical_inertia), WrapSerializer(_compact)
+]
+
+
+def _nearly_unit(values: list[float]) -> list[float]:
+    length = float(np.linalg.norm(values))
+    if abs(length - 1.0) > 0.01:
+        raise ValueError(f"has length {length:g}; a rotation's is 1, within 0.01, as in [0, 0, 0, 1]")
+    return values
+
+
+UnitQuaternion = Annotated[Quadruple[Number], AfterValidator(_nearly_unit)]
+
+
+def _has_length(values: list[float]) -> list[float]:
+    if np.linalg.norm(values) < SMALLEST:
+        raise ValueError("is zero, so it points nowhere; give a direction, such as [1, 0, 0]")
+    return values
+
+
+Direction = Annotated[Triple[Number], AfterValidator(_has_length)]
+
+
+def _ordered(pair: list[float]) -> list[float]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"must be [low, high], but {pair[0]:g} is above {pair[1]:g}")
+    return pair
+
+
+Range = Annotated[Pair[Number], AfterValidator(_ordered)]
+
+
+Moment = Annotated[str, AfterValidator(lambda text: parse_moment(text).isoformat().replace("+00:00", "Z"))]

@@ -1,1 +1,0 @@
-"""Control laws, guidance, wheel allocation and momentum unloading."""

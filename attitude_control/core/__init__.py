@@ -1,1 +1,0 @@
-"""Vectors, rotations, filters, and the contract that every block keeps."""

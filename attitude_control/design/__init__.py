@@ -1,1 +1,0 @@
-"""Spacecraft in, gains out; and the linear models behind them."""

@@ -1,0 +1,1 @@
+"""The MEKF and the onboard orbit."""

@@ -1,0 +1,262 @@
+"""The ``attitude_filter`` node, which serves every mode. Its tuning follows from the data sheets."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from attitude_control.astro.earth import HOUR_S, MU_M3PS2
+from attitude_control.astro.frames import orbit_frame
+from attitude_control.astro.geomagnetism import FieldError
+from attitude_control.config.fields import Auto, Positive, Section
+from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.mekf import layout
+from attitude_control.estimation.mekf.filter import AttitudeFilter
+from attitude_control.estimation.mekf.layout import FIELD, GYRO, WHOLE, Craft, FilterBus, Noise, Sources, Tuning
+from attitude_control.estimation.mekf.observations import SourceBus
+from attitude_control.estimation.roll_yaw_model import BLIND_MARGIN, blind_distance, coupling
+from attitude_control.estimation.sources import Source, sources_of
+from attitude_control.fdir.bank.tuning import cross_check
+from attitude_control.framework.health import BARRED
+from attitude_control.framework.parts import (
+    DEGREES,
+    Action,
+    Caution,
+    Column,
+    Edit,
+    NoArguments,
+    Part,
+    Parts,
+    count_time,
+    record,
+    xyz,
+)
+from attitude_control.framework.signals import Signal, array, items_of
+from attitude_control.framework.task import Task
+from attitude_control.framework.topics import INERTIAL_FRAME, ODOMETRY_TYPE, Topic
+from attitude_control.law import Needs
+from attitude_control.maths.rotations import from_euler, multiply, quat, to_body
+from attitude_control.maths.vectors import ZERO, Array, Vec3, add, mat, vec
+from attitude_control.onboard import FlightModel
+from attitude_control.sensors import earth, magnetometer, rate_gyro, tachometers
+from attitude_control.signals import health_of
+
+FILTER = "attitude_filter/filter"
+_COLUMNS = re.compile(r"(rate|q|gyro_bias|torque)_estimate_.*|attitude_sigma_.*|knowledge_error_.*|.*_silent_s")
+
+TORQUE_PER_GRADIENT = 0.015  # the first guess of the unknown torque, over max(I) w0²
+BIAS_PER_RANDOM_WALK = 200.0  # deg/h for each deg/√h, as is typical from fibre-optic gyros to MEMS
+DIPOLE_PER_SIZE = 0.03  # A m² over I^0.6, which goes as the mass: about 1 mA m² for each kilogram
+LEAST_BIAS_DEGPH = 0.1
+LEAST_FIELD_SHARE = 3e-4  # that interpolation leaves
+FIRST_RATE_RADPS = 0.3
+SPARSE_S = 1.5  # between recorded attitudes
+
+
+class FilterKeys(Section):
+    rates_from: Literal["auto", "gyro", "dynamics"] = "auto"
+    initial_sigma_deg: Annotated[float, Field(gt=0, le=25)] | None = None
+    inertia_sigma: Auto[Annotated[float, Field(ge=0, le=1)]] = None
+    torque_sigma_Nm: Auto[Positive] = None
+    cross_check: bool = True
+
+
+@dataclass(frozen=True)
+class Filter:
+    parts: Sequence[Part]
+    nodes: Sequence[str]  # of the sensors that it reads
+    units: Sequence[str]  # their keys
+    blindness: str  # why those cannot show the attitude; empty if they can
+
+
+def names_filter_column(name: str) -> bool:
+    return bool(_COLUMNS.fullmatch(name))
+
+
+def _chosen_sources(model: FlightModel, keys: FilterKeys, holds_inertial: Sequence[bool]) -> list[Source]:
+    sources = list(sources_of(model, holds_inertial))
+    if keys.rates_from == "gyro" and all(source.kind != GYRO for source in sources):
+        raise KeyProblem("control.filter.rates_from", "there is no gyro; add one under sensors.rate_gyro")
+    sources = [source for source in sources if source.kind != GYRO or keys.rates_from != "dynamics"]
+    if not sources:
+        raise KeyProblem(
+            ["control.filter", "sensors"],
+            "the attitude filter has no sensor to read. List one, such as sensors.star_tracker; "
+            "a magnetometer needs an environment.magnetic_field",
+        )
+    return sources
+
+
+def _blindness(model: FlightModel, sources: Sequence[Source]) -> str:
+    looking = [source for source in sources if source.kind != GYRO]
+    if not looking:
+        return "a gyro shows only how the attitude changes"
+    if len(looking) == 1 and not looking[0].moving:
+        return (
+            f"the {looking[0].node.replace('_', ' ')} sees one fixed direction, which never shows the turn about itself"
+        )
+    motion = coupling(mat(model.inertia_kgm2), model.orbit.rate_radps, model.first_momentum_Nms[1])
+    if [source.node for source in sources] == [earth.NODE] and blind_distance(motion) < BLIND_MARGIN:
+        return "with these inertias and this pitch momentum, yaw does not couple into what the Earth sensor sees"
+    return ""
+
+
+def _momentum_noise_Nms(model: FlightModel) -> float:
+    if model.hardware.wheels is None:
+        return 0.0
+    sheet, wheels = model.sensor(tachometers.Sheet), model.wheels
+    speed_radps = math.hypot(sheet.noise_radps, sheet.quantum_radps / math.sqrt(12.0))
+    stale_s = (sheet.period_s or 0.0) + (sheet.delay_s or 0.0) - model.timeline.step_s
+    noise_Nms = math.hypot(speed_radps * wheels.rotor_inertia_kgm2, 0.1 * wheels.max_torque_Nm * max(0.0, stale_s))
+    return noise_Nms * math.sqrt(len(wheels.axes) / 3.0)
+
+
+def _noise(model: FlightModel, keys: FilterKeys, sources: Sequence[Source], field_T: float) -> Noise:
+    gyro = model.sensor(rate_gyro.Sheet) if sources[-1].kind == GYRO else rate_gyro.Sheet()
+    compass = model.sensor(magnetometer.Sheet) if model.has(magnetometer.Sheet) else magnetometer.Sheet()
+    error, step_s = model.field_error or FieldError(sigma_T=0.0), model.timeline.step_s
+    usual_share = 0.03 if model.modes is None and model.boom is None else 0.3
+    return Noise(
+        inertia_share=float(usual_share if keys.inertia_sigma is None else keys.inertia_sigma),
+        torque_Nm=float(
+            keys.torque_sigma_Nm or TORQUE_PER_GRADIENT * model.largest_moment_kgm2 * model.orbit.rate_radps**2
+        ),
+        momentum_Nms=_momentum_noise_Nms(model),
+        gyro_walk_rad2ps=sources[-1].variances[0] * sources[-1].timing.period_steps * step_s,
+        gyro_bias_walk_rad2ps3=gyro.bias_walk_radpspsqrts**2,
+        field_T=math.hypot(error.sigma_T, LEAST_FIELD_SHARE * field_T),
+        field_decay=math.exp(-step_s / error.correlation_s),
+        field_bias_walk_T2ps=vec(
+            np.square(np.multiply(compass.bias_walk_Tpsqrth or 0.0, compass.bias_walk_shares or [1.0] * 3)) / HOUR_S
+        ),
+        jitter_s=float(model.hardware.jitter_s),
+    )
+
+
+def _first_variances(model: FlightModel, keys: FilterKeys, sources: Sequence[Source], noise: Noise) -> Array:
+    turn, rate, bias_degph, bias_T = layout.UNKNOWN_RAD2, FIRST_RATE_RADPS, 0.0, 0.0
+    if keys.initial_sigma_deg:
+        turn = math.radians(keys.initial_sigma_deg) ** 2
+    if sources[-1].kind == GYRO:
+        gyro = model.sensor(rate_gyro.Sheet)
+        usual_degph = max(LEAST_BIAS_DEGPH, BIAS_PER_RANDOM_WALK * gyro.random_walk_degpsqrth)
+        bias_degph = usual_degph if gyro.bias_sigma_degph is None else gyro.bias_sigma_degph
+    else:  # it takes the craft to be calm, and widens this when the readings say otherwise
+        rate = model.orbit.rate_radps * math.sqrt(turn)
+    if model.has(magnetometer.Sheet):
+        compass = model.sensor(magnetometer.Sheet)
+        bias_T = compass.noise_T if compass.bias_sigma_T is None else compass.bias_sigma_T
+    dipole_Am2 = DIPOLE_PER_SIZE * model.largest_moment_kgm2**0.6
+    sigmas = [rate, noise.torque_Nm, math.radians(bias_degph) / HOUR_S, noise.field_T, bias_T, dipole_Am2]
+    return np.array([turn, *np.square(sigmas)])
+
+
+def _first_motion(model: FlightModel, keys: FilterKeys, first: Needs) -> tuple[tuple[float, ...], Vec3]:
+    """On the target of the mode that starts, if it is told so."""
+    offset = from_euler(first.start.angles_rad)
+    q = multiply(quat(np.ravel(orbit_frame(model.orbit)(np.zeros(1)))), offset)
+    frame_rate = 0.0 if first.holds_inertial else float(model.orbit_rates_radps(np.zeros(1))[0, 0])
+    rate = add(to_body(offset, (0.0, -frame_rate, 0.0)), first.start.rate_radps)
+    return q, vec(rate) if keys.initial_sigma_deg else ZERO
+
+
+def _table_of(model: FlightModel, sources: Sequence[Source]) -> Sources:
+    has_gyro, periods_s = sources[-1].kind == GYRO, np.array([s.timing.period_steps * s.timing.step_s for s in sources])
+    sparse = model.hardware.uneven and not has_gyro and periods_s[0] >= SPARSE_S and sources[0].kind == WHOLE
+    return Sources(
+        kinds=np.array([source.kind for source in sources], np.int64),
+        delay_steps=np.array([source.timing.delay_steps for source in sources], np.int64),
+        periods_s=periods_s,
+        axes=np.array([source.axes for source in sources]),
+        variances=np.array([source.variances for source in sources]),
+        proportional=np.array([source.proportional for source in sources]),
+        alignments_rad2=np.array([source.alignment_rad**2 for source in sources]),
+        trusted=np.array([sparse and source is sources[0] for source in sources]),
+        moving=np.array([source.moving for source in sources]),
+    )
+
+
+def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Sequence[Source]) -> Task:
+    kinds, wheels = {source.kind for source in sources}, model.hardware.wheels
+    field = model.field_T if FIELD in kinds or model.hardware.max_dipole_Am2 else None
+
+    def surroundings(times_s: Array) -> Array:
+        positions = model.orbit.states(times_s)[:, :3]
+        return np.column_stack([positions, field(times_s) if field else np.zeros_like(positions)])
+
+    around = model.feed(surroundings, 6)
+    noise = _noise(model, keys, sources, float(np.linalg.norm(surroundings(np.zeros(1))[0, 3:])))
+    model_is_poor = model.modes is not None or model.boom is not None
+    q, rate = _first_motion(model, keys, first)
+    tuning = Tuning(
+        period_s=float(model.timeline.step_s),
+        states=layout.STATES if FIELD in kinds else layout.FIELD_ERROR if GYRO in kinds else layout.GYRO_BIAS,
+        prefers_gyro=GYRO in kinds and (keys.rates_from == "gyro" or model_is_poor),
+        sources=_table_of(model, sources),
+        craft=Craft(
+            inertia_kgm2=mat(model.inertia_kgm2),
+            inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),
+            momentum_axes_kgm2=wheels.momentum_axes_kgm2 if wheels else np.zeros((1, 3)),
+            surroundings=around.table,
+            gradient_mu_m3ps2=MU_M3PS2 * model.gravity_gradient,
+            orbit_rate_radps=float(model.orbit.rate_radps),
+        ),
+        noise=noise,
+        first_xyzw=quat(q),
+        first_rate_radps=rate,
+        first_variances=_first_variances(model, keys, sources, noise),
+    )
+    wires = [FilterBus.observations.to_all(items_of(map(_observation, sources)))]
+    wires += [] if wheels else [FilterBus.wheel_speeds_radps.to_all([])]
+    return Task(FILTER, AttitudeFilter(tuning=tuning), wires=wires, feeds=[around])
+
+
+def _observation(source: Source) -> Signal[Array]:
+    return Signal(f"{source.node}_observation", array(layout.OBSERVATION), "Its reading, as the filter takes it.")
+
+
+def _source_parts(source: Source) -> Parts:
+    observation = _observation(source)
+    wires = [
+        SourceBus.reading.to_all(items_of(source.sensor.READINGS)),
+        SourceBus.observation.to(observation),
+        SourceBus.barred.to_all([health_of(source.unit).item(BARRED)]),
+    ]
+    yield Task(f"attitude_filter/{source.node}", source.block, wires=wires, feeds=source.feeds)
+    yield Column(f"{source.node}_silent_s", observation.item(layout.SILENT_S))
+
+
+def _outputs() -> Parts:
+    fields = {
+        layout.POSITION_ESTIMATE.name: "pose.pose.position",
+        layout.QUATERNION_ESTIMATE.name: "pose.pose.orientation",
+        layout.POSE_COVARIANCE.name: "pose.covariance",
+        layout.BODY_RATE_ESTIMATE.name: "twist.twist.angular",
+        layout.TWIST_COVARIANCE.name: "twist.covariance",
+    }
+    yield Topic("attitude_filter/state", ODOMETRY_TYPE, fields, INERTIAL_FRAME)
+    yield from record([*xyz("q_estimate_{}"), "q_estimate_w"], layout.QUATERNION_ESTIMATE)
+    yield from record(xyz("rate_estimate_{}_radps"), layout.BODY_RATE_ESTIMATE)
+    yield from record(["rate_estimate_degps"], layout.SPEED_ESTIMATE, DEGREES)
+    yield from record(xyz("gyro_bias_estimate_{}_radps"), layout.GYRO_BIAS_ESTIMATE)
+    yield from record(xyz("torque_estimate_{}_Nm"), layout.TORQUE_ESTIMATE)
+    yield from record(xyz("attitude_sigma_{}_deg"), layout.ATTITUDE_SIGMAS, DEGREES)
+    yield from record(["attitude_sigma_deg"], layout.ATTITUDE_SIGMA, DEGREES)
+    yield from (Column(count.name, count.item()) for count in (layout.REJECTIONS, layout.RECOVERIES))
+    yield from count_time(layout.UNOBSERVABLE, "The attitude was not observable from the readings at hand")
+    yield Action("restart_filter", NoArguments, lambda _, at_s: [Edit(FILTER, "restart_at_s", at_s)], lasting=False)
+
+
+def attitude_filter(model: FlightModel, keys: FilterKeys, needs: Sequence[Needs], start: int) -> Filter:
+    sources = _chosen_sources(model, keys, [need.holds_inertial for need in needs])
+    parts = [part for source in sources for part in _source_parts(source)]
+    parts += [task := _filter_task(model, keys, needs[start], sources), *_outputs()]
+    if keys.cross_check and isinstance(task.block, AttitudeFilter) and (len(sources) > 1 or sources[0].kind == FIELD):
+        parts.append(cross_check(model, sources, task.block.tuning, items_of(map(_observation, sources))))
+    if blindness := _blindness(model, sources):
+        parts.append(Caution(f"The attitude is not observable: {blindness}."))
+    return Filter(parts, [source.node for source in sources], [source.unit for source in sources], blindness)

@@ -1,0 +1,173 @@
+"""The filter's use of a reading: at the time when it was sampled, one number after another, unless it is an outlier."""
+
+import math
+
+from attitude_control.estimation.mekf.layout import (
+    ADDED_VARIANCE,
+    DIRECTION,
+    EXPECTED,
+    FIELD,
+    FIELD_BIAS,
+    FIELD_ERROR,
+    GYRO,
+    GYRO_BIAS,
+    MEASURED,
+    OBSERVATION,
+    RATE,
+    STATES,
+    TORQUE,
+    TURN,
+    WHOLE,
+    FilterBus,
+    Tuning,
+    take_away,
+    turn_over,
+    variance_across,
+)
+from attitude_control.framework.block import out_of_line
+from attitude_control.maths.rotations import (
+    UNTURNED,
+    Quat,
+    conjugate,
+    multiply,
+    put_unit_quat,
+    quat,
+    quat_of_turn,
+    swing,
+    to_body,
+    to_parent,
+    turn_of,
+)
+from attitude_control.maths.vectors import (
+    Array,
+    Vec3,
+    across,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    norm,
+    put_three,
+    scale,
+    sub,
+    three,
+    unit,
+    vec,
+)
+
+GATE = 25.0  # five sigma, squared
+
+
+def looking_back(tuning: Tuning, bus: FilterBus, rate: Vec3, steps: int) -> tuple[Quat, Vec3]:
+    """The body's turn since so many steps ago, and its rate then."""
+    turn = UNTURNED
+    for step in range(steps):
+        change = vec(bus.rate_changes_radps[step])
+        turn = multiply(quat_of_turn(scale(tuning.period_s, add_scaled(rate, -0.5, change))), turn)
+        rate = sub(rate, change)
+    return turn, rate
+
+
+def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> int:
+    """Fills in the rows, residuals and variances of a reading, and returns how many it has."""
+    sources, x, at = tuning.sources, bus.states[guess], source * OBSERVATION
+    kind, measured = sources.kinds[source], three(bus.observations, at + MEASURED)
+    since, rate = looking_back(tuning, bus, three(x, RATE), sources.delay_steps[source])
+    then = multiply(quat(bus.quaternions[guess]), conjugate(since))
+    added = bus.observations[at + ADDED_VARIANCE] + sources.proportional[source] * dot(measured, measured)
+    expected = three(bus.observations, at + EXPECTED)
+    expected = to_body(then, add(expected, three(x, FIELD_ERROR)) if kind == FIELD else expected)
+
+    if kind == WHOLE:
+        miss = turn_of(multiply(conjugate(then), (*measured, bus.observations[at + MEASURED + 3])))
+    elif kind == DIRECTION:
+        miss = swing(measured, expected)
+    elif kind == FIELD:
+        miss = sub(sub(measured, expected), three(x, FIELD_BIAS))
+        bent = variance_across(bus.covariances[guess], unit(expected))  # what the linear rows leave out
+        added += 0.5 * bent * bent * dot(expected, expected)
+    else:
+        miss = sub(sub(measured, rate), three(x, GYRO_BIAS))
+
+    count, late_s = 2 if kind == DIRECTION else 3, sources.delay_steps[source] * tuning.period_s
+    for number in range(count):
+        row, axis = bus.rows[number], vec(sources.axes[source, number])
+        for i in range(STATES):
+            row[i] = 0.0
+        if kind == DIRECTION:
+            axis = cross(expected, across(expected)) if number else across(expected)
+        bus.residuals[number], bus.variances[number] = dot(miss, axis), sources.variances[source, number] + added
+        slip = tuning.noise.jitter_s * dot(rate, cross(axis, expected) if kind == FIELD else axis)
+        bus.variances[number] += 0.0 if kind == GYRO else slip * slip
+        if kind == GYRO:
+            put_three(row, RATE, axis)
+            put_three(row, GYRO_BIAS, axis)
+            jitter = tuning.noise.momentum_Nms * tuning.craft.inverse_inertia[number][number]
+            bus.variances[number] += jitter * jitter
+            continue
+        about = to_body(since, cross(axis, expected) if kind == FIELD else axis)
+        put_three(row, TURN, about)
+        put_three(row, GYRO_BIAS if bus.on_gyro else RATE, scale(late_s if bus.on_gyro else -late_s, about))
+        if kind == FIELD:
+            put_three(row, FIELD_ERROR, to_parent(then, axis))
+            put_three(row, FIELD_BIAS, axis)
+    return count
+
+
+def spread(covariance: Array, row: Array, cross_terms: Array, states: int) -> float:
+    """P hᵀ into the scratch, and h P hᵀ."""
+    for i in range(states):
+        cross_terms[i] = 0.0
+    for j in range(states):
+        entry = row[j]
+        if entry != 0.0:
+            for i in range(states):
+                cross_terms[i] += entry * covariance[j, i]
+    total = 0.0
+    for i in range(states):
+        total += row[i] * cross_terms[i]
+    return max(0.0, total)
+
+
+@out_of_line
+def correct(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> float:
+    """Adds a reading's share to the pending correction. Returns zero, or the size of the miss if it is an outlier."""
+    covariance, states, count = bus.covariances[guess], tuning.states, _linearise(tuning, bus, guess, source)
+    for turn in range(2 * count):  # all are tested before any is used
+        number = turn % count
+        row, residual = bus.rows[number], bus.residuals[number]
+        for i in range(states):
+            residual -= row[i] * bus.correction[i]
+        if turn < count and residual * residual <= GATE * bus.variances[number]:
+            continue  # the reading's own noise explains it
+        variance = bus.variances[number] + spread(covariance, row, bus.cross, states)
+        if turn < count:
+            if not residual * residual <= GATE * variance:
+                bus.scores[guess] -= GATE
+                return norm((bus.residuals[0], bus.residuals[1], bus.residuals[2] if count == 3 else 0.0))
+            continue
+        weight = 1.0 / variance
+        if bus.guesses > 1.0:
+            bus.scores[guess] -= 0.5 * (residual * residual * weight + math.log(variance / bus.variances[number]))
+        for i in range(states):
+            bus.correction[i] += weight * bus.cross[i] * residual
+            take_away(covariance[i], weight, bus.cross[i], bus.cross, states)
+    return 0.0
+
+
+def fold(tuning: Tuning, bus: FilterBus, guess: int) -> None:
+    """Applies the pending correction. The covariance turns with the body, and so stays put in inertial space."""
+    x, covariance, correction = bus.states[guess], bus.covariances[guess], bus.correction
+    turn = quat_of_turn(three(correction, TURN))
+    put_unit_quat(bus.quaternions[guess], multiply(quat(bus.quaternions[guess]), turn))
+    if bus.on_gyro:
+        put_three(correction, RATE, scale(-1.0, three(correction, GYRO_BIAS)))
+    if guess == 0:
+        put_three(bus.torque_drift_Nm, 0, add(vec(bus.torque_drift_Nm), three(correction, TORQUE)))
+    for i in range(tuning.states):
+        x[i] += 0.0 if i < RATE else correction[i]
+        correction[i] = 0.0
+    for side in range(2):
+        for i in range(RATE if side else tuning.states):
+            put_three(covariance[i], TURN, to_body(turn, three(covariance[i], TURN)))
+        turn_over(covariance, tuning.states, RATE, side)

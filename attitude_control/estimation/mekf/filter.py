@@ -1,0 +1,295 @@
+"""The attitude filter's block."""
+
+import math
+from typing import NamedTuple
+
+from attitude_control.estimation.mekf.correction import correct, fold, looking_back
+from attitude_control.estimation.mekf.layout import (
+    EXPECTED,
+    FIELD,
+    FIELD_BIAS,
+    FRESH,
+    GYRO,
+    GYRO_BIAS,
+    MEASURED,
+    OBSERVATION,
+    RATE,
+    REMEDIES,
+    SILENT_S,
+    TORQUE,
+    TURN,
+    VAGUE_RAD2,
+    WHOLE,
+    FilterBus,
+    RestartSetting,
+    Tuning,
+    forget,
+    trace_of,
+    variance_along,
+    widen,
+    widen_along,
+)
+from attitude_control.estimation.mekf.motion import Stride, predict, surroundings, unknown_torque
+from attitude_control.estimation.mekf.starting import apart_from_best, prune, start, take_remedy
+from attitude_control.framework.block import out_of_line
+from attitude_control.maths.rotations import put_unit_quat, quat, to_body
+from attitude_control.maths.vectors import (
+    IDENTITY,
+    ZERO,
+    Array,
+    Vec3,
+    add,
+    add_scaled,
+    combine,
+    dot,
+    matvec,
+    norm,
+    put,
+    put_three,
+    scale,
+    sub,
+    three,
+    unit,
+    vec,
+)
+
+_PATIENCE = 6.0  # outliers in a row, after which the filter doubts itself
+_LOST_RAD = math.radians(20.0)
+_RECENT_PERIODS = 2.5 * _PATIENCE
+_LARGEST_FIELD_BIAS = 0.1  # of the field
+_DRIFT_WINDOW_S = 200.0
+_DRIFT_GAIN = 0.1
+_DRIFT_MEMORY_S = 3000.0
+_TEMPERING = 0.25  # a guess's likelihood rests on an imperfect model, so it counts for less in the sigma
+_TORQUE_ODDS = 0.2
+_NEVER_S = -1e18
+
+
+class AttitudeFilter(NamedTuple):
+    """A multiplicative Kalman filter for attitude, rate, unknown torque, gyro bias and magnetic errors.
+
+        δθ' = -[ω×] δθ + δω
+        I δω' = ([(I ω + h)×] - [ω×] I) δω + 3 w0² ([n×] I - [I n×]) [n×] δθ + [m×] [B×] δθ + δm × B + δT
+
+    The quaternion is kept outside the state, and each correction is folded into it. How fast the unknown torque
+    changes is learnt in flight, from how steadily the corrections to it point one way.
+
+    Source: the usual multiplicative filter, on Euler's equation. The start, the recovery and the learning are ours.
+    Valid: for a rigid body, or on a gyro; and with readings that show all three axes. It estimates no scale or
+    alignment.
+    """
+
+    tuning: Tuning
+    restart_at_s: RestartSetting = -1.0
+
+    @out_of_line
+    def step(self, bus: FilterBus) -> None:
+        tuning = self.tuning
+        momentum = combine(tuning.craft.momentum_axes_kgm2, bus.wheel_speeds_radps)
+        if bus.entered:
+            _first_state(tuning, bus)
+            bus.restarted_at_s = self.restart_at_s
+        if bus.remedies != bus.remedy[REMEDIES]:
+            take_remedy(tuning, bus)
+        _move_on(tuning, bus, momentum)
+        if bus.restarted_at_s != self.restart_at_s:
+            bus.restarted_at_s, bus.lost = self.restart_at_s, 1.0
+        if bus.lost or bus.guesses > 1.0 or trace_of(bus.covariances[0], TURN) > VAGUE_RAD2:
+            start(tuning, bus)
+        for guess in range(int(bus.guesses)):
+            _take_readings(tuning, bus, guess)
+        prune(bus)
+        _learn_torque_walk(tuning, bus)
+        _publish(tuning, bus)
+
+
+def _first_state(tuning: Tuning, bus: FilterBus) -> None:
+    bus.guesses, bus.whole_is_seen = 1.0, 1.0
+    put_unit_quat(bus.quaternions[0], tuning.first_xyzw)
+    put_three(bus.states[0], RATE, tuning.first_rate_radps)
+    for i in range(tuning.states):
+        bus.covariances[0, i, i] = tuning.first_variances[i // 3]
+    for source in range(len(bus.accepted_s)):
+        bus.accepted_s[source] = _NEVER_S
+
+
+def _move_on(tuning: Tuning, bus: FilterBus, momentum_Nms: Vec3) -> None:
+    sources, changes = tuning.sources, bus.rate_changes_radps
+    gyro = len(sources.kinds) - 1  # it is the last, if it is there
+    at, reading = gyro * OBSERVATION, (math.nan, math.nan, math.nan)
+    if tuning.prefers_gyro and bus.observations[at + FRESH]:
+        late = sub(
+            three(bus.states[0], RATE),
+            looking_back(tuning, bus, three(bus.states[0], RATE), sources.delay_steps[gyro])[1],
+        )
+        reading = add(three(bus.observations, at + MEASURED), late)
+        bus.on_gyro, bus.accepted_s[gyro] = bus.on_gyro + 1.0, bus.time_s
+    elif bus.observations[at + SILENT_S] > 2.0 * sources.periods_s[gyro]:
+        bus.on_gyro = 0.0
+    position, vertical, field = surroundings(tuning.craft, bus.time_s)
+    put(bus.position_estimate_m, position)
+    before = vec(bus.momentum_Nms)
+    put(bus.momentum_Nms, momentum_Nms)
+    if bus.entered:
+        if bus.on_gyro:
+            put_three(bus.states[0], RATE, reading)
+        return
+    has_gyro = sources.kinds[gyro] == GYRO and _is_recent(tuning, bus, gyro, 2.5)
+    proportional = sources.proportional[gyro] * sources.periods_s[gyro]
+    stride = Stride(
+        before, sub(momentum_Nms, before), vertical, field, has_gyro, reading, sources.variances[gyro, 0], proportional
+    )
+    for step in range(len(changes) - 1, 0, -1):
+        put(changes[step], vec(changes[step - 1]))
+    for guess in range(int(bus.guesses) - 1, -1, -1):
+        put(changes[0], predict(tuning, bus, guess, stride))
+
+
+def _take_readings(tuning: Tuning, bus: FilterBus, guess: int) -> None:
+    sources, used = tuning.sources, False
+    for source in range(len(sources.kinds)):
+        if not bus.observations[source * OBSERVATION + FRESH] or (sources.kinds[source] == GYRO and bus.on_gyro):
+            continue
+        lone = not bus.whole_is_seen and not sources.moving[source] and sources.kinds[source] != GYRO
+        axis = unit(three(bus.observations, source * OBSERVATION + MEASURED)) if lone else ZERO
+        unseen_rad2 = variance_along(bus.covariances[guess], axis)
+        miss = correct(tuning, bus, guess, source)
+        if sources.trusted[source] and norm(three(bus.states[guess], RATE)) * sources.periods_s[source] > math.pi:
+            put_three(bus.states[guess], RATE, ZERO)  # such sparse readings would fit any whole turn more or less
+            _blame_the_motion(tuning, bus, guess, 1.0, sources.periods_s[source])
+        elif miss > 0.0 and sources.trusted[source]:
+            _blame_the_motion(
+                tuning, bus, guess, miss, min(bus.time_s - bus.accepted_s[source], bus.time_s + tuning.period_s)
+            )
+            miss = correct(tuning, bus, guess, source)
+        if lone:
+            _learn_nothing_about(bus, guess, axis, unseen_rad2)
+        used = used or miss == 0.0
+        if guess == 0 and miss == 0.0:
+            bus.accepted_s[source], bus.rejected_in_a_row[source] = bus.time_s, 0.0
+        elif guess == 0:
+            bus.rejected_readings += 1.0
+            bus.rejected_in_a_row[source] += 1.0
+            if bus.rejected_in_a_row[source] >= _PATIENCE:
+                bus.rejected_in_a_row[source] = 0.0
+                _doubt(tuning, bus, source, miss)
+    if used:
+        fold(tuning, bus, guess)
+
+
+@out_of_line
+def _blame_the_motion(tuning: Tuning, bus: FilterBus, guess: int, miss_rad: float, span_s: float) -> None:
+    """Allows for a wrong rate, or less likely a wrong torque, that has given this miss since the last reading."""
+    covariance, square, x = bus.covariances[guess], miss_rad * miss_rad, bus.states[guess]
+    odds = _TORQUE_ODDS if miss_rad < _LOST_RAD else 0.0
+    if not odds:
+        put_three(x, TORQUE, ZERO)
+        bus.torque_walk_Nm2ps = 0.0
+        put(bus.torque_drift_Nm, ZERO)
+        forget(covariance, TORQUE, tuning.first_variances[TORQUE // 3])
+    for axis in range(3):
+        by_rate = (1.0, 1.0 / span_s, 0.0)
+        by_torque = (1.0, 2.0 / span_s, 2.0 * tuning.craft.inertia_kgm2[axis][axis] / (span_s * span_s))
+        for i in range(3):
+            for j in range(3):
+                share = by_rate[i] * by_rate[j] + odds * by_torque[i] * by_torque[j]
+                covariance[3 * i + axis, 3 * j + axis] += square * share
+    bus.filter_recoveries += 1.0
+
+
+def _learn_nothing_about(bus: FilterBus, guess: int, axis: Vec3, variance_rad2: float) -> None:
+    """One fixed vector never shows the turn about itself, whatever the linear rows make of it."""
+    turn = three(bus.correction, TURN)
+    put_three(bus.correction, TURN, add_scaled(turn, -dot(turn, axis), axis))
+    widen_along(bus.covariances[guess], axis, max(0.0, variance_rad2 - variance_along(bus.covariances[guess], axis)))
+
+
+def _is_recent(tuning: Tuning, bus: FilterBus, source: int, periods: float) -> bool:
+    return bool(bus.time_s - bus.accepted_s[source] <= periods * tuning.sources.periods_s[source])
+
+
+def _doubt(tuning: Tuning, bus: FilterBus, source: int, miss: float) -> None:
+    """A sensor keeps disagreeing. Widen whatever could explain that, unless a whole attitude vouches for the filter."""
+    sources, covariance, kind = tuning.sources, bus.covariances[0], tuning.sources.kinds[source]
+    vouched = sources.kinds[0] == WHOLE and _is_recent(tuning, bus, 0, 1.0)
+    if kind == FIELD:
+        at = source * OBSERVATION
+        size = norm(three(bus.observations, at + EXPECTED))
+        # Only a change of size is surely no turn.
+        bias = miss if vouched else 2.0 * abs(norm(three(bus.observations, at + MEASURED)) - size)
+        widen(covariance, FIELD_BIAS, bias * bias if vouched or miss < _LARGEST_FIELD_BIAS * size else 0.0)
+        miss /= size
+    if vouched and kind != GYRO:
+        return
+    bus.filter_recoveries += 1.0
+    span_s = min(max(bus.time_s - bus.accepted_s[source], _PATIENCE * sources.periods_s[source]), bus.time_s)
+    rate = miss if kind == GYRO else miss / span_s
+    torque = rate / span_s * norm(matvec(tuning.craft.inertia_kgm2, (0.6, 0.6, 0.6)))
+    widen(covariance, RATE, rate * rate)
+    widen(covariance, TORQUE, 0.0 if bus.on_gyro else torque * torque)
+    if tuning.states > GYRO_BIAS and (kind != GYRO or vouched):
+        widen(covariance, GYRO_BIAS, rate * rate)
+    if kind != GYRO:
+        widen(covariance, TURN, miss * miss)
+        bus.lost = 1.0 if miss > _LOST_RAD else bus.lost
+
+
+def _learn_torque_walk(tuning: Tuning, bus: FilterBus) -> None:
+    drift = scale(max(0.0, 1.0 - tuning.period_s / _DRIFT_WINDOW_S), vec(bus.torque_drift_Nm))
+    put(bus.torque_drift_Nm, drift)
+    shown = _DRIFT_GAIN * dot(drift, drift) / _DRIFT_WINDOW_S
+    memory_s = _DRIFT_WINDOW_S if shown > bus.torque_walk_Nm2ps else _DRIFT_MEMORY_S
+    bus.torque_walk_Nm2ps += min(1.0, tuning.period_s / memory_s) * (shown - bus.torque_walk_Nm2ps)
+
+
+def _survey(tuning: Tuning, bus: FilterBus) -> tuple[float, bool]:
+    """Notes whether the readings of late show the whole attitude. Returns their misalignment, and if any was taken.
+
+    A whole attitude sets the misalignment; with vectors, some axis may rest on the worst of them.
+    """
+    sources, shown, alignment_rad2, any_taken = tuning.sources, 0, 0.0, False
+    for source in range(len(sources.kinds)):
+        any_taken = any_taken or _is_recent(tuning, bus, source, 2.5)
+        if sources.kinds[source] != GYRO and _is_recent(tuning, bus, source, _RECENT_PERIODS):
+            shown += 2 if sources.moving[source] else 1
+            alignment_rad2 = max(alignment_rad2, sources.alignments_rad2[source])
+    vague = trace_of(bus.covariances[0], TURN) > VAGUE_RAD2
+    bus.whole_is_seen = 1.0 if shown >= 2 or (shown == 0 and not vague) else 0.0  # with no readings, it coasts
+    if (shown < 2 or vague) and bus.time_s > 0.0:
+        bus.attitude_unobservable_s += tuning.period_s
+    by_whole = sources.kinds[0] == WHOLE and _is_recent(tuning, bus, 0, _RECENT_PERIODS)
+    return alignment_rad2 if shown and not by_whole else sources.alignments_rad2[0], any_taken
+
+
+def _attitude_row(bus: FilterBus, axis: int, alignment_rad2: float) -> Vec3:
+    """A row of the attitude's covariance, with the spread of the guesses."""
+    spread, total = ZERO, 1.0
+    for guess in range(1, int(bus.guesses)):
+        apart, weight = apart_from_best(bus, guess), math.exp(_TEMPERING * (bus.scores[guess] - bus.scores[0]))
+        spread, total = add_scaled(spread, weight * apart[axis], apart), total + weight
+    return add_scaled(
+        add_scaled(three(bus.covariances[0, axis], 0), 1.0 / total, spread), alignment_rad2, IDENTITY[axis]
+    )
+
+
+def _put_block(covariance_6x6: Array, row: int, values: Vec3) -> None:
+    put_three(covariance_6x6, 6 * (3 + row) + 3, values)
+
+
+def _publish(tuning: Tuning, bus: FilterBus) -> None:
+    x, q = bus.states[0], quat(bus.quaternions[0])
+    alignment_rad2, any_taken = _survey(tuning, bus)
+    put_unit_quat(bus.attitude_estimate_xyzw, q)
+    put(bus.body_rate_estimate_radps, three(x, RATE))
+    put(bus.torque_estimate_Nm, unknown_torque(x, to_body(q, surroundings(tuning.craft, bus.time_s)[2])))
+    put(bus.gyro_bias_estimate_radps, three(x, GYRO_BIAS))
+    bus.speed_estimate_radps = norm(three(x, RATE)) if any_taken else math.nan
+    for axis in range(3):
+        put(bus.rows[axis], _attitude_row(bus, axis, alignment_rad2))
+        bus.attitude_sigmas_rad[axis] = math.sqrt(abs(bus.rows[axis, axis]))
+        _put_block(bus.twist_covariance, axis, three(bus.covariances[0, RATE + axis], RATE))
+    bus.attitude_sigma_rad = norm(vec(bus.attitude_sigmas_rad))
+    body = (vec(bus.rows[0]), vec(bus.rows[1]), vec(bus.rows[2]))
+    inertial_axes = (to_body(q, IDENTITY[0]), to_body(q, IDENTITY[1]), to_body(q, IDENTITY[2]))
+    for axis in range(3):
+        _put_block(bus.pose_covariance, axis, matvec(inertial_axes, matvec(body, inertial_axes[axis])))

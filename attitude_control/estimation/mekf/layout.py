@@ -1,0 +1,213 @@
+"""The filter's states, what it is told, and its bus."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_control.framework.block import Bus, reads, state, writes
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, Signal, array
+from attitude_control.framework.table import Table
+from attitude_control.maths.rotations import Quat
+from attitude_control.maths.vectors import Array, Mat3, Vec3, add_scaled, dot, mat, matvec, put, vec
+from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS, WHEEL_SPEEDS
+
+# Where each three states begin. The field's error is in inertial axes, and the rest in the body's.
+TURN, RATE, TORQUE, GYRO_BIAS, FIELD_ERROR, FIELD_BIAS, OWN_DIPOLE, STATES = range(0, 22, 3)
+GUESSES = 6  # of the turn about a lone vector
+
+# The kinds of source, and the places in the observation that each one gives.
+WHOLE, DIRECTION, FIELD, GYRO = range(4)
+FRESH, SILENT_S, MEASURED, EXPECTED, ADDED_VARIANCE = 0, 1, 2, 6, 9
+AGE_S, OBSERVATION = 10, 11  # the age is of the last reading, even if it was barred
+
+# What the cross-check knows without a sensor that it has just barred.
+REMEDIES, SOUND_TURN, SOUND_RATE, SOUND_BIAS, SOUND_FIELD_BIAS = 0, 1, 6, 10, 14
+REMEDY = Signal("filter_remedy", array(18), "A count, the attitude, the rate and two biases, each with a variance.")
+
+UNKNOWN_RAD2 = math.pi * math.pi / 3.0  # the variance of an angle that may be anything
+VAGUE_RAD2 = math.radians(45.0) * math.radians(45.0)
+
+QUATERNION_ESTIMATE = Signal("attitude_estimate_xyzw", array(4), "Body to inertial.")
+BODY_RATE_ESTIMATE = Signal("body_rate_estimate_radps", VECTOR, "The inertial rate, in body axes.")
+TORQUE_ESTIMATE = Signal("torque_estimate_Nm", VECTOR, "Outside torque that the flight side has no model of.")
+GYRO_BIAS_ESTIMATE = Signal("gyro_bias_estimate_radps", VECTOR, "In body axes.")
+ATTITUDE_SIGMAS = Signal("attitude_sigmas_rad", VECTOR, "The filter's own, about the body's axes.")
+ATTITUDE_SIGMA = Signal("attitude_sigma_rad", SCALAR, "Their root sum of squares.")
+SPEED_ESTIMATE = Signal("speed_estimate_radps", SCALAR, "The rate's size; NaN while no reading bears it out.")
+POSITION_ESTIMATE = Signal("position_estimate_m", VECTOR, "From the ephemeris, in inertial axes.")
+POSE_COVARIANCE = Signal("pose_covariance", array(36), "As ROS has it: position, then turns about inertial axes.")
+TWIST_COVARIANCE = Signal("twist_covariance", array(36), "Likewise: velocity, then the body rate.")
+UNOBSERVABLE = Signal("attitude_unobservable_s", SCALAR, "Time so far in which the readings could not show it all.")
+REJECTIONS = Signal("rejected_readings", SCALAR, "How many have been left out so far, as outliers.")
+RECOVERIES = Signal("filter_recoveries", SCALAR, "How often it has found itself wrong, and widened or restarted.")
+
+
+class Sources(NamedTuple):
+    """An item for each sensor, in the order in which they are taken: the best first."""
+
+    kinds: NDArray[np.int64]
+    delay_steps: NDArray[np.int64]
+    periods_s: Array
+    axes: Array  # three rows for each, along which its noise is independent
+    variances: Array  # three for each
+    proportional: Array  # the variance for each square unit of the reading, from errors of scale and alignment
+    alignments_rad2: Array  # no averaging removes this
+    trusted: NDArray[np.bool_]  # it is so sparse that an outlier of it is taken for the filter's own error
+    moving: NDArray[np.bool_]  # it shows the whole attitude, at once or in time
+
+
+class Craft(NamedTuple):
+    inertia_kgm2: Mat3
+    inverse_inertia: Mat3
+    momentum_axes_kgm2: Array
+    surroundings: Table  # position, then the field, in inertial axes
+    gradient_mu_m3ps2: float
+    orbit_rate_radps: float
+
+
+class Noise(NamedTuple):
+    inertia_share: float
+    torque_Nm: float
+    momentum_Nms: float  # of a reading of the wheels
+    gyro_walk_rad2ps: float
+    gyro_bias_walk_rad2ps3: float
+    field_T: float
+    field_decay: float  # in a step
+    field_bias_walk_T2ps: Vec3
+    jitter_s: float
+
+
+class Tuning(NamedTuple):
+    period_s: float
+    states: int  # those in use
+    prefers_gyro: bool
+    sources: Sources
+    craft: Craft
+    noise: Noise
+    first_xyzw: Quat
+    first_rate_radps: Vec3
+    first_variances: Array
+
+
+RestartSetting = Annotated[float, Setting("The filter forgets its attitude whenever this changes.", low=-1.0)]
+
+
+def _per_source(block: Any) -> tuple[int]:
+    return (len(block.tuning.sources.kinds),)
+
+
+class FilterBus(Bus):
+    entered = reads(ENTERED)
+    observations = reads(LIST)  # a bundle
+    wheel_speeds_radps = reads(WHEEL_SPEEDS)
+    thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True, previous=True)
+    dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
+    remedy = reads(REMEDY, optional=True, previous=True)
+    position_estimate_m = writes(POSITION_ESTIMATE)
+    attitude_estimate_xyzw = writes(QUATERNION_ESTIMATE)
+    pose_covariance = writes(POSE_COVARIANCE)
+    body_rate_estimate_radps = writes(BODY_RATE_ESTIMATE)
+    twist_covariance = writes(TWIST_COVARIANCE)
+    torque_estimate_Nm = writes(TORQUE_ESTIMATE)
+    gyro_bias_estimate_radps = writes(GYRO_BIAS_ESTIMATE)
+    attitude_sigmas_rad = writes(ATTITUDE_SIGMAS)
+    attitude_sigma_rad = writes(ATTITUDE_SIGMA)
+    speed_estimate_radps = writes(SPEED_ESTIMATE)
+    attitude_unobservable_s = writes(UNOBSERVABLE)
+    rejected_readings = writes(REJECTIONS)
+    filter_recoveries = writes(RECOVERIES)
+    # Of each guess. The first is the best, and the last is room to swap two.
+    guesses = state(SCALAR)
+    quaternions = state(array(GUESSES + 1, 4))
+    states = state(array(GUESSES + 1, STATES))
+    covariances = state(array(GUESSES + 1, STATES, STATES))
+    scores = state(array(GUESSES + 1))  # log likelihood
+    # Of each source
+    accepted_s = state(LIST, _per_source)
+    rejected_in_a_row = state(LIST, _per_source)
+    # The rest
+    lost = state(SCALAR)
+    on_gyro = state(SCALAR)  # readings in a row that have set the rate
+    whole_is_seen = state(SCALAR)
+    remedies = state(SCALAR)
+    restarted_at_s = state(SCALAR)
+    momentum_Nms = state(VECTOR)
+    rate_changes_radps = state(
+        LIST, lambda block: (1 + int(block.tuning.sources.delay_steps.max()), 3)
+    )  # the latest first
+    torque_drift_Nm = state(VECTOR)
+    torque_walk_Nm2ps = state(SCALAR)
+    # Scratch
+    rows = state(array(3, STATES))
+    residuals = state(VECTOR)
+    variances = state(VECTOR)
+    cross = state(array(STATES))
+    correction = state(array(STATES))
+
+
+def trace_of(covariance: Array, first: int) -> float:
+    return float(covariance[first, first] + covariance[first + 1, first + 1] + covariance[first + 2, first + 2])
+
+
+def variance_along(covariance: Array, axis: Vec3) -> float:
+    """Of the attitude, about a unit vector."""
+    return dot(axis, matvec(mat(covariance), axis))
+
+
+def variance_across(covariance: Array, axis: Vec3) -> float:
+    return trace_of(covariance, TURN) - variance_along(covariance, axis)
+
+
+def widen_along(covariance: Array, axis: Vec3, variance: float) -> None:
+    for i in range(3):
+        put(covariance[i], add_scaled(vec(covariance[i]), variance * axis[i], axis))
+
+
+def widen(covariance: Array, first: int, variance: float) -> None:
+    for i in range(first, first + 3):
+        covariance[i, i] += variance
+
+
+def forget(covariance: Array, first: int, variance: float) -> None:
+    """Three states start again, with no tie to the others."""
+    for i in range(first, first + 3):
+        for j in range(len(covariance)):
+            covariance[i, j] = covariance[j, i] = 0.0
+        covariance[i, i] = variance
+
+
+def limit(covariance: Array, first: int, variance: float) -> None:
+    """Scales three states' rows and columns, so that their mean variance is at most this."""
+    if trace_of(covariance, first) > 3.0 * variance:
+        rescale(covariance, first, math.sqrt(3.0 * variance / trace_of(covariance, first)))
+
+
+def rescale(covariance: Array, first: int, factor: float) -> None:
+    """For three states that are multiplied by a factor."""
+    for j in range(len(covariance)):
+        for i in range(first, first + 3):
+            covariance[j, i] *= factor
+            covariance[i, j] *= factor
+
+
+def turn_over(covariance: Array, states: int, mixed: int, side: int) -> None:
+    """The transpose in Φ P Φᵀ, after Φ has been applied to the rows, for a Φ that changes only the first states.
+
+    After the second side it mirrors instead. No update would damp what rounding leaves unsymmetric, and it would grow.
+    """
+    for j in range(mixed):
+        for i in range(j):
+            upper = covariance[i, j]
+            covariance[i, j], covariance[j, i] = upper if side else covariance[j, i], upper
+    for i in range(mixed, 0 if side else states):
+        for j in range(mixed):
+            covariance[j, i] = covariance[i, j]
+
+
+def take_away(row: Array, weight: float, term: float, terms: Array, states: int) -> None:
+    """One row of P - w c cᵀ, in an order that keeps P symmetric to the bit."""
+    for j in range(states):
+        row[j] -= weight * (term * terms[j])

@@ -1,0 +1,154 @@
+"""Each sensor's readings in the one form that the filter takes, with what was expected when they were sampled."""
+
+import math
+from typing import NamedTuple
+
+from attitude_control.astro.frames import frame_at
+from attitude_control.estimation.mekf.layout import (
+    ADDED_VARIANCE,
+    AGE_S,
+    EXPECTED,
+    FRESH,
+    MEASURED,
+    OBSERVATION,
+    SILENT_S,
+)
+from attitude_control.framework.block import Bus, reads, writes
+from attitude_control.framework.signals import LIST, MODE, array
+from attitude_control.framework.table import Table, linear_vector
+from attitude_control.maths.rotations import Quat, multiply, nadir_from_angles, quat, quat_of_angles, quat_of_turn
+from attitude_control.maths.vectors import add_scaled, dot, norm, put_three, scale, unit, vec
+from attitude_control.signals import DIPOLE_COMMAND
+
+AS_IT_IS, FROM_ROLL_AND_PITCH, FROM_TANGENTS = range(3)
+_COUPLING_ERROR = 0.2
+
+
+class Timing(NamedTuple):
+    step_s: float
+    period_steps: int
+    delay_steps: int
+    due_steps: int  # a reading is new at each multiple of this
+
+
+class SourceBus(Bus):
+    reading = reads(LIST)  # a bundle
+    barred = reads(LIST, previous=True)  # a bundle of one
+    observation = writes(array(OBSERVATION))
+
+
+def _arrives(timing: Timing, bus: SourceBus, usable: bool) -> bool:
+    """Whether a new reading is here. The last one stays in the observation, and the time since is counted."""
+    since_first = int(bus.time_s / timing.step_s + 0.5) - timing.delay_steps
+    arrives = usable and since_first >= 0 and since_first % timing.due_steps == 0
+    fresh = arrives and not bus.barred[0]
+    bus.observation[AGE_S] = 0.0 if arrives else bus.observation[AGE_S] + timing.step_s
+    bus.observation[FRESH] = 1.0 if fresh else 0.0
+    bus.observation[SILENT_S] = 0.0 if fresh else bus.observation[SILENT_S] + timing.step_s
+    return arrives
+
+
+def _put_quat(bus: SourceBus, q: Quat) -> None:
+    for part in range(4):
+        bus.observation[MEASURED + part] = q[part]
+
+
+class QuaternionSource(NamedTuple):
+    """Passes a star tracker's quaternion to the filter, when a new one is due.
+
+    Source: ours.
+    Valid: for a quaternion whose square is within 0.1 of one. Any other is no reading.
+    """
+
+    timing: Timing
+
+    def step(self, bus: SourceBus) -> None:
+        q = quat(bus.reading)
+        if _arrives(self.timing, bus, abs(dot(vec(q), vec(q)) + q[3] * q[3] - 1.0) < 0.1):
+            _put_quat(bus, q)
+
+
+class AnglesBus(SourceBus):
+    mode = reads(MODE, optional=True)
+
+
+class AnglesSource(NamedTuple):
+    """Gives the filter q = frame q(angles), for 3-2-1 angles from the frame that the active mode holds.
+
+    Source: ours.
+    Valid: while the orbit frame turns evenly over the reading's delay, and the mode does not change within it.
+    """
+
+    timing: Timing
+    orbit_frame: Table
+    delay_s: float
+    fixed_xyzw: Quat
+    inertial: tuple[float, ...]  # 1 for each mode that holds the fixed frame
+
+    def step(self, bus: AnglesBus) -> None:
+        if _arrives(self.timing, bus, not math.isnan(bus.reading[0])):
+            orbit, rate, _ = frame_at(self.orbit_frame, bus.time_s)
+            frame = multiply(orbit, quat_of_turn(scale(-self.delay_s, rate)))
+            frame = self.fixed_xyzw if self.inertial[int(bus.mode)] else frame
+            _put_quat(bus, multiply(frame, quat_of_angles(vec(bus.reading))))
+
+
+class DirectionSource(NamedTuple):
+    """Gives the filter a measured unit vector, and the inertial one that it should match: the Sun, nadir or a star.
+
+    Source: ours.
+    Valid: as far as the onboard ephemeris is right. One direction never shows the turn about itself.
+    """
+
+    timing: Timing
+    form: int
+    expected: Table  # the direction in inertial axes, and the variance that it adds
+
+    def step(self, bus: SourceBus) -> None:
+        first, second = bus.reading[0], bus.reading[1]
+        measured = (first, -1.0, second) if self.form == FROM_TANGENTS else (first, second, bus.reading[-1])
+        if self.form == FROM_ROLL_AND_PITCH:
+            measured = nadir_from_angles(first, second)
+        if _arrives(self.timing, bus, norm(measured) > 0.0):
+            put_three(bus.observation, MEASURED, unit(measured))
+            put_three(bus.observation, EXPECTED, unit(linear_vector(self.expected, bus.time_s, 0)))
+            bus.observation[ADDED_VARIANCE] = linear_vector(self.expected, bus.time_s, 1)[2]
+
+
+class FieldBus(SourceBus):
+    dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
+
+
+class FieldSource(NamedTuple):
+    """Gives the filter B = reading - coupling m, and the model's field. So it takes the torquers' own field out.
+
+    Source: ours.
+    Valid: for a coupling that is the same on each axis, and within about 20% of the data sheet's.
+    """
+
+    timing: Timing
+    expected_T: Table
+    coupling_TpAm2: float
+
+    def step(self, bus: FieldBus) -> None:
+        if _arrives(self.timing, bus, norm(vec(bus.reading)) > 0.0):
+            own = scale(self.coupling_TpAm2, vec(bus.dipole_command_Am2))
+            put_three(bus.observation, MEASURED, add_scaled(vec(bus.reading), -1.0, own))
+            put_three(bus.observation, EXPECTED, linear_vector(self.expected_T, bus.time_s, 0))
+            bus.observation[ADDED_VARIANCE] = _COUPLING_ERROR * _COUPLING_ERROR * dot(own, own)
+
+
+class RateSource(NamedTuple):
+    """Passes a gyro's three rates to the filter, when new ones are due.
+
+    Source: ours.
+    Valid: within the gyro's range. A reading at its end is none.
+    """
+
+    timing: Timing
+    range_radps: float
+
+    def step(self, bus: SourceBus) -> None:
+        rate, limit = vec(bus.reading), self.range_radps
+        if _arrives(self.timing, bus, abs(rate[0]) < limit and abs(rate[1]) < limit and abs(rate[2]) < limit):
+            put_three(bus.observation, MEASURED, rate)

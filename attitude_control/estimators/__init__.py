@@ -1,1 +1,0 @@
-"""Estimators, a file each."""

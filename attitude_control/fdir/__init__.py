@@ -1,0 +1,1 @@
+"""Fault detection, isolation and recovery. It writes each unit's health, and commands no actuator."""

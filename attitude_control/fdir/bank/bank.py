@@ -1,0 +1,235 @@
+"""Each epoch: a small Kalman filter for each hypothesis, on the epoch's mean misses.
+
+With R the reference attitude, and an offset o for each sensor, in body axes:
+
+    δθ' = -R δb      a whole attitude: Rᵀ δθ + o      a direction: δθ + R o, across it      the field: B × δθ + δB + R o
+
+It uses no dynamics, so a failed actuator or an unknown torque cannot put a sensor in the wrong.
+"""
+
+import math
+from typing import NamedTuple
+
+from attitude_control.estimation.mekf.correction import GATE, spread
+from attitude_control.estimation.mekf.layout import (
+    DIRECTION,
+    FIELD,
+    WHOLE,
+    forget,
+    rescale,
+    take_away,
+    trace_of,
+    turn_over,
+    variance_along,
+    widen,
+)
+from attitude_control.fdir.bank.layout import (
+    ADDED,
+    BIAS,
+    COUNT,
+    EXPECTED,
+    FIELD_ERROR,
+    FRAME,
+    MISS,
+    OFFSETS,
+    TRIPPED,
+    TURN,
+    CheckBus,
+    Sheets,
+)
+from attitude_control.framework.block import out_of_line
+from attitude_control.maths.vectors import (
+    IDENTITY,
+    across,
+    add_scaled,
+    cross,
+    dot,
+    mat,
+    matvec,
+    norm,
+    put_three,
+    scale,
+    three,
+    unit,
+    vec,
+    weigh_rows,
+)
+
+AGREES = 9.0  # variances
+MARGIN = 1.5  # on each variance of a data sheet
+_FREE_RAD2 = math.radians(20.0) * math.radians(20.0)
+_FURTHEST_RAD2 = 0.03  # that the reference is taken to be from the truth, however little a hypothesis knows
+_ALLOWANCE, _HIGHEST_SCORE = 2.0, 3.0 * TRIPPED
+_FIELD_TURN_RADPS = 3e-3  # the most, in a low orbit
+_LEANING_EPOCHS, _LEANING_ALLOWANCE = 20.0, 12.0
+_STICKY = 12.0  # so that an error of half a quantum, for good, is no leaning
+_SLEW_EPOCHS = 20.0  # for which an error that follows the rate is taken to last
+
+
+class Epoch(NamedTuple):
+    length_s: float
+    rate_change_rad2ps2: float  # of its mean rate
+    rate_noise_rad2ps2: float  # the most that noise gives of that
+    wander_rad2: float  # of the reference from the truth, by the gyro's errors
+    blur_rad2: float  # that the reference's own error adds to each reading
+
+
+@out_of_line
+def carry(bus: CheckBus, hypothesis: int, share: float) -> None:
+    """Through this share of the epoch."""
+    x, covariance, frame = bus.states[hypothesis], bus.covariances[hypothesis], mat(bus.frame_s)
+    put_three(x, TURN, add_scaled(three(x, TURN), -share, weigh_rows(frame, three(x, BIAS))))
+    for side in range(2):
+        for i in range(TURN + 3 if side else len(x)):
+            row = covariance[i]
+            put_three(row, TURN, add_scaled(three(row, TURN), -share, weigh_rows(frame, three(row, BIAS))))
+        turn_over(covariance, len(x), TURN + 3, side)
+
+
+@out_of_line
+def add_noise(sheets: Sheets, bus: CheckBus, hypothesis: int, epoch: Epoch) -> None:
+    x, covariance, noise, sources = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise, sheets.sources
+    swing, share, gyro = bus.swing_radps, sheets.gyro_share, len(sources.kinds) - 1
+    widen(covariance, TURN, epoch.wander_rad2)
+    walk = 4.0 * noise.gyro_bias_walk_rad2ps3 * epoch.length_s + _SLEW_EPOCHS * share * share * max(
+        0.0, epoch.rate_change_rad2ps2 - epoch.rate_noise_rad2ps2
+    )
+    if sheets.has_gyro and hypothesis == gyro and not bus.unguided:
+        # A wrong gyro's error changes little more than its reading does, as the craft itself cannot jump.
+        reading = sources.variances[gyro, 0]
+        walk += reading + 2.0 * epoch.rate_change_rad2ps2 + max(0.0, swing * swing - GATE * reading)
+    widen(covariance, BIAS, walk + sheets.sticky_variances[gyro] * sheets.has_gyro)
+    if bus.unguided:
+        put_three(x, TURN, (0.0, 0.0, 0.0))
+        forget(covariance, TURN, _FREE_RAD2)
+    for source in range(len(sources.kinds)):
+        if sources.kinds[source] == FIELD:
+            _carry_field(sheets, bus, hypothesis, source, epoch.length_s)
+
+
+def _carry_field(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, length_s: float) -> None:
+    """Errors of scale and alignment count as its offset's, and change as fast as the field turns in the body."""
+    x, covariance, noise, sums = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise, bus.sums[source]
+    decay = math.exp(bus.steps * math.log(max(noise.field_decay, 1e-300)))
+    put_three(x, FIELD_ERROR, scale(decay, three(x, FIELD_ERROR)))
+    rescale(covariance, FIELD_ERROR, decay)
+    own_T = sheets.field_share * norm(three(sums, EXPECTED)) / max(1.0, sums[COUNT])
+    changed = min(1.0, (norm(vec(bus.mean_rate_radps)) + _FIELD_TURN_RADPS) * length_s)
+    model = noise.field_T * noise.field_T * (1.0 - decay * decay)
+    widen(covariance, FIELD_ERROR, MARGIN * model)
+    widen(covariance, OFFSETS + 3 * source, 4.0 * max(noise.field_bias_walk_T2ps) * length_s + own_T * own_T * changed)
+
+
+@out_of_line
+def linearise(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch) -> int:
+    """Fills in the rows, residuals and variances of a source's mean reading, and returns how many it has."""
+    sums, kind = bus.sums[source], sheets.sources.kinds[source]
+    each = 1.0 / sums[COUNT]
+    miss, expected = scale(each, three(sums, MISS)), scale(each, three(sums, EXPECTED))
+    frame = (scale(each, three(sums, FRAME)), scale(each, three(sums, FRAME + 3)), scale(each, three(sums, FRAME + 6)))
+    size = norm(expected) if kind == FIELD else 1.0
+    angle, steps = norm(miss) / size, sheets.sources.delay_steps[source]
+    late = bus.swing_radps * steps * sheets.period_s * min(1.0, 2.0 * steps / bus.steps)
+    bent = angle * min(0.1, 0.5 * angle)  # what the linear rows leave out
+    added = (epoch.blur_rad2 + bent * bent + 0.25 * late * late) * size * size
+    added += sums[ADDED] * each * (1.0 if kind == FIELD else each)
+    added += _STICKY * sheets.sticky_variances[source]
+    count = 2 if kind == DIRECTION else 3
+    for number in range(count):
+        row = bus.rows[number]
+        for i in range(len(row)):
+            row[i] = 0.0
+        axis = vec(sheets.sources.axes[source, number]) if kind == WHOLE else IDENTITY[number]
+        if kind == DIRECTION:
+            axis = cross(unit(expected), across(unit(expected))) if number else across(unit(expected))
+        put_three(
+            row, TURN, weigh_rows(frame, axis) if kind == WHOLE else cross(axis, expected) if kind == FIELD else axis
+        )
+        put_three(row, OFFSETS + 3 * source, axis if kind == WHOLE else matvec(frame, axis))
+        if kind == FIELD:
+            put_three(row, FIELD_ERROR, axis)
+        bus.residuals[number] = dot(miss, axis)
+        bus.variances[number] = MARGIN * sheets.sources.variances[source, number] * each + added
+    return count
+
+
+@out_of_line
+def allow_for_bending(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int) -> None:
+    """The rows leave out the product of the turn across a vector and the whole turn, as the hypothesis has those."""
+    turn, covariance = three(bus.states[hypothesis], TURN), bus.covariances[hypothesis]
+    expected = scale(1.0 / bus.sums[source, COUNT], three(bus.sums[source], EXPECTED))
+    whole = sideways = 0.0 if bus.unguided else trace_of(covariance, TURN) + dot(turn, turn)
+    if sheets.sources.kinds[source] == WHOLE:
+        bus.bending = 0.0
+        return
+    if not bus.unguided:
+        sideways -= variance_along(covariance, unit(expected)) + dot(turn, unit(expected)) * dot(turn, unit(expected))
+    bus.bending = 0.25 * min(max(0.0, sideways), _FURTHEST_RAD2) * min(whole, _FURTHEST_RAD2) * dot(expected, expected)
+
+
+def _innovation(bus: CheckBus, hypothesis: int, number: int) -> tuple[float, float]:
+    x, row, residual = bus.states[hypothesis], bus.rows[number], bus.residuals[number]
+    for i in range(len(x)):
+        residual -= row[i] * x[i]
+    return residual, bus.variances[number] + bus.bending + spread(bus.covariances[hypothesis], row, bus.cross, len(x))
+
+
+@out_of_line
+def misses(bus: CheckBus, hypothesis: int, count: int) -> tuple[float, float, float]:
+    """Of the reading in the scratch: its worst miss in variances, its squared miss, and its whole variance."""
+    worst = square = total = 0.0
+    for number in range(count):
+        residual, variance = _innovation(bus, hypothesis, number)
+        worst, square, total = (
+            max(worst, residual * residual / variance),
+            square + residual * residual,
+            total + variance,
+        )
+    return worst, square, total
+
+
+@out_of_line
+def correct(bus: CheckBus, hypothesis: int, count: int, own: tuple[int, int]) -> float:
+    """Takes in the reading in the scratch, and returns its miss in variances.
+
+    Given the first of two threes of states, it changes only those: a hypothesis learns the offset of the sensor that
+    it distrusts, and lets that sensor move nothing else.
+    """
+    x, covariance, terms, total = bus.states[hypothesis], bus.covariances[hypothesis], bus.cross, 0.0
+    for number in range(count):
+        residual, variance = _innovation(bus, hypothesis, number)
+        total += residual * residual / variance
+        bus.sigmas[number] = residual / math.sqrt(variance)
+        weight = 1.0 / variance
+        for i in range(len(x)):
+            if own[0] < 0 or _is_among(i, own):
+                x[i] += weight * terms[i] * residual
+                take_away(covariance[i], weight, terms[i], terms, len(x))
+        for i in range(0 if own[0] < 0 else len(x)):
+            for j in range(3):
+                covariance[i, own[0] + j] = covariance[own[0] + j, i]
+                covariance[i, own[1] + j] = covariance[own[1] + j, i]
+    return total
+
+
+def _is_among(state: int, own: tuple[int, int]) -> bool:
+    return own[0] <= state < own[0] + 3 or own[1] <= state < own[1] + 3
+
+
+def weigh(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, count: int, calm: bool) -> None:
+    """An outlier is scored and not taken in, so a fault goes on refuting each hypothesis that trusts its sensor."""
+    allow_for_bending(sheets, bus, hypothesis, source)
+    doubted = bus.scores[hypothesis, source] > 0.3 * TRIPPED
+    outlier = misses(bus, hypothesis, count)[0] > (AGREES if doubted else GATE)
+    if hypothesis == source:
+        offset = OFFSETS + 3 * source
+        if calm and not outlier:
+            correct(bus, hypothesis, count, (offset, FIELD_ERROR if sheets.sources.kinds[source] == FIELD else offset))
+        return
+    miss = GATE if outlier else correct(bus, hypothesis, count, (-1, -1))
+    for number in range(0 if outlier else count):  # a drift shows as small misses that keep one sign
+        leaning = bus.leanings[hypothesis, source]
+        leaning[number] += (bus.sigmas[number] - leaning[number]) / _LEANING_EPOCHS
+        miss += 0.5 * max(0.0, 2.0 * _LEANING_EPOCHS * leaning[number] * leaning[number] - _LEANING_ALLOWANCE)
+    score = bus.scores[hypothesis, source] + min(GATE, miss) - _ALLOWANCE * count
+    bus.scores[hypothesis, source] = min(max(0.0, score), _HIGHEST_SCORE)

@@ -1,0 +1,138 @@
+"""The wheels' speeds as the flight side takes them: the tachometers' readings, while those are sound."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+from attitude_control.fdir.jumps import TRACK, follow, is_wrong, start_again
+from attitude_control.fdir.readings import ROUNDING
+from attitude_control.fdir.rotors import Rotor, resistance_Nm
+from attitude_control.framework.block import Bus, out_of_line, per, reads, state, writes
+from attitude_control.framework.health import ABSENT, AT_ODDS, FROZEN, GOOD, HEALTH, STATE, report
+from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.signals import ENTERED, LIST, Signal
+from attitude_control.maths.vectors import clip
+from attitude_control.signals import MOTOR_COMMANDS, TACHOMETER_READINGS, WHEEL_SPEEDS
+
+TACHOMETERS_HEALTH = Signal("tachometers_health", LIST, "A row for each.")
+TACHOMETER_REPEATS = Signal("tachometer_repeats", LIST, "For how many samples each has read the same; -1 after a gap.")
+
+_USUAL_GAIN, _FADING = 0.05, 0.7
+_LEAST_SIGMA_SHARE = 1e-4  # of what the motor can do in a sample
+
+
+def health_rows(block: Any) -> tuple[int, int]:
+    return len(block.powered), HEALTH
+
+
+class TachometerBus(Bus):
+    entered = reads(ENTERED)
+    tachometer_readings_radps = reads(TACHOMETER_READINGS)
+    motor_commands_Nm = reads(MOTOR_COMMANDS, per("powered"), optional=True, previous=True)
+    wheel_speeds_radps = writes(WHEEL_SPEEDS, per("powered"))
+    tachometers_health = writes(TACHOMETERS_HEALTH, health_rows)
+    tachometer_repeats = writes(TACHOMETER_REPEATS, per("powered"))
+    last_radps = state(LIST, per("powered"))
+    reckoned_radps = state(LIST, per("powered"))
+    usual_Nm = state(LIST, per("powered"))
+    slack_radps = state(LIST, per("powered"))
+    missing = state(LIST, per("powered"))
+    was_read = state(LIST, per("powered"))
+    halted = state(LIST, per("powered"))
+    tracks = state(LIST, lambda block: (len(block.powered), TRACK))
+
+
+class TachometerWatch(NamedTuple):
+    """With a frozen reading or none, the speed is reckoned from the last good one: J Ω' = command - drag - friction.
+
+    One that jumps or grows rough is named, and is still read.
+
+    Source: ours.
+    Valid: as far as the motor's strength and losses are the data sheet's. A slow drift looks like friction.
+    """
+
+    period_s: PeriodSetting
+    powered: tuple[float, ...]
+    rotor: Rotor
+    missing_needed: float
+    repeats_needed: float
+    is_prompt: bool  # each reading shows just the last command's effect
+    enabled: Annotated[bool, Setting("Look for a failed tachometer.")]
+
+    def step(self, bus: TachometerBus) -> None:
+        rotor, per_torque = self.rotor, self.period_s / self.rotor.inertia_kgm2
+        for i in range(len(self.powered)):
+            reading, last, health = bus.tachometer_readings_radps[i], bus.last_radps[i], bus.tachometers_health[i]
+            if math.isnan(reading):
+                _coast(self, bus, i)
+                continue
+            bus.wheel_speeds_radps[i] = bus.last_radps[i] = reading
+            is_back = bus.missing[i] > 0.0 and (health[STATE] == ABSENT or not bus.was_read[i])
+            bus.missing[i], bus.was_read[i] = 0.0, 1.0
+            if is_back:  # the speed may jump, which must not count against the wheel or the tachometer
+                bus.tachometer_repeats[i] = -1.0
+                report(health, GOOD, bus.time_s)
+            if bus.entered or is_back or not self.enabled:
+                bus.reckoned_radps[i] = reading
+                continue
+            speed, track, found = bus.reckoned_radps[i], bus.tracks[i], GOOD
+            command = self.powered[i] * clip(bus.motor_commands_Nm[i], rotor.max_torque_Nm)
+            moved = per_torque * (command - resistance_Nm(rotor, speed))
+            # A motor that does not follow its commands must not put its tachometer in the wrong.
+            bus.usual_Nm[i] += _USUAL_GAIN * (command - bus.usual_Nm[i])
+            reverses = abs(speed) < 3.0 * rotor.sigma_radps + per_torque * (abs(command) + rotor.friction_Nm)
+            doubt_Nm = abs(command - bus.usual_Nm[i]) + (2.0 * rotor.friction_Nm if reverses else 0.0)
+            slack = bus.slack_radps[i] = max(per_torque * doubt_Nm, _FADING * bus.slack_radps[i])
+            if reading == last:
+                bus.tachometer_repeats[i] += 1.0
+                found = FROZEN if health[STATE] == FROZEN or _is_frozen(self, bus, i, speed + moved) else GOOD
+            else:
+                bus.tachometer_repeats[i] = 0.0
+                bus.halted[i] = 1.0 if abs(reading - last) > ROUNDING * abs(reading) else 0.0
+                if reading == 0.0 and abs(last) > 10.0 * rotor.sigma_radps + per_torque * _most_torque_Nm(rotor, last):
+                    found = FROZEN
+            bus.reckoned_radps[i] = reading
+            if found == FROZEN or reading == last:
+                bus.reckoned_radps[i] = _reckoned_radps(rotor, speed, moved, command)
+            if found == FROZEN or abs(reading) > 0.9 * rotor.max_speed_radps:
+                start_again(track)
+            elif self.is_prompt:
+                sigma = rotor.sigma_radps + _LEAST_SIGMA_SHARE * per_torque * rotor.max_torque_Nm
+                follow(track, reading, moved, sigma, slack)
+            if found == GOOD and is_wrong(track, health[STATE] == AT_ODDS):
+                found = AT_ODDS
+            if found == FROZEN:
+                bus.wheel_speeds_radps[i] = bus.reckoned_radps[i]
+            if found != health[STATE]:
+                report(health, found, bus.time_s)
+
+
+def _reckoned_radps(rotor: Rotor, speed_radps: float, moved_radps: float, command_Nm: float) -> float:
+    held = speed_radps * (speed_radps + moved_radps) <= 0.0 and abs(command_Nm) <= rotor.friction_Nm
+    return 0.0 if held else clip(speed_radps + moved_radps, rotor.max_speed_radps)
+
+
+@out_of_line
+def _coast(watch: TachometerWatch, bus: TachometerBus, i: int) -> None:
+    rotor, speed = watch.rotor, bus.reckoned_radps[i]
+    command = watch.powered[i] * clip(bus.motor_commands_Nm[i], rotor.max_torque_Nm)
+    moved = watch.period_s / rotor.inertia_kgm2 * (command - resistance_Nm(rotor, speed))
+    bus.wheel_speeds_radps[i] = bus.reckoned_radps[i] = _reckoned_radps(rotor, speed, moved, command)
+    bus.missing[i] += 1.0
+    start_again(bus.tracks[i])
+    if bus.missing[i] >= watch.missing_needed:
+        report(bus.tachometers_health[i], ABSENT, bus.time_s)
+
+
+def _most_torque_Nm(rotor: Rotor, speed_radps: float) -> float:
+    return 1.5 * rotor.max_torque_Nm + abs(resistance_Nm(rotor, speed_radps))
+
+
+def _is_frozen(watch: TachometerWatch, bus: TachometerBus, i: int, reckoned_radps: float) -> bool:
+    """With no noise, a speed may stand still: at rest, at the limit, or coasting with no losses."""
+    rotor, reading = watch.rotor, bus.tachometer_readings_radps[i]
+    if bus.tachometer_repeats[i] < watch.repeats_needed:
+        return False
+    would_change = resistance_Nm(rotor, reading) != 0.0 and abs(reckoned_radps - reading) > ROUNDING * abs(reading)
+    return rotor.sigma_radps > 0.0 or (
+        bus.halted[i] > 0.0 and would_change and abs(reading) < 0.9 * rotor.max_speed_radps
+    )

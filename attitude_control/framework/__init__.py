@@ -1,0 +1,1 @@
+"""Blocks, their wiring and their schedule."""

@@ -1,0 +1,83 @@
+"""The changing side of a graph: its memory, and its blocks as events have left them."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+from attitude_control.framework.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Change, Chores, Graph
+from attitude_control.framework.task import Idle
+
+
+class Machine:
+    """Serves the whole graph in the compiled runner, and one node's share of it on ROS."""
+
+    def __init__(self, graph: Graph, nodes: Collection[str] | None = None) -> None:
+        tasks = [task for task in graph.tasks if nodes is None or task.node in nodes]
+        self._addresses = {task.address for task in tasks}
+        self._feeds = [feed for task in tasks for feed in task.feeds]
+        self.on_change: Callable[[], None] = lambda: None
+        self.graph = graph
+        self.memory = np.zeros(graph.slots)
+        self.blocks: list[Any] = [task.block for task in graph.tasks]
+        self.buses = []
+        self.schedule(graph.changes)
+        for task, dtype, chores in zip(graph.tasks, graph.bus_dtypes, graph.chores, strict=True):
+            record = self.memory.view(dtype)[0]
+            self.buses.append(task.contract.view(record))
+            for port, value in task.initial.items():
+                record[port] = value
+            if chores.entered is not None:
+                self.memory[chores.entered] = 1.0
+
+    @property
+    def diverged(self) -> bool:
+        return bool(self.memory[DIVERGED_SLOT])
+
+    def schedule(self, changes: Iterable[Change]) -> None:
+        """Replace the changes that are still to come."""
+        self._changes = deque(change for change in changes if change.address in self._addresses)
+
+    def _apply(self, change: Change) -> None:
+        position = self.graph.positions[change.address]
+        self.blocks[position] = self.blocks[position]._replace(**{change.setting: change.value})
+
+    def prepare(self, tick: int) -> int:
+        """Ready the machine for a tick, and return the next tick that needs this call."""
+        time_s = self.graph.time_s(tick)
+        self.memory[TICK_SLOT], self.memory[TIME_SLOT] = tick, time_s
+        if self._changes and self._changes[0].tick <= tick:
+            while self._changes and self._changes[0].tick <= tick:
+                self._apply(self._changes.popleft())
+            self.on_change()
+        next_tick = self._changes[0].tick if self._changes else self.graph.last_tick + 1
+        for feed in self._feeds:
+            # One tick early, so that rounding cannot put the refill on different ticks in different runners.
+            next_tick = min(next_tick, math.floor(feed.cover(time_s) * self.graph.ticks_per_s))
+        return max(next_tick, tick + 1)
+
+    def step(self, position: int) -> None:
+        """Run one task that is due. The compiled loop spells out the same chores for each task."""
+        task, chores, memory = self.graph.tasks[position], self.graph.chores[position], self.memory
+        idle = chores.mode is not None and memory[chores.mode] != task.mode
+        if idle and task.idle is not Idle.RUNS:
+            if not memory[chores.entered]:
+                self._reset(chores)
+            return
+        for target, source in chores.gathered:
+            memory[target] = memory[source]
+        self.blocks[position].step(self.buses[position])
+        for target, source in chores.scattered:
+            memory[target] = memory[source]
+        if chores.entered is not None:
+            memory[chores.entered] = 0.0
+        if idle and memory[DIVERGED_SLOT]:  # an estimator that nothing steers by may be far outside its model
+            memory[DIVERGED_SLOT] = 0.0
+            self._reset(chores)
+
+    def _reset(self, chores: Chores) -> None:
+        for place in chores.own:
+            self.memory[place] = 0.0
+        self.memory[chores.entered] = 1.0

@@ -1,0 +1,1 @@
+"""Targets, and the slews that lead to them."""

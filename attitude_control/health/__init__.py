@@ -1,1 +1,0 @@
-"""Watches on single units. They read flight signals alone, and each writes a ``Health``."""

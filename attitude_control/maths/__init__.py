@@ -1,0 +1,1 @@
+"""Numerics that allocate nothing, for blocks; and closed forms, for design."""

@@ -1,0 +1,132 @@
+"""What the flight software is told of its craft. It is all that a law may know."""
+
+import functools
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.astro.geomagnetism import FieldError
+from attitude_control.config.fields import Device
+from attitude_control.framework.table import Feed, Sampler
+from attitude_control.framework.timeline import Period, Timeline
+from attitude_control.maths.structures import BoomMasses, Modes
+from attitude_control.maths.vectors import ZERO, Array, Vec3
+
+# A direction in which the wheels give less than this share of their torque counts as out of reach.
+LEAST_AUTHORITY = 0.01
+
+Sheet = TypeVar("Sheet", bound=Device)
+
+
+@dataclass(frozen=True)
+class WheelSet:
+    axes: Array  # a unit row per wheel
+    powered: Array  # 1 or 0 per wheel
+    rotor_inertia_kgm2: float
+    max_torque_Nm: float
+    max_speed_radps: float
+    period: Period
+    detect_failure: bool
+    friction_Nm: float
+    drag_per_s: float = 0.0
+
+    @functools.cached_property
+    def inverse_axes(self) -> Array:
+        return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY) * self.powered[:, None]
+
+    @property
+    def momentum_axes_kgm2(self) -> Array:
+        return self.axes * self.rotor_inertia_kgm2
+
+    @functools.cached_property
+    def spare(self) -> int:
+        """The ways in which the powered wheels can spin against each other, and give no torque."""
+        return int(self.powered.sum() - np.linalg.matrix_rank(self.inverse_axes))
+
+    @property
+    def leverage(self) -> float:
+        """The most that one wheel must give for a unit of torque or momentum, in the worst direction."""
+        return float(np.linalg.norm(self.inverse_axes, axis=1).max())
+
+    def shortfall(self, vector: Any) -> float:
+        """The size of the part of a body vector that the powered wheels cannot make."""
+        return float(np.linalg.norm(self.axes.T @ self.inverse_axes @ vector - vector))
+
+
+class Thrusters(NamedTuple):
+    max_torque_Nm: float
+    pulsed: bool
+    period: Period
+
+
+class Boom(NamedTuple):
+    masses: BoomMasses
+    bending_radps: float | None
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """Data sheets: limits and noise, but no unit's own bias, drift or strength."""
+
+    sensors: Mapping[type[Device], Device] = field(default_factory=dict)
+    assumed: Collection[type[Device]] = ()  # sensors that the scenario did not list
+    wheels: WheelSet | None = None
+    thrusters: Thrusters | None = None
+    max_dipole_Am2: float = 0.0
+    uneven: bool = False  # readings come at any step, and are NaN between; a period is then only the usual one
+    jitter_s: float = 0.0  # of their times
+    noisy: bool = True  # false where the sensors are known to give clean readings
+
+
+@dataclass(frozen=True)
+class FlightModel:
+    """A law is first asked what it needs, when there is no hardware yet; then it is built, and can count on that."""
+
+    timeline: Timeline
+    inertia_kgm2: Array
+    modes: Modes | None
+    boom: Boom | None
+    orbit: Ephemeris
+    orbit_rates_radps: Sampler  # of the orbit frame, in a column
+    field_T: Sampler | None  # along the orbit, in inertial axes
+    gravity_gradient: bool
+    field_error: FieldError | None = None
+    stated_momentum_Nms: Vec3 | None = None  # the wheels', where the scenario gives it
+    first_momentum_Nms: Vec3 = ZERO  # the wheels', at the start of the run
+    hardware: Hardware = field(default_factory=Hardware)
+
+    @property
+    def largest_moment_kgm2(self) -> float:
+        return float(np.diag(self.inertia_kgm2).max())
+
+    @property
+    def wheels(self) -> WheelSet:
+        if self.hardware.wheels is None:
+            raise LookupError("a law that uses wheels must list them in its needs")
+        return self.hardware.wheels
+
+    @property
+    def thrusters(self) -> Thrusters:
+        if self.hardware.thrusters is None:
+            raise LookupError("a law that uses thrusters must list them in its needs")
+        return self.hardware.thrusters
+
+    def for_mode(self, starts: bool) -> "FlightModel":
+        """The scenario's initial momentum speaks for the first mode only."""
+        return self if starts else replace(self, stated_momentum_Nms=None)
+
+    def has(self, sheet: type[Device]) -> bool:
+        return sheet in self.hardware.sensors
+
+    def sensor(self, sheet: type[Sheet]) -> Sheet:
+        found = self.hardware.sensors.get(sheet)
+        if not isinstance(found, sheet):
+            raise LookupError(f"a law that uses {sheet.__module__} must list it in its needs")
+        return found
+
+    def feed(self, sampler: Sampler, columns: int) -> Feed:
+        """For a table of something that follows the orbit."""
+        return self.timeline.feed(sampler, columns, self.orbit.spacing_s)

@@ -1,1 +1,0 @@
-"""The blocks below the arbiter, which serve every mode."""
