@@ -7,11 +7,13 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from pydantic import Field
 
+from attitude_control.astro.ephemeris import OrbitState
 from attitude_control.config.fields import Auto, Degrees, NonNegative, Positive, Section, Triple
 from attitude_control.framework.parts import Part, Parts
 from attitude_control.framework.signals import Item, Signal
 from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import AXES
+from attitude_control.maths.rotations import Quat
 from attitude_control.maths.vectors import IDENTITY, ZERO, Array, Vec3, vec
 from attitude_control.onboard import FlightModel
 
@@ -160,6 +162,10 @@ class Envelope(NamedTuple):
     rate_degps: float = np.inf
 
 
+# A goal's attitude from the orbit frame, at a time, position and velocity. A verdict takes it on the true orbit.
+Aim = Callable[[float, OrbitState], Quat]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Program:
     parts: Sequence[Part] = ()
@@ -169,6 +175,7 @@ class Program:
     envelope: Envelope = field(default_factory=Envelope)
     requests: Sequence[Request] = ()
     notes: Notes = field(default_factory=Notes)
+    aim: Aim | None = None  # if the goal's place in the orbit frame depends on the orbit
 
 
 Own = TypeVar("Own", bound=LawSettings)

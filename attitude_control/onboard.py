@@ -1,4 +1,4 @@
-"""What the flight software is told of its craft. It is all that a law may know."""
+"""The onboard parameters. They are all that the flight software knows of its spacecraft."""
 
 import functools
 from collections.abc import Collection, Mapping
@@ -8,10 +8,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from attitude_control.astro.ephemeris import Ephemeris
-from attitude_control.astro.geomagnetism import FieldError
+from attitude_control.astro.frames import orbit_frame
+from attitude_control.astro.geomagnetism import Dipole, FieldError, FieldModel, field_along
 from attitude_control.config.fields import Device
-from attitude_control.framework.table import Feed, Sampler
+from attitude_control.framework.table import Sampler
 from attitude_control.framework.timeline import Period, Timeline
+from attitude_control.maths.rotations import Quat
 from attitude_control.maths.structures import BoomMasses, Modes
 from attitude_control.maths.vectors import ZERO, Array, Vec3
 
@@ -90,13 +92,25 @@ class FlightModel:
     modes: Modes | None
     boom: Boom | None
     orbit: Ephemeris
-    orbit_rates_radps: Sampler  # of the orbit frame, in a column
-    field_T: Sampler | None  # along the orbit, in inertial axes
+    field_model: FieldModel
+    dipole: Dipole
     gravity_gradient: bool
+    orbit_is_stated: bool = False  # apart from the true one
+    stated_orbit_rate_radps: float = 0.0  # for the orbit frame, whatever the orbit
+    residual_dipole_Am2: Vec3 = ZERO
     field_error: FieldError | None = None
     stated_momentum_Nms: Vec3 | None = None  # the wheels', where the scenario gives it
     first_momentum_Nms: Vec3 = ZERO  # the wheels', at the start of the run
     hardware: Hardware = field(default_factory=Hardware)
+
+    @property
+    def field_T(self) -> Sampler | None:
+        """Along the orbit, in inertial axes, for design and for work on the ground."""
+        return field_along(self.orbit, self.field_model, self.dipole)
+
+    @property
+    def first_orbit_frame(self) -> Quat:
+        return orbit_frame(self.orbit.state_at(0.0))
 
     @property
     def largest_moment_kgm2(self) -> float:
@@ -126,7 +140,3 @@ class FlightModel:
         if not isinstance(found, sheet):
             raise LookupError(f"a law that uses {sheet.__module__} must list it in its needs")
         return found
-
-    def feed(self, sampler: Sampler, columns: int) -> Feed:
-        """For a table of something that follows the orbit."""
-        return self.timeline.feed(sampler, columns, self.orbit.spacing_s)

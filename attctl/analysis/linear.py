@@ -88,7 +88,7 @@ def state_slots(simulation: Simulation) -> Any:
     watches = [
         task.signal(port)
         for task in graph.tasks
-        if task.watches
+        if task.watches or task.exogenous
         for port, wire in task.ports.items()
         if wire.use is not Use.INPUT
     ]

@@ -29,6 +29,7 @@ _QUIET = {
     "environment.torque_ramp": None,
     "spacecraft.plates": None,
     "spacecraft.residual_dipole_Am2": None,
+    "control.model.residual_dipole_Am2": None,
     "epoch": None,
     "environment.field_error": None,
     "control.filter": None,
@@ -87,6 +88,7 @@ def kepler_orbit(setup: Setup, eccentricity: float = 0.0) -> dict[str, Any]:
     orbit = setup.orbit
     keys: dict[str, Any] = {
         "orbit": None,
+        "control.model.orbit": None,
         "orbit.period_s": math.tau / orbit.rate_radps,
         "orbit.inclination_deg": orbit.plane_deg[0],
         "orbit.raan_deg": orbit.plane_deg[1],

@@ -7,14 +7,15 @@ import numpy as np
 
 from attctl.assembly.outfit import Outfit
 from attctl.scenario.control import ModelKeys
+from attctl.scenario.orbit import onboard_orbit
 from attctl.scenario.schema import Scenario
 from attctl.scenario.validate import validated
-from attitude_control.astro.ephemeris import Ephemeris, frame_rates_radps
-from attitude_control.astro.geomagnetism import FieldError, FieldModel, field_along
+from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.astro.geomagnetism import FieldError, FieldModel, check_igrf_span
 from attitude_control.config.fields import Device
 from attitude_control.config.problems import KeyProblem, suggestion
 from attitude_control.framework.timeline import Timeline
-from attitude_control.maths.vectors import Array, vec
+from attitude_control.maths.vectors import ZERO, vec
 from attitude_control.onboard import Boom, FlightModel, Hardware, Thrusters, WheelSet
 from attitude_control.sensors import sensor_kinds
 from plant_sim import keys as plant_keys
@@ -35,32 +36,33 @@ def _usual_field_error(given: plant_keys.Environment, told: FieldModel, orbit: E
 
 
 def flight_model(scenario: Scenario, told: ModelKeys, orbit: Orbit) -> FlightModel:
-    """With no hardware yet."""
-    craft, environment, ephemeris = scenario.spacecraft, scenario.environment, orbit.ephemeris
+    """With no hardware yet. ``orbit`` is the true one, which stands in where none is stated."""
+    craft, environment = scenario.spacecraft, scenario.environment
+    ephemeris = (onboard_orbit(scenario, told.orbit, orbit) if told.orbit else orbit).ephemeris
     inertia, boom = np.array(told.inertia_kgm2 or craft.inertia_kgm2), told.boom or craft.boom
     modes_key, boom_key = (
         f"{'control.model' if getattr(told, key) else 'spacecraft'}.{key}" for key in ("modes", "boom")
     )
     if told.orbit_period_s:
         ephemeris = replace(ephemeris, rate_radps=math.tau / told.orbit_period_s)
-
-    def orbit_rates_radps(times_s: Array) -> Array:
-        if told.orbit_period_s:
-            return np.full((len(times_s), 1), ephemeris.rate_radps)
-        return frame_rates_radps(ephemeris.states(times_s))[:, None]
-
-    field_key = "control.model.magnetic_field" if told.magnetic_field else "environment.magnetic_field"
-    field_model, dipole = told.magnetic_field or environment.magnetic_field, told.dipole or environment.dipole
-    stated = scenario.initial.wheel_momentum_Nms
+    field_model, stated = told.magnetic_field or environment.magnetic_field, scenario.initial.wheel_momentum_Nms
+    if field_model == "igrf":
+        key = "control.model.magnetic_field" if told.magnetic_field else "environment.magnetic_field"
+        check_igrf_span(orbit.epoch, scenario.duration_s, key)
+    if told.residual_dipole_Am2 and field_model == "none":
+        raise KeyProblem("control.model.residual_dipole_Am2", "needs an environment.magnetic_field, such as igrf")
     return FlightModel(
         timeline=Timeline(scenario.step_s, scenario.duration_s),
         inertia_kgm2=inertia,
         modes=modes_of(modes, inertia, modes_key) if (modes := told.modes or craft.modes) else None,
         boom=Boom(masses_of(boom, boom_key), boom.bending_radps) if boom else None,
         orbit=ephemeris,
-        orbit_rates_radps=orbit_rates_radps,
-        field_T=field_along(ephemeris, field_model, dipole, scenario.duration_s, field_key),
+        field_model=field_model,
+        dipole=told.dipole or environment.dipole,
         gravity_gradient=environment.gravity_gradient if told.gravity_gradient is None else told.gravity_gradient,
+        orbit_is_stated=told.orbit is not None,
+        stated_orbit_rate_radps=ephemeris.rate_radps if told.orbit_period_s else 0.0,
+        residual_dipole_Am2=vec(told.residual_dipole_Am2 or ZERO),
         field_error=told.field_error or _usual_field_error(environment, field_model, ephemeris),
         stated_momentum_Nms=vec(stated) if stated else None,
     )

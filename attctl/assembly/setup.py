@@ -119,8 +119,9 @@ def _check_wheels(control: Control, model: FlightModel, needs: Sequence[Needs]) 
 
 
 def set_up(data: Mapping[str, Any]) -> Setup:
+    data = with_tle_lines(data)
     control = control_of(data.get("control", {}))
-    scenario = validated(Scenario, {**with_tle_lines(data), "control": control.section})
+    scenario = validated(Scenario, {**data, "control": control.section})
     orbit = orbit_of(scenario)
     record_every = _record_every(scenario, orbit)
     model, indices = flight_model(scenario, control.model, orbit), range(len(control.modes))

@@ -23,6 +23,7 @@ from attctl.scenario.schema import Scenario
 from attctl.scenario.yaml_text import dump_yaml
 from attitude_control.config.fields import Section
 from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.estimation.navigation import ephemeris_tasks, orbit_report
 from attitude_control.estimation.star_catalogue import with_star_catalogue
 from attitude_control.framework.block import Role, WiringError
 from attitude_control.framework.graph import Graph
@@ -147,8 +148,9 @@ def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
         model, control.modes, setup.needs, control.start, control.shared, setup.filter_keys, readings, swap
     )
     parts = [*craft, *with_star_catalogue(sensing, software.shared), *software.parts]
-    envelopes = [program.envelope for program in software.programs]
-    parts = [*error_columns(parts, setup.needs, envelopes, setup.orbit), *parts, *estimate_errors(parts)]
+    parts += list(orbit_report()) if model.orbit_is_stated else []
+    parts += list(ephemeris_tasks(model, of_kind(parts, Task)))
+    parts = [*error_columns(parts, setup.needs, software.programs, setup.orbit), *parts, *estimate_errors(parts)]
     if control.managed:
         parts += list(_manager(setup, software, parts))
     parts += list(fault_controls(parts))

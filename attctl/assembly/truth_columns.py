@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.estimation.ephemeris import ORBIT_ESTIMATE
 from attitude_control.estimation.mekf.layout import QUATERNION_ESTIMATE
 from attitude_control.framework.parts import (
     DEGREES,
@@ -22,15 +23,15 @@ from attitude_control.framework.parts import (
 )
 from attitude_control.framework.signals import MODE, TIME
 from attitude_control.framework.topics import AXES
-from attitude_control.law import Envelope, Needs
-from attitude_control.maths.rotations import conjugate, from_euler, multiply, to_body
-from attitude_control.maths.vectors import IDENTITY, Array, Mat3, components, cross, dot, matvec
+from attitude_control.law import Aim, Needs, Program
+from attitude_control.maths.rotations import UNTURNED, conjugate, from_euler, multiply, to_body, to_parent
+from attitude_control.maths.vectors import IDENTITY, Array, Mat3, components, cross, dot, matvec, three
 from attitude_control.modes.arbiter import HANDED_REFERENCE
 from attitude_control.sensors.sun import SUN_MEASURED
 from attitude_control.signals import ATTITUDE_ESTIMATE, RATE_ESTIMATE, REFERENCE, TARGET
 from plant_sim.dynamics.columns import MOTION, angles_deg, body_to_orbit
 from plant_sim.environment.orbit import Orbit
-from plant_sim.truth import ATTITUDE, RATE
+from plant_sim.truth import ATTITUDE, POSITION, RATE, VELOCITY_IN_BODY
 
 
 def _sun_in_body(orbit: Ephemeris, rows: Any) -> Any:
@@ -75,6 +76,20 @@ class _Attitude:
     envelopes_deg: Array  # a row for each mode
     faces_sun: Array
     orbit: Ephemeris
+    aims: Sequence[Aim | None]  # for each mode; none at all where the onboard orbit is the true one
+
+    def _from_true_goal(self, held: Any, rows: Any, mode: Any) -> Any:
+        """A goal's angles were worked out on the onboard orbit. This turns their frame to where they are right."""
+        turns = np.tile(UNTURNED, (len(rows), 1))
+        velocities = np.column_stack(
+            to_parent(components(rows[ATTITUDE.name]), components(rows[VELOCITY_IN_BODY.name]))
+        )
+        table = np.column_stack([rows[TIME.name], rows[POSITION.name], velocities, rows[ORBIT_ESTIMATE.name]]).tolist()
+        for turn, index, row in zip(turns, np.broadcast_to(mode, len(rows)), table, strict=True):
+            if aim := self.aims[index]:
+                true, onboard = (aim(row[0], (three(row, first), three(row, first + 3))) for first in (1, 7))
+                turn[:] = multiply(true, conjugate(onboard))
+        return tuple(zip(*(to_body(components(turns), column) for column in zip(*held, strict=True)), strict=True))
 
     def columns(self, rows: Any) -> Array:
         matrix = held = body_to_orbit(rows)
@@ -82,6 +97,8 @@ class _Attitude:
         if self.holds_inertial.any():
             fixed = tuple(to_body(components(rows[ATTITUDE.name]), axis) for axis in self.fixed_axes)
             held = fixed if self.holds_inertial.all() else np.where(self.holds_inertial[mode], fixed, matrix)
+        if any(self.aims):
+            held = self._from_true_goal(held, rows, mode)
         angles = angles_deg(matrix)
         free = (_sun_in_body(self.orbit, rows), self.faces_sun[mode]) if self.faces_sun.any() else None
         errors = tracking = _errors_deg(held, rows[self.goal] if self.goal else None, free)
@@ -112,7 +129,7 @@ def _sun_angle(needs: Sequence[Needs], orbit: Ephemeris) -> Parts:
         yield Panel(13, "Angle from the Sun", "deg", ["sun_angle_deg"])
 
 
-def error_columns(others: Sequence[Part], needs: Sequence[Needs], envelopes: Sequence[Envelope], orbit: Orbit) -> Parts:
+def error_columns(others: Sequence[Part], needs: Sequence[Needs], programs: Sequence[Program], orbit: Orbit) -> Parts:
     """Errors are from the goal, and tracking errors from the slew that leads to it."""
     written = written_signals(others)
     goal, shaped = (
@@ -124,9 +141,10 @@ def error_columns(others: Sequence[Part], needs: Sequence[Needs], envelopes: Seq
         shaped=shaped,
         holds_inertial=np.array([need.holds_inertial for need in needs]),
         fixed_axes=orbit.first_axes,
-        envelopes_deg=np.array(envelopes),
+        envelopes_deg=np.array([program.envelope for program in programs]),
         faces_sun=np.array([need.sun_axis is not None for need in needs]),
         orbit=orbit.ephemeris,
+        aims=[program.aim for program in programs] if ORBIT_ESTIMATE.name in written else [],
     )
     angles, errors, tracking = ([f"{axis}{kind}_deg" for axis in AXES] for kind in ("", "_error", "_tracking_error"))
     names = [*angles, *errors, "pointing_error_deg", "attitude_error_deg", *tracking, "outside_envelope"]
@@ -159,12 +177,19 @@ def _knowledge_errors_deg(rows: Any) -> Array:
     return np.column_stack([*(np.copysign(angle, cosine) / np.maximum(sine, 1e-300) * np.array(axis)), angle])
 
 
+def _position_error_m(rows: Any) -> Array:
+    return np.linalg.norm(rows[ORBIT_ESTIMATE.name][:, :3] - rows[POSITION.name], axis=1)
+
+
 def estimate_errors(others: Sequence[Part]) -> Parts:
     """The truth beside each estimate that a law records."""
     recorded = recorded_signals(others)
     if QUATERNION_ESTIMATE.name in recorded:
         yield Derived([*xyz("knowledge_error_{}_deg"), "knowledge_error_deg"], MOTION, _knowledge_errors_deg)
         yield Panel(19, "The filter's error, and its own sigma", "deg", ["knowledge_error_deg", "attitude_sigma_deg"])
+    if ORBIT_ESTIMATE.name in recorded:
+        yield Derived(["position_error_m"], [POSITION.name], _position_error_m)
+        yield Panel(23, "Error of the onboard orbit", "m", ["position_error_m"])
     if ATTITUDE_ESTIMATE.name in recorded:
         yield Derived(["yaw_estimate_error_deg"], MOTION, _yaw_estimate_error)
         yield Panel(20, "True and estimated yaw", "deg", ["yaw_deg", "yaw_estimate_deg"])

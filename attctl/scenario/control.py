@@ -7,10 +7,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
+from attctl.scenario import schema
 from attctl.scenario.validate import validated
 from attitude_control.allocation.keys import SharedKeys
 from attitude_control.astro.geomagnetism import Dipole, FieldError, FieldModel
-from attitude_control.config.fields import Direction, Inertia, Positive, Section
+from attitude_control.config.fields import Direction, Inertia, Number, Positive, Section, Triple
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.attitude_filter import FilterKeys
 from attitude_control.law import Law
@@ -28,13 +29,15 @@ from plant_sim import keys as plant_keys
 
 
 class ModelKeys(Section):
-    """What the flight side believes, where that differs from the truth."""
+    """The onboard parameters, where they differ from the truth."""
 
     inertia_kgm2: Inertia | None = None
     modes: plant_keys.Modes | None = None
     boom: plant_keys.Boom | None = None
     wheel_axes: list[Direction] | None = None
     rotor_inertia_kgm2: Positive | None = None
+    residual_dipole_Am2: Triple[Number] | None = None
+    orbit: schema.Orbit | None = None
     orbit_period_s: Positive | None = None
     gravity_gradient: bool | None = None
     magnetic_field: FieldModel | None = None

@@ -15,7 +15,7 @@ from attctl.scenario.formats import migrate
 from attctl.scenario.schema import ALTERNATIVES
 from attctl.scenario.shared_files import built_in_scenarios
 from attctl.scenario.text_files import encoding_of
-from attctl.scenario.tle import is_path
+from attctl.scenario.tle import TLE_KEYS, is_path
 from attctl.scenario.yaml_text import MAX_DEPTH, KeyPath, parse_yaml
 from attitude_control.config.problems import KeyProblem, suggestion
 
@@ -172,8 +172,12 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[KeyPath, str]]:
     if not isinstance(data, dict):
         raise InputError(f"{path}:1: a scenario is a map of keys, such as 'extends: gyroless_yaw'")
     migrate(data)
-    if isinstance(orbit := data.get("orbit"), dict) and is_path(orbit.get("tle")):
-        orbit["tle"] = str(path.parent / os.path.expanduser(orbit["tle"]))
+    for key in TLE_KEYS:
+        orbit: Any = data
+        for part in key.split(".")[:-1]:
+            orbit = orbit.get(part) if isinstance(orbit, dict) else None
+        if isinstance(orbit, dict) and is_path(orbit.get("tle")):
+            orbit["tle"] = str(path.parent / os.path.expanduser(orbit["tle"]))
     return data, {key: f"{path}:{line}" for key, line in lines.items()}
 
 
@@ -206,7 +210,7 @@ def apply_assignments(layers: Layers, assignments: Sequence[str]) -> None:
         place = f"--set {assignment if len(assignment) < 80 else key[:80]}"
         if not equals or not text.strip():
             raise InputError(f"{place}: write KEY=VALUE, as in duration_s=600; the value null removes a key")
-        is_text = key.strip() == "orbit.tle" and not text.lstrip().startswith(("[", '"', "'", "null"))
+        is_text = key.strip() in TLE_KEYS and not text.lstrip().startswith(("[", '"', "'", "null"))
         layers.set(key.strip(), text if is_text else parse_yaml(text, place, numbered=False)[0], place)
 
 

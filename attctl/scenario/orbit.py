@@ -3,15 +3,16 @@
 import contextlib
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from attctl.scenario import schema
-from attctl.scenario.tle import KEY, STALE_DAYS, chosen_lines, decay_after_days, read_tle
-from attitude_control.astro.earth import DEFAULT_EPOCH, RADIUS_M, sidereal_angle_rad
+from attctl.scenario.tle import KEY, STALE_DAYS, TLE_KEYS, chosen_lines, decay_after_days, read_tle
+from attitude_control.astro.earth import DEFAULT_EPOCH, J2, RADIUS_M, sidereal_angle_rad
 from attitude_control.config.moments import parse_moment
 from attitude_control.config.problems import KeyProblem
 from attitude_control.framework.parts import Caution, Parts
@@ -50,13 +51,39 @@ def _start(orbit: schema.Orbit, given: list[str]) -> Array:
 
 
 def with_tle_lines(data: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The scenario's data, with a text or a file of elements replaced by the two lines that apply."""
-    orbit, moment = data.get("orbit"), None
-    if not isinstance(orbit, dict) or not isinstance(orbit.get("tle"), str):
-        return data
+    """The scenario's data, with each text or file of elements replaced by the two lines that apply."""
+    moment = None
     with contextlib.suppress(ValueError):  # the schema names that
         moment = parse_moment(str(data.get("epoch")))
-    return {**data, "orbit": orbit | {"tle": chosen_lines(orbit["tle"], moment)}}
+
+    def resolved(section: Any, path: Sequence[str]) -> Any:
+        if not path:
+            return chosen_lines(section, moment) if isinstance(section, str) else section
+        has_it = isinstance(section, Mapping) and path[0] in section
+        return {**section, path[0]: resolved(section[path[0]], path[1:])} if has_it else section
+
+    data = resolved(data, TLE_KEYS[0].split("."))
+    with _blaming_the_model():
+        return resolved(data, TLE_KEYS[1].split("."))
+
+
+@contextlib.contextmanager
+def _blaming_the_model() -> Iterator[None]:
+    try:
+        yield
+    except KeyProblem as problem:
+        keys = [f"control.model.{key}" for key in problem.keys if key.startswith("orbit")]
+        raise KeyProblem(keys or "control.model.orbit", str(problem)) from None
+
+
+def onboard_orbit(scenario: schema.Scenario, stated: schema.Orbit, true: Orbit) -> Orbit:
+    """Its keys are laid over the true orbit's, as a file's are over those that it extends. The dates are the same."""
+    given = {key: value for key, value in stated if value is not None}
+    replaced = {key for own in given for key in schema.ALTERNATIVES["orbit"].get(own, ())}
+    keys = scenario.orbit.model_copy(update=dict.fromkeys(replaced) | given)
+    with _blaming_the_model():
+        orbit = orbit_of(scenario.model_copy(update={"orbit": keys, "epoch": true.epoch.isoformat()}))
+    return replace(orbit, greenwich_rad=true.greenwich_rad)
 
 
 def orbit_cautions(scenario: schema.Scenario) -> Parts:
@@ -113,4 +140,5 @@ def orbit_of(scenario: schema.Scenario) -> Orbit:
     if propagator != "sgp4":
         period_s = math.tau / conic.mean_rate_radps
         states = J2Orbit(start, period_s) if propagator == "j2" else functools.partial(kepler_states, start)
-    return Orbit(start, conic, remembered(states), epoch, 0.0 if epoch is DEFAULT_EPOCH else sidereal_angle_rad(epoch))
+    greenwich_rad = 0.0 if epoch is DEFAULT_EPOCH else sidereal_angle_rad(epoch)
+    return Orbit(start, conic, remembered(states), epoch, greenwich_rad, J2 * (propagator != "kepler"))

@@ -17,6 +17,7 @@ from attitude_control.config.moments import parse_moment
 from attitude_control.config.problems import KeyProblem
 
 KEY = "orbit.tle"
+TLE_KEYS = (KEY, f"control.model.{KEY}")
 MAX_FILE_BYTES = 20_000_000
 STALE_DAYS = 30.0
 _LENGTH = 69

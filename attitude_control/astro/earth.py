@@ -27,6 +27,14 @@ def gradient_strength(position_m: Vec3, mu_m3ps2: float) -> float:
     return 3.0 * mu_m3ps2 / (square * square * math.sqrt(square))
 
 
+def gravity_mps2(position_m: Vec3, j2: float) -> Vec3:
+    x, y, z = position_m
+    square = x * x + y * y + z * z
+    central, bulge = -MU_M3PS2 / (square * math.sqrt(square)), 1.5 * j2 * (RADIUS_M * RADIUS_M) / square
+    level = central * (1.0 + bulge * (1.0 - 5.0 * z * z / square))
+    return level * x, level * y, (level + 2.0 * central * bulge) * z
+
+
 def days_since_j2000(moment: datetime) -> float:
     return (moment - J2000).total_seconds() / DAY_S
 

@@ -1,6 +1,5 @@
-"""Models of the Earth's magnetic field along an orbit. The truth has one, and the flight side has its own."""
+"""Models of the Earth's magnetic field along an orbit. The truth has one, and the flight software has its own."""
 
-import functools
 import math
 from datetime import datetime, timedelta
 from typing import Literal
@@ -8,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from attitude_control.astro import earth, igrf
-from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.astro.ephemeris import Ephemeris, since_epoch_s
+from attitude_control.astro.harmonics import REFERENCE_RADIUS_M, Expansion, expansion
 from attitude_control.config.fields import Degrees, NonNegative, Positive, Section
 from attitude_control.config.problems import KeyProblem
-from attitude_control.framework.table import Sampler, remembered
+from attitude_control.framework.table import Sampler
 from attitude_control.maths.vectors import Array
 
 FieldModel = Literal["none", "dipole", "igrf"]
@@ -39,28 +39,38 @@ def dipole_field_T(turn: Array, positions_m: Array, moment_Tm3: float, tilt_rad:
     return moment_Tm3 / radius**3 * (3.0 * np.sum(axis * up, axis=1, keepdims=True) * up - axis)
 
 
-def field_along(orbit: Ephemeris, model: FieldModel, dipole: Dipole, duration_s: float, key: str) -> Sampler | None:
-    """The field in inertial axes. ``key`` is where the scenario asks for this model."""
-    if model == "none":
-        return None
-    if model == "dipole":
-        tilt_rad, spin_radps = math.radians(dipole.tilt_deg), earth.ROTATION_RADPS if dipole.turns else 0.0
-        return lambda times_s: dipole_field_T(
-            spin_radps * times_s, orbit.states(times_s)[:, :3], dipole.moment_Tm3, tilt_rad
-        )
+def check_igrf_span(epoch: datetime, duration_s: float, key: str) -> None:
+    """``key`` is where the scenario asks for IGRF."""
     first, last = igrf.span()
-    if not first <= orbit.epoch <= last - timedelta(seconds=duration_s):
+    if not first <= epoch <= last - timedelta(seconds=duration_s):
         raise KeyProblem(
             ["epoch", key, "orbit.tle"],
-            f"IGRF-14 spans {first:%Y-%m-%d} to {last:%Y-%m-%d}, and this run, from {orbit.epoch.date()}, "
+            f"IGRF-14 spans {first:%Y-%m-%d} to {last:%Y-%m-%d}, and this run, from {epoch.date()}, "
             "is not within that. Move the epoch, or use the dipole",
         )
-    return _igrf_along(orbit.states, orbit.epoch, orbit.greenwich_rad)
 
 
-@functools.lru_cache(maxsize=1)  # so that a run's truth and its flight side share one
-def _igrf_along(states: Sampler, epoch: datetime, greenwich_rad: float) -> Sampler:
+def field_along(orbit: Ephemeris, model: FieldModel, dipole: Dipole) -> Sampler | None:
+    """The field in inertial axes, at many times at once: for the plant, and for work on the ground."""
+
     def sample(times_s: Array) -> Array:
-        return igrf.igrf_field_T(epoch, times_s, states(times_s)[:, :3], greenwich_rad + earth.ROTATION_RADPS * times_s)
+        since_s, positions_m = since_epoch_s(orbit.clock, times_s), orbit.states(times_s)[:, :3]
+        if model == "dipole":
+            turn = earth.ROTATION_RADPS * dipole.turns * since_s
+            return dipole_field_T(turn, positions_m, dipole.moment_Tm3, math.radians(dipole.tilt_deg))
+        greenwich_rad = orbit.clock.greenwich_rad + earth.ROTATION_RADPS * since_s
+        return igrf.igrf_field_T(orbit.epoch, since_s, positions_m, greenwich_rad)
 
-    return remembered(sample)
+    return None if model == "none" else sample
+
+
+def expansion_of(orbit: Ephemeris, model: FieldModel, dipole: Dipole, duration_s: float) -> Expansion:
+    """The same model, as a block evaluates it. A dipole is an expansion of the first degree."""
+    if model == "igrf":
+        earliest_s = min(since_epoch_s(orbit.clock, time_s) for time_s in (0.0, duration_s))
+        dates_s, coefficients = igrf.coefficients_from(orbit.epoch, earliest_s)
+        return expansion(dates_s, coefficients, orbit.clock.greenwich_rad, earth.ROTATION_RADPS)
+    size_T, tilt_rad = -dipole.moment_Tm3 / REFERENCE_RADIUS_M**3, math.radians(dipole.tilt_deg)
+    steady = {(1, 0): size_T * math.cos(tilt_rad), (1, 1): size_T * math.sin(tilt_rad)}
+    coefficients = {order: np.full(2, value) for order, value in steady.items()}
+    return expansion(np.array([0.0, 1.0]), coefficients, 0.0, earth.ROTATION_RADPS * dipole.turns)

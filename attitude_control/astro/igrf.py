@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from attitude_control.astro.harmonics import REFERENCE_RADIUS_M
 from attitude_control.maths.vectors import Array
 
-REFERENCE_RADIUS_M = 6371200.0
 _DEGREE = 13
 
 
@@ -32,6 +32,14 @@ def _model() -> tuple[list[datetime], dict[tuple[int, int], Array]]:
 def span() -> tuple[datetime, datetime]:
     dates = _model()[0]
     return dates[0], dates[-1]
+
+
+def coefficients_from(epoch: datetime, earliest_s: float) -> tuple[Array, dict[tuple[int, int], Array]]:
+    """The model's dates from the last before that time on, in seconds from the epoch; and the coefficients at them."""
+    dates, table = _model()
+    dates_s = np.array([(date - epoch).total_seconds() for date in dates])
+    first = int(np.clip(np.searchsorted(dates_s, earliest_s, "right") - 1, 0, len(dates) - 2))
+    return dates_s[first:], {order: values[first:] for order, values in table.items()}
 
 
 @functools.cache

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from attitude_control.astro.earth import HOUR_S, MU_M3PS2
-from attitude_control.astro.frames import orbit_frame
+from attitude_control.astro.ephemeris import frame_rates_radps
 from attitude_control.astro.geomagnetism import FieldError
 from attitude_control.config.fields import Auto, Positive, Section
 from attitude_control.config.problems import KeyProblem
@@ -158,8 +158,9 @@ def _first_variances(model: FlightModel, keys: FilterKeys, sources: Sequence[Sou
 def _first_motion(model: FlightModel, keys: FilterKeys, first: Needs) -> tuple[tuple[float, ...], Vec3]:
     """On the target of the mode that starts, if it is told so."""
     offset = from_euler(first.start.angles_rad)
-    q = multiply(quat(np.ravel(orbit_frame(model.orbit)(np.zeros(1)))), offset)
-    frame_rate = 0.0 if first.holds_inertial else float(model.orbit_rates_radps(np.zeros(1))[0, 0])
+    q = multiply(model.first_orbit_frame, offset)
+    orbit_rate = model.stated_orbit_rate_radps or float(frame_rates_radps(model.orbit.states(np.zeros(1))[0]))
+    frame_rate = 0.0 if first.holds_inertial else orbit_rate
     rate = add(to_body(offset, (0.0, -frame_rate, 0.0)), first.start.rate_radps)
     return q, vec(rate) if keys.initial_sigma_deg else ZERO
 
@@ -182,14 +183,9 @@ def _table_of(model: FlightModel, sources: Sequence[Source]) -> Sources:
 
 def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Sequence[Source]) -> Task:
     kinds, wheels = {source.kind for source in sources}, model.hardware.wheels
-    field = model.field_T if FIELD in kinds or model.hardware.max_dipole_Am2 else None
-
-    def surroundings(times_s: Array) -> Array:
-        positions = model.orbit.states(times_s)[:, :3]
-        return np.column_stack([positions, field(times_s) if field else np.zeros_like(positions)])
-
-    around = model.feed(surroundings, 6)
-    noise = _noise(model, keys, sources, float(np.linalg.norm(surroundings(np.zeros(1))[0, 3:])))
+    uses_field = FIELD in kinds or model.hardware.max_dipole_Am2 or any(model.residual_dipole_Am2)
+    field = model.field_T if uses_field else None
+    noise = _noise(model, keys, sources, float(np.linalg.norm(field(np.zeros(1))[0])) if field else 0.0)
     model_is_poor = model.modes is not None or model.boom is not None
     q, rate = _first_motion(model, keys, first)
     tuning = Tuning(
@@ -201,7 +197,7 @@ def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Se
             inertia_kgm2=mat(model.inertia_kgm2),
             inverse_inertia=mat(np.linalg.inv(model.inertia_kgm2)),
             momentum_axes_kgm2=wheels.momentum_axes_kgm2 if wheels else np.zeros((1, 3)),
-            surroundings=around.table,
+            dipole_Am2=model.residual_dipole_Am2,
             gradient_mu_m3ps2=MU_M3PS2 * model.gravity_gradient,
             orbit_rate_radps=float(model.orbit.rate_radps),
         ),
@@ -212,7 +208,8 @@ def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Se
     )
     wires = [FilterBus.observations.to_all(items_of(map(_observation, sources)))]
     wires += [] if wheels else [FilterBus.wheel_speeds_radps.to_all([])]
-    return Task(FILTER, AttitudeFilter(tuning=tuning), wires=wires, feeds=[around])
+    wires += [] if field else [FilterBus.model_field_T.to(None)]
+    return Task(FILTER, AttitudeFilter(tuning=tuning), wires=wires)
 
 
 def _observation(source: Source) -> Signal[Array]:
@@ -226,7 +223,8 @@ def _source_parts(source: Source) -> Parts:
         SourceBus.observation.to(observation),
         SourceBus.barred.to_all([health_of(source.unit).item(BARRED)]),
     ]
-    yield Task(f"attitude_filter/{source.node}", source.block, wires=wires, feeds=source.feeds)
+    yield Task(f"attitude_filter/{source.node}", source.block, wires=[*wires, *source.wires])
+    yield from source.helpers
     yield Column(f"{source.node}_silent_s", observation.item(layout.SILENT_S))
 
 

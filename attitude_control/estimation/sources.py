@@ -2,23 +2,23 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from attitude_control.astro.earth import RADIUS_M
-from attitude_control.astro.frames import FRAME_COLUMNS, frame_sampler, orbit_frame
 from attitude_control.config.fields import Sensor
+from attitude_control.estimation.ephemeris import EARTHSHINE, NADIR_DIRECTION, SKY, SUN_DIRECTION, SkyBus, SunAndEarth
 from attitude_control.estimation.mekf import observations
 from attitude_control.estimation.mekf.layout import DIRECTION, FIELD, GYRO, WHOLE
 from attitude_control.estimation.mekf.motion import ERROR_MEMORY_S
 from attitude_control.estimation.mekf.observations import Timing
-from attitude_control.framework.block import Block
-from attitude_control.framework.table import Feed, Sampler, SamplingError
-from attitude_control.maths.rotations import quat
-from attitude_control.maths.vectors import IDENTITY, Array, Mat3, Vec3, triad, vec
+from attitude_control.framework.block import Block, Wire
+from attitude_control.framework.signals import Signal
+from attitude_control.framework.table import Sampler, SamplingError
+from attitude_control.framework.task import Task
+from attitude_control.maths.vectors import IDENTITY, ZERO, Array, Mat3, Vec3, triad, vec
 from attitude_control.onboard import FlightModel
 from attitude_control.sensors import attitude, earth, magnetometer, rate_gyro, star, star_tracker, sun
 
@@ -41,7 +41,8 @@ class Source:
     alignment_rad: float = 0.0
     share: float = 0.0  # of a reading, that errors of scale and alignment may add
     moving: bool = True
-    feeds: Sequence[Feed] = ()
+    wires: Sequence[Wire] = ()
+    helpers: Sequence[Task] = ()
 
     @property
     def node(self) -> str:
@@ -60,21 +61,6 @@ def _timing(model: FlightModel, sheet: Sensor) -> Timing:
 
 def _period_s(timing: Timing) -> float:
     return timing.period_steps * timing.step_s
-
-
-def _as_sampled(model: FlightModel, sheet: Sensor, sampler: Sampler, columns: int) -> Feed:
-    """A table whose value at each time is that of the moment when the reading then due was taken."""
-    delay_s = sheet.delay_s or 0.0
-
-    def late(times_s: Array) -> Array:
-        early_s = np.maximum(0.0, delay_s - times_s)
-        values = sampler(times_s - delay_s + early_s)
-        if early_s.any():  # the orbit may not be known before the start, so its first motion is carried back
-            first, next_one = sampler(np.array([0.0, 1e-2]))
-            values -= early_s[:, None] * 1e2 * (next_one - first)
-        return values
-
-    return model.feed(late, columns)
 
 
 def _sweeps(model: FlightModel, sampler: Sampler) -> bool:
@@ -104,23 +90,19 @@ def _star_tracker(model: FlightModel, _: Sequence[bool]) -> Source:
 
 
 def _attitude(model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
-    sheet, frame = model.sensor(attitude.Sheet), orbit_frame(model.orbit)
+    sheet = model.sensor(attitude.Sheet)
     timing, delay_s = _timing(model, sheet), sheet.delay_s or 0.0
-    frames = model.feed(frame_sampler(frame), FRAME_COLUMNS)
-    fixed = quat(np.ravel(frame(np.zeros(1))))
     return Source(
         sensor=attitude,
         kind=WHOLE,
         block=observations.AnglesSource(
             timing=timing,
-            orbit_frame=frames.table,
             delay_s=delay_s,
-            fixed_xyzw=fixed,
+            fixed_xyzw=model.first_orbit_frame,
             inertial=tuple(map(float, holds_inertial)),
         ),
         timing=timing,
         variances=_same(math.radians(sheet.scatter_deg), _LEAST_DIRECTION_RAD),
-        feeds=[frames],
     )
 
 
@@ -130,27 +112,44 @@ def _direction(
     form: int,
     noise_deg: float,
     direction: Sampler,
-    added_rad2: Callable[[Array], Array] = np.zeros_like,
+    place: int = -1,
+    earthshine_rad2: float = 0.0,
 ) -> Source:
     sheet = model.sensor(module.Sheet)
     timing, alignment_rad = _timing(model, sheet), math.radians(getattr(sheet, "alignment_deg", None) or 0.0)
-    expected = _as_sampled(model, sheet, lambda times_s: np.column_stack([direction(times_s), added_rad2(times_s)]), 4)
+    sky = Signal(f"{module.NODE}_sky", SKY.kind, "") if sheet.delay_s else SKY
+    late = Task(
+        f"attitude_filter/{module.NODE}_sky",
+        SunAndEarth(model.orbit.clock, sheet.delay_s or 0.0),
+        wires=[SkyBus.sky.to(sky)],
+        exogenous=True,
+    )
+    wires = [
+        observations.DirectionBus.target.to_all(sky.items()[place : place + 3] if place >= 0 else []),
+        observations.DirectionBus.earthshine.to_all([sky.item(EARTHSHINE)] if earthshine_rad2 else []),
+    ]
     return Source(
         sensor=module,
         kind=DIRECTION,
-        block=observations.DirectionSource(timing=timing, form=form, expected=expected.table),
+        block=observations.DirectionSource(
+            timing=timing,
+            form=form,
+            fixed=ZERO if place >= 0 else vec(direction(np.zeros(1))[0]),
+            earthshine_rad2=earthshine_rad2,
+        ),
+        wires=wires,
+        helpers=[late] if sheet.delay_s else [],
         timing=timing,
         variances=_same(math.radians(noise_deg), _LEAST_DIRECTION_RAD),
         proportional=alignment_rad**2 * max(1.0, _ALIGNMENT_MEMORY_S / _period_s(timing)),
         alignment_rad=alignment_rad,
         moving=_sweeps(model, direction),
-        feeds=[expected],
     )
 
 
 def _earth(model: FlightModel, _: Sequence[bool]) -> Source:
     noise_deg = model.sensor(earth.Sheet).scatter_deg
-    return _direction(model, earth, observations.FROM_ROLL_AND_PITCH, noise_deg, model.orbit.nadir)
+    return _direction(model, earth, observations.FROM_ROLL_AND_PITCH, noise_deg, model.orbit.nadir, NADIR_DIRECTION)
 
 
 def _star(model: FlightModel, _: Sequence[bool]) -> Source:
@@ -166,37 +165,33 @@ def _sun(model: FlightModel, _: Sequence[bool]) -> Source:
     sheet, orbit = model.sensor(sun.Sheet), model.orbit
     samples = max(1.0, _EARTHSHINE_MEMORY_S / _period_s(_timing(model, sheet)))
 
-    def earthshine_rad2(times_s: Array) -> Array:
-        """How bright the ground is cannot be known, so its light is not taken out; the reading counts for less."""
-        if sheet.kind == "fine":
-            return np.zeros_like(times_s)
-        positions = orbit.states(times_s)[:, :3]
-        radii = np.linalg.norm(positions, axis=1)
-        lit = np.maximum(0.0, np.sum(positions * orbit.sun(times_s), axis=1) / radii)
-        return samples * (sheet.albedo * (RADIUS_M / radii) ** 2 * lit) ** 2
-
-    return _direction(model, sun, observations.AS_IT_IS, sheet.noise_deg, orbit.sun, earthshine_rad2)
+    return _direction(
+        model,
+        sun,
+        observations.AS_IT_IS,
+        sheet.noise_deg,
+        orbit.sun,
+        SUN_DIRECTION,
+        samples * sheet.albedo**2 * (sheet.kind != "fine"),
+    )
 
 
 def _magnetometer(model: FlightModel, _: Sequence[bool]) -> Source | None:
     if model.field_T is None:
         return None
     sheet = model.sensor(magnetometer.Sheet)
-    timing, expected = _timing(model, sheet), _as_sampled(model, sheet, model.field_T, 3)
+    timing = _timing(model, sheet)
     share = math.hypot(sheet.scale_sigma or 0.0, math.radians(sheet.alignment_deg or 0.0))
     return Source(
         sensor=magnetometer,
         kind=FIELD,
-        block=observations.FieldSource(
-            timing=timing, expected_T=expected.table, coupling_TpAm2=sheet.torquer_coupling_TpAm2 or 0.0
-        ),
+        block=observations.FieldSource(timing=timing, coupling_TpAm2=sheet.torquer_coupling_TpAm2 or 0.0),
         timing=timing,
         variances=_same(math.hypot(sheet.noise_T, sheet.quantum_T / math.sqrt(12.0)), _LEAST_T),
         proportional=share**2 * max(1.0, _ALIGNMENT_MEMORY_S / _period_s(timing)),
         alignment_rad=share,
         share=share,
         moving=_sweeps(model, model.field_T),
-        feeds=[expected],
     )
 
 

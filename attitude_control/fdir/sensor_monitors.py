@@ -61,9 +61,7 @@ def _sight(sheet: Any) -> _Sight | None:
 
 
 def _view(model: FlightModel, address: str, sight: _Sight, lag_s: float, reading: Sequence[Item]) -> Task:
-    feed = model.feed(model.orbit.sunlight, 4)
     view = View(
-        sky=feed.table,
         target=sight.target,
         star=sight.star,
         fields=np.array(sight.fields),
@@ -80,7 +78,7 @@ def _view(model: FlightModel, address: str, sight: _Sight, lag_s: float, reading
         ViewBus.position_m.to(layout.POSITION_ESTIMATE),
         ViewBus.excused.to(Signal(f"{address.partition('/')[2]}_excused", SCALAR, "No reading is expected.")),
     ]
-    return Task(f"{address}_view", view, wires=wires, feeds=[feed], watches=True)
+    return Task(f"{address}_view", view, wires=wires, watches=True)
 
 
 def _earth_jumps(model: FlightModel, address: str, sigma_rad: float, period_s: float) -> Task:

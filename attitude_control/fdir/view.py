@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from attitude_control.astro.earth import RADIUS_M
+from attitude_control.estimation.ephemeris import SHADOW_CLEARANCE_M, SKY, SUN_DIRECTION
 from attitude_control.framework.block import Bus, reads, writes
 from attitude_control.framework.signals import LIST, SCALAR, VECTOR, array
-from attitude_control.framework.table import Table, linear, linear_vector
 from attitude_control.maths.rotations import quat, swing, to_body
-from attitude_control.maths.vectors import Array, Vec3, norm, scale, unit, vec
+from attitude_control.maths.vectors import Array, Vec3, norm, scale, three, unit, vec
 
 SUN, NADIR, STAR = range(3)
 _MARGIN_RAD, _SIGMAS, _SHADOW_MARGIN_M, _RATE_SHARE = math.radians(3.0), 5.0, 1e5, 0.7
@@ -16,6 +16,7 @@ _MARGIN_RAD, _SIGMAS, _SHADOW_MARGIN_M, _RATE_SHARE = math.radians(3.0), 5.0, 1e
 
 class ViewBus(Bus):
     reading = reads(LIST)  # a bundle
+    sky = reads(SKY)
     attitude_xyzw = reads(array(4))
     sigma_rad = reads(SCALAR)
     rate_radps = reads(VECTOR)
@@ -30,7 +31,6 @@ class View(NamedTuple):
     Valid: while the estimate is within 3 deg and five sigma of the truth.
     """
 
-    sky: Table  # the Sun's direction, and the distance outside the Earth's shadow
     target: int
     star: Vec3
     fields: Array  # a row each: its boresight and its half-angle. The first is the one that can be blinded
@@ -46,7 +46,7 @@ class View(NamedTuple):
 def _is_clear(view: View, bus: ViewBus) -> bool:
     q, position, speed = quat(bus.attitude_xyzw), vec(bus.position_m), norm(vec(bus.rate_radps))
     margin = _MARGIN_RAD + _SIGMAS * bus.sigma_rad + speed * view.lag_s
-    sun, nadir = to_body(q, unit(linear_vector(view.sky, bus.time_s, 0))), to_body(q, scale(-1.0, unit(position)))
+    sun, nadir = to_body(q, unit(three(bus.sky, SUN_DIRECTION))), to_body(q, scale(-1.0, unit(position)))
     target = sun if view.target == SUN else nadir if view.target == NADIR else to_body(q, view.star)
     seen, boresight = False, vec(view.fields[0])
     for field in view.fields:
@@ -54,7 +54,7 @@ def _is_clear(view: View, bus: ViewBus) -> bool:
     limb = math.asin(min(1.0, RADIUS_M / norm(position)))
     return (
         seen
-        and (view.target != SUN or linear(view.sky, bus.time_s, 3) > _SHADOW_MARGIN_M)
+        and (view.target != SUN or bus.sky[SHADOW_CLEARANCE_M] > _SHADOW_MARGIN_M)
         and (view.sun_rad < 0.0 or norm(swing(boresight, sun)) > view.sun_rad + margin)
         and (view.limb_rad < 0.0 or norm(swing(boresight, nadir)) > limb + view.limb_rad + margin)
         and (view.max_rate_radps == math.inf or (speed < _RATE_SHARE * view.max_rate_radps and margin < 1.0))

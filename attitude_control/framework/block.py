@@ -8,6 +8,7 @@ numpy's transcendental functions, whose last bit differs between the two.
 
 import enum
 import functools
+import re
 import typing
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -63,6 +64,14 @@ class Wire:
     advisory: bool = False  # it reads as zero if someone else's node stands in for its writer
     previous: bool = False  # it is read before it is written, and so holds the last tick's value
 
+    def on(self, full_name: Callable[[str], str]) -> "Wire":
+        """With its signals' names made full."""
+        if self.bundle:
+            return replace(self, bundle=tuple(Item(full_name(signal), place) for signal, place in self.bundle))
+        return (
+            self if not self.signal or (name := full_name(self.signal)) == self.signal else replace(self, signal=name)
+        )
+
 
 class Port(Generic[Value]):
     """An attribute of a bus. On the class it is the port itself, for wiring; on an instance, its value."""
@@ -84,7 +93,7 @@ class Port(Generic[Value]):
 
     def to(self, signal: Signal[Value] | None, previous: bool | None = None) -> Wire:
         """Join the port to a signal of its own unit, or to nothing."""
-        if signal and signal.name.rpartition("_")[2] != self._name.rpartition("_")[2]:
+        if signal and re.split("[_/~]", signal.name)[-1] != self._name.rpartition("_")[2]:
             raise WiringError(f"the port {self._name} and the signal {signal.name} differ in their unit")
         previous = self.wire.previous if previous is None else previous
         name, optional = (signal.name, self.wire.optional) if signal else (None, True)

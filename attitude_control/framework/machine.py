@@ -17,7 +17,7 @@ class Machine:
     def __init__(self, graph: Graph, nodes: Collection[str] | None = None) -> None:
         tasks = [task for task in graph.tasks if nodes is None or task.node in nodes]
         self._addresses = {task.address for task in tasks}
-        self._feeds = [feed for task in tasks for feed in task.feeds]
+        self._feeds = list(dict.fromkeys(feed for task in tasks for feed in task.feeds))
         self.on_change: Callable[[], None] = lambda: None
         self.graph = graph
         self.memory = np.zeros(graph.slots)
@@ -55,7 +55,7 @@ class Machine:
         next_tick = self._changes[0].tick if self._changes else self.graph.last_tick + 1
         for feed in self._feeds:
             # One tick early, so that rounding cannot put the refill on different ticks in different runners.
-            next_tick = min(next_tick, math.floor(feed.cover(time_s) * self.graph.ticks_per_s))
+            next_tick = math.floor(min(next_tick, feed.cover(time_s) * self.graph.ticks_per_s))
         return max(next_tick, tick + 1)
 
     def step(self, position: int) -> None:

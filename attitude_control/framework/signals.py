@@ -7,6 +7,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from attitude_control.maths.vectors import Array
 
+LOCAL = "~"  # a signal whose name starts with this is private to each node that has it
+
 Shape = tuple[int, ...]
 Value = TypeVar("Value", float, Array)
 

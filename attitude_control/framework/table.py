@@ -9,7 +9,8 @@ import numpy as np
 
 from attitude_control.maths.vectors import Array, Vec3, add_scaled, scale, sub, three
 
-WINDOW_ROWS = 4096
+WINDOW_ROWS, _LEAST_ROWS = 4096, 64
+BEHIND, AHEAD = 2, 3  # samples that a reader may need, on each side of the last one before the present
 _REMEMBERED_WINDOWS = 6
 
 Sampler = Callable[[Array], Array]
@@ -41,51 +42,64 @@ class Table(NamedTuple):
     """A moving window of evenly spaced samples."""
 
     samples: Array
-    first_index: Array
+    extent: Array  # the number of its first sample, and how many it holds
     spacing_s: float
     samples_per_s: float
 
 
 class Feed:
-    """Keeps a table's window over the present, so that memory does not grow with the run."""
+    """Keeps a table's window over the present, so that memory does not grow with the run.
 
-    def __init__(self, sampler: Sampler, columns: int, spacing_s: float, step_s: float, end_s: float) -> None:
-        self._sampler = sampler
-        self._step_s = step_s
-        self._last_index = math.floor(end_s / spacing_s) + 2
-        rows = min(self._last_index + 1, WINDOW_ROWS + math.ceil(2 * step_s / spacing_s))
-        self.table = Table(np.zeros((rows, columns)), np.zeros(1), spacing_s, 1.0 / spacing_s)
+    An upload goes on past ``end_s`` for as long as it is asked. Where its sampler fails it just ends, and its reader
+    must do without.
+    """
+
+    def __init__(
+        self, sampler: Sampler, columns: int, spacing_s: float, step_s: float, end_s: float, is_upload: bool = False
+    ) -> None:
+        self._sampler, self._step_s, self._end_s, self._is_upload = sampler, step_s, end_s, is_upload
+        self._last_index = math.floor(end_s / spacing_s) + BEHIND + AHEAD + 1
+        rows = min(self._last_index + 1, WINDOW_ROWS) if end_s > _LEAST_ROWS * spacing_s else _LEAST_ROWS
+        rows += math.ceil(2 * step_s / spacing_s) + BEHIND + AHEAD
+        self.table = Table(np.zeros((rows, columns)), np.zeros(2), spacing_s, 1.0 / spacing_s)
+        self.filled_at_s = -math.inf
         self._good_until_s = -math.inf
         self._failure: SamplingError | None = None
 
     def cover(self, time_s: float) -> float:
         """Cover the step that ends at time_s, and return how far the window reaches."""
-        gone_back = max(0.0, time_s - self._step_s) < self.table.first_index[0] * self.table.spacing_s
+        gone_back = self._first_index(time_s) < self.table.extent[0]
         if gone_back or (time_s > self._good_until_s and self._failure is None):
             self._refill(time_s)
-        if time_s > self._good_until_s and self._failure is not None:
+        if self._failure is not None and self._is_upload:
+            return math.inf
+        if self._failure is not None and time_s > self._good_until_s:
             raise self._failure
         return self._good_until_s
 
+    def _first_index(self, time_s: float) -> int:
+        return max(0, math.floor((time_s - self._step_s) / self.table.spacing_s) - BEHIND)
+
     def _refill(self, time_s: float) -> None:
-        samples, first_index, spacing_s, _ = self.table
-        first = max(0, math.floor((time_s - self._step_s) / spacing_s) - 1)
-        times_s = np.arange(first, min(first + len(samples), self._last_index + 1)) * spacing_s
+        samples, extent, spacing_s, _ = self.table
+        first, self.filled_at_s = self._first_index(time_s), time_s
+        stop = first + len(samples) if time_s > self._end_s else min(first + len(samples), self._last_index + 1)
+        times_s, spare = np.arange(first, stop) * spacing_s, AHEAD
         try:
             values = self._sampler(times_s)
         except SamplingError as failure:
             self._failure = failure
-            times_s = times_s[times_s < failure.time_s]
+            times_s, spare = times_s[times_s < failure.time_s], 0
             if len(times_s) < 2:
                 return
             values = self._sampler(times_s)
         samples[: len(times_s)] = values
-        first_index[0] = first
-        self._good_until_s = float(times_s[-1]) - 0.5 * spacing_s
+        extent[:] = first, len(times_s)
+        self._good_until_s = float(times_s[-1]) - (spare + 0.5) * spacing_s
 
 
 def _locate(table: Table, time_s: float) -> tuple[int, float]:
-    place = time_s * table.samples_per_s - table.first_index[0]
+    place = time_s * table.samples_per_s - table.extent[0]
     row = int(place)
     return row, place - row
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from attitude_control.framework.block import Block, Contract, Use, Wire, WiringError, contract_of
 from attitude_control.framework.settings import with_declared_types
-from attitude_control.framework.signals import DIVERGED, ENTERED, MODE, TIME, Item, Shape
+from attitude_control.framework.signals import DIVERGED, ENTERED, LOCAL, MODE, TIME, Item, Shape
 from attitude_control.framework.table import Feed
 
 _RUNNERS_SIGNALS = (TIME.name, DIVERGED.name, ENTERED.name)
@@ -34,6 +34,7 @@ class Task:
     idle: Idle = Idle.RESETS
     mode: int | None = None  # the one of several that it belongs to
     watches: bool = False  # it judges health, and so holds no state of the control loop
+    exogenous: bool = False  # it follows time and the orbit alone, and so holds none either
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "block", with_declared_types(self.block))
@@ -55,7 +56,11 @@ class Task:
 
     @cached_property
     def ports(self) -> dict[str, Wire]:
-        return {**self.contract.wires, **{wire.port: wire for wire in self.wires}}
+        wires = {**self.contract.wires, **{wire.port: wire for wire in self.wires}}
+        return {port: wire.on(self._on_node) for port, wire in wires.items()}
+
+    def _on_node(self, signal: str) -> str:
+        return self.node + signal if signal.startswith(LOCAL) else signal
 
     def signal(self, port: str) -> str:
         """Where a port's value is kept. State, bundles and loose ports have a place of their own."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.config.fields import Degrees, Section, Triple
 from attitude_control.config.problems import KeyProblem
-from attitude_control.estimation.orbit_rate import OnboardOrbit
+from attitude_control.estimation.ephemeris import OrbitRate
 from attitude_control.framework.parts import DEGREES, Action, Edit, Parts, record
 from attitude_control.framework.signals import Signal, items_of
 from attitude_control.framework.task import Idle, Task
@@ -104,6 +104,5 @@ def turning_set_point(settings: PointingSettings, period: Period, usual: SlewLim
     yield from commanded()
 
 
-def onboard_orbit(model: FlightModel) -> Task:
-    rates = model.feed(model.orbit_rates_radps, 1)
-    return Task("guidance/orbit", OnboardOrbit(rates_radps=rates.table), feeds=[rates], idle=Idle.RUNS)
+def orbit_rate(model: FlightModel) -> Task:
+    return Task("guidance/orbit", OrbitRate(model.stated_orbit_rate_radps), idle=Idle.RUNS, exogenous=True)

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from attitude_control.astro import earth
-from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.astro.ephemeris import Clock, Ephemeris
 from attitude_control.config.fields import Auto, Degrees, NonNegative, Positive, Section, Triple, Turn
 from attitude_control.config.problems import KeyProblem
-from attitude_control.framework.table import Sampler
-from attitude_control.guidance import profiles
-from attitude_control.maths.vectors import components, scale, vec
+from attitude_control.guidance.profiles import BY_PHASE, BY_SUN, Profile
+from attitude_control.guidance.targets import Site, site_position_m
+from attitude_control.maths.vectors import dot, vec
 
 KEY = "control.reference"
 LEAST_SUN_ELEVATION_DEG = 1.0
@@ -38,6 +38,9 @@ class GroundSite(Section):
     latitude_deg: Annotated[float, Field(ge=-90, le=90)]
     longitude_deg: Turn
 
+    def on(self, clock: Clock) -> Site:
+        return Site(math.radians(self.latitude_deg), math.radians(self.longitude_deg), clock)
+
 
 class Reference(Section):
     sinusoid: Sinusoid | None = None
@@ -46,61 +49,66 @@ class Reference(Section):
     ground_site: GroundSite | None = None
 
 
-def _waypoints(points: list[Waypoint]) -> profiles.Profile:
+def _waypoints(profile: Profile, points: list[Waypoint]) -> Profile:
+    """A cubic spline through the points, which starts and ends at rest."""
+    from scipy.interpolate import CubicSpline
+
     for number in range(1, len(points)):
         if points[number].at_s <= points[number - 1].at_s:
             raise KeyProblem(
                 f"{KEY}.waypoints.{number}.at_s",
                 f"waypoints are out of order: {points[number].at_s:g} s must be after {points[number - 1].at_s:g} s",
             )
-    return profiles.waypoints(np.array([p.at_s for p in points]), np.radians([p.attitude_deg for p in points]))
+    spline = CubicSpline([p.at_s for p in points], np.radians([p.attitude_deg for p in points]), bc_type="clamped")
+    return profile._replace(knots_s=spline.x, cubics=np.ascontiguousarray(spline.c.transpose(1, 2, 0)))
 
 
-def _sun_steering(orbit: Ephemeris, duration_s: float) -> profiles.Profile:
+def _check_sun(orbit: Ephemeris, duration_s: float) -> None:
     times_s = np.linspace(0.0, duration_s, 2 + int(duration_s / earth.DAY_S))
-    sines = -orbit.in_orbit_axes(times_s, components(orbit.sun(times_s)))[:, 1]
+    normals = np.cross((states := orbit.states(times_s))[:, :3], states[:, 3:])
+    sines = np.sum(normals * orbit.sun(times_s), axis=1) / np.linalg.norm(normals, axis=1)
     if len(low := np.flatnonzero(sines * np.sign(sines[0]) < math.sin(math.radians(LEAST_SUN_ELEVATION_DEG)))):
         raise KeyProblem(
             f"{KEY}.yaw_steering",
             f"by {times_s[low[0]]:.0f} s the Sun is within {LEAST_SUN_ELEVATION_DEG:g} deg of the orbit's plane, "
             "where yaw would have to flip in no time. Change the epoch or the orbit",
         )
-    return profiles.sun_steering(orbit.states, earth.MU_M3PS2, orbit.sun)
 
 
-def _yaw_steering(given: YawSteering, orbit: Ephemeris, duration_s: float) -> profiles.Profile:
+def _yaw_steering(profile: Profile, given: YawSteering, orbit: Ephemeris, duration_s: float) -> Profile:
     if given.sun_elevation_deg is None:
-        return _sun_steering(orbit, duration_s)
+        _check_sun(orbit, duration_s)
+        return profile._replace(steering=BY_SUN)
     if abs(given.sun_elevation_deg) < LEAST_SUN_ELEVATION_DEG:
         raise KeyProblem(
             f"{KEY}.yaw_steering.sun_elevation_deg",
             f"must be at least {LEAST_SUN_ELEVATION_DEG:g} deg from zero, where yaw would have to flip in no time",
         )
-    return profiles.yaw_steering(math.radians(given.sun_elevation_deg), orbit.rate_radps, math.radians(given.phase_deg))
-
-
-def _ground_site(orbit: Ephemeris, given: GroundSite) -> profiles.Profile:
-    latitude, longitude = (
-        math.radians(given.latitude_deg),
-        math.radians(given.longitude_deg) + orbit.greenwich_rad,
+    return profile._replace(
+        steering=BY_PHASE,
+        sun_tangent=math.tan(math.radians(given.sun_elevation_deg)),
+        orbit_radps=float(orbit.rate_radps),
+        orbit_phase_rad=math.radians(given.phase_deg),
     )
-    up = (math.cos(latitude) * math.cos(longitude), math.cos(latitude) * math.sin(longitude), math.sin(latitude))
-    if np.dot(orbit.states(np.zeros(1))[0, :3], up) <= earth.RADIUS_M:
-        raise KeyProblem(f"{KEY}.ground_site", "is below the craft's horizon at the start; check its longitude")
-    return profiles.ground_site(orbit.states, earth.MU_M3PS2, scale(earth.RADIUS_M, up), earth.ROTATION_RADPS)
 
 
-def reference_sampler(orbit: Ephemeris, duration_s: float, given: Reference) -> Sampler:
-    parts, w0 = [], orbit.rate_radps
+def _ground_site(profile: Profile, orbit: Ephemeris, given: GroundSite) -> Profile:
+    site = given.on(orbit.clock)
+    if dot(orbit.state_at(0.0)[0], site_position_m(site, 0.0)) <= earth.RADIUS_M**2:
+        raise KeyProblem(f"{KEY}.ground_site", "is below the spacecraft's horizon at the start; check its longitude")
+    return profile._replace(site=site, tracks_site=True)
+
+
+def profile_of(orbit: Ephemeris, duration_s: float, given: Reference) -> Profile:
+    profile = Profile(Site(0.0, 0.0, orbit.clock))
     if wave := given.sinusoid:
-        rate_radps = math.tau / wave.period_s if wave.period_s else w0
-        parts.append(
-            profiles.sinusoid(vec(np.radians(wave.amplitude_deg)), rate_radps, vec(np.radians(wave.phase_deg)))
+        profile = profile._replace(
+            amplitude_rad=vec(np.radians(wave.amplitude_deg).tolist()),
+            wave_radps=float(math.tau / wave.period_s if wave.period_s else orbit.rate_radps),
+            wave_phase_rad=vec(np.radians(wave.phase_deg).tolist()),
         )
     if given.waypoints:
-        parts.append(_waypoints(given.waypoints))
+        profile = _waypoints(profile, given.waypoints)
     if given.yaw_steering:
-        parts.append(_yaw_steering(given.yaw_steering, orbit, duration_s))
-    if given.ground_site:
-        parts.append(_ground_site(orbit, given.ground_site))
-    return profiles.summed(parts)
+        profile = _yaw_steering(profile, given.yaw_steering, orbit, duration_s)
+    return _ground_site(profile, orbit, given.ground_site) if given.ground_site else profile

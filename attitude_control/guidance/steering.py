@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.astro.frames import frame_at
+from attitude_control.astro.frames import FRAME_ACCELERATION, FRAME_RATE
+from attitude_control.estimation.ephemeris import ORBIT_ATTITUDE, SHADOW_CLEARANCE_M, SKY, SUN_DIRECTION
 from attitude_control.estimation.mekf.layout import (
     ATTITUDE_SIGMA,
     BODY_RATE_ESTIMATE,
@@ -13,8 +14,8 @@ from attitude_control.estimation.mekf.layout import (
 from attitude_control.framework.block import Bus, out_of_line, reads, state, writes
 from attitude_control.framework.settings import PeriodSetting
 from attitude_control.framework.signals import ENTERED, SCALAR, VECTOR, Signal, array
-from attitude_control.framework.table import Table, linear, linear_vector
 from attitude_control.guidance.set_point import CommandSetting
+from attitude_control.guidance.targets import TARGET_ATTITUDE
 from attitude_control.maths.rotations import (
     Quat,
     angles_of,
@@ -92,6 +93,9 @@ class Search(NamedTuple):
 
 class SteeringBus(Bus):
     entered = reads(ENTERED)
+    target_frame = reads(TARGET_ATTITUDE)
+    orbit_frame = reads(ORBIT_ATTITUDE)
+    sky = reads(SKY)
     attitude_estimate_xyzw = reads(QUATERNION_ESTIMATE)
     body_rate_estimate_radps = reads(BODY_RATE_ESTIMATE)
     attitude_sigma_rad = reads(ATTITUDE_SIGMA)
@@ -126,9 +130,6 @@ class Steering(NamedTuple):
 
     period_s: PeriodSetting
     attitude_rad: CommandSetting
-    target: Table
-    orbit: Table
-    sun: Table  # its direction, and the clearance of the Earth's shadow
     sun_axis: Vec3  # zero for any other target
     agility: Agility
     search: Search
@@ -136,7 +137,7 @@ class Steering(NamedTuple):
     @out_of_line
     def step(self, bus: SteeringBus) -> None:
         estimate, rate = quat(bus.attitude_estimate_xyzw), vec(bus.body_rate_estimate_radps)
-        sun, blind = unit(linear_vector(self.sun, bus.time_s, 0)), bus.attitude_sigma_rad > _ALL_UNKNOWN_RAD
+        sun, blind = unit(three(bus.sky, SUN_DIRECTION)), bus.attitude_sigma_rad > _ALL_UNKNOWN_RAD
         faces_sun = self.sun_axis != ZERO
         blind = _variance_across(bus.pose_covariance, sun) > _SUN_UNKNOWN_RAD2 if faces_sun else blind
         adrift = bus.entered or norm(_turn_between(quat(bus.reference_xyzw), estimate)) > _ADRIFT_RAD
@@ -146,7 +147,8 @@ class Steering(NamedTuple):
             put(bus.inertial_rate_radps, rate)
         reference, reference_rate = quat(bus.reference_xyzw), vec(bus.inertial_rate_radps)
 
-        goal, goal_rate, goal_acceleration = frame_at(self.target, bus.time_s)
+        target = bus.target_frame
+        goal, goal_rate, goal_acceleration = quat(target), three(target, FRAME_RATE), three(target, FRAME_ACCELERATION)
         offset = quat_of_angles(self.attitude_rad)
         away = multiply(conjugate(goal), reference)
         goal, carried, acceleration = multiply(goal, offset), to_body(away, goal_rate), to_body(away, goal_acceleration)
@@ -156,7 +158,7 @@ class Steering(NamedTuple):
         total = add(
             matvec(self.agility.inertia_kgm2, rate), combine(self.agility.momentum_axes_kgm2, bus.wheel_speeds_radps)
         )
-        waits = bus.time_s < self.search.from_s or (faces_sun and linear(self.sun, bus.time_s, 3) < 0.0)
+        waits = bus.time_s < self.search.from_s or (faces_sun and bus.sky[SHADOW_CLEARANCE_M] < 0.0)
         bus.searching = 1.0 if blind and not waits else 0.0
         if blind:
             wanted, acceleration = ZERO if waits else _search_rate(self, bus, norm(total)), ZERO
@@ -165,7 +167,7 @@ class Steering(NamedTuple):
             wanted = add(carried, _closing_rate(self.agility, _turn_between(goal, reference), used_Nms))
         acceleration = add(acceleration, _towards(self, sub(wanted, reference_rate)))
 
-        _publish(self, bus, goal, acceleration)
+        _publish(bus, goal, acceleration)
         bus.goal_distance_rad = math.nan if blind else norm(_turn_between(goal, estimate))
         turn = scale(self.period_s, add_scaled(reference_rate, 0.5 * self.period_s, acceleration))
         put_unit_quat(bus.reference_xyzw, multiply(reference, quat_of_turn(turn)))
@@ -215,14 +217,14 @@ def _towards(steering: Steering, lacking_radps: Vec3) -> Vec3:
     return scale(gain * most / size if size > most else gain, lacking_radps)
 
 
-def _publish(steering: Steering, bus: SteeringBus, goal: Quat, acceleration: Vec3) -> None:
+def _publish(bus: SteeringBus, goal: Quat, acceleration: Vec3) -> None:
     estimate, reference = quat(bus.attitude_estimate_xyzw), quat(bus.reference_xyzw)
     error, rate = multiply(conjugate(reference), estimate), vec(bus.inertial_rate_radps)
     put(bus.turn_error_rad, turn_of(error))
     put(bus.rate_error_radps, sub(vec(bus.body_rate_estimate_radps), to_body(error, rate)))
     put(bus.wanted_acceleration_radps2, to_body(error, acceleration))
 
-    orbit, orbit_rate, _ = frame_at(steering.orbit, bus.time_s)
+    orbit, orbit_rate = quat(bus.orbit_frame), three(bus.orbit_frame, FRAME_RATE)
     in_orbit_axes = multiply(conjugate(orbit), reference)
     put(bus.reference_rad, angles_of(in_orbit_axes))
     put(bus.reference_rate_radps, sub(rate, to_body(in_orbit_axes, orbit_rate)))

@@ -1,50 +1,96 @@
-"""The frames that ``quaternion_feedback`` can hold, as functions of time."""
+"""The frames that a law on the attitude filter can hold."""
 
-from typing import Any, NamedTuple
-
-import numpy as np
+import math
+from typing import NamedTuple
 
 from attitude_control.astro import earth
-from attitude_control.astro.ephemeris import Ephemeris
-from attitude_control.astro.frames import Frame, frame_at, orbit_frame
+from attitude_control.astro.ephemeris import Clock, OrbitState, since_epoch_s
+from attitude_control.astro.frames import DIFFERENCE_S, FRAME, orbit_frame, put_frame, put_frame_between
+from attitude_control.estimation.ephemeris import WindowBus
 from attitude_control.estimation.mekf.layout import QUATERNION_ESTIMATE
-from attitude_control.framework.block import Bus, reads, writes
-from attitude_control.framework.signals import VECTOR, Signal
-from attitude_control.framework.table import Table
+from attitude_control.estimation.orbit import first_stale_end, state_at
+from attitude_control.framework.block import Bus, out_of_line, reads, state, writes
+from attitude_control.framework.signals import VECTOR, Signal, array
 from attitude_control.maths.rotations import Quat, angles_of, conjugate, multiply, quat, to_body
-from attitude_control.maths.vectors import Array, components, put
+from attitude_control.maths.vectors import Vec3, put, scale, sub, unit
 
-
-def fixed_frame(q: Quat) -> Frame:
-    return lambda times_s: tuple(np.full(len(times_s), part) for part in q)
-
-
-def site_positions_m(orbit: Ephemeris, latitude_rad: float, longitude_rad: float, times_s: Array) -> Array:
-    """On a spherical Earth, in inertial axes."""
-    east = longitude_rad + orbit.greenwich_rad + earth.ROTATION_RADPS * times_s
-    level, up = np.cos(latitude_rad), np.full(len(times_s), np.sin(latitude_rad))
-    return earth.RADIUS_M * np.column_stack([level * np.cos(east), level * np.sin(east), up])
-
-
-def site_frame(orbit: Ephemeris, latitude_rad: float, longitude_rad: float) -> Frame:
-    """The orbit frame, turned the least way that puts z on the site. That is always less than a quarter turn."""
-    level = orbit_frame(orbit)
-
-    def frame(times_s: Array) -> Any:
-        sight = site_positions_m(orbit, latitude_rad, longitude_rad, times_s) - orbit.states(times_s)[:, :3]
-        start = level(times_s)
-        x, y, z = to_body(start, components(sight / np.linalg.norm(sight, axis=1, keepdims=True)))
-        size = np.sqrt(2.0 + 2.0 * z)
-        return multiply(start, (-y / size, x / size, 0.0 * z, (1.0 + z) / size))
-
-    return frame
-
-
+TARGET_ATTITUDE = Signal("target_frame", array(FRAME), "Its quaternion, rate and acceleration.")
 HELD_ANGLES = Signal("held_angles_rad", VECTOR, "The filter's roll, pitch and yaw from the frame that a mode holds.")
+
+
+class Site(NamedTuple):
+    """On a spherical Earth."""
+
+    latitude_rad: float
+    longitude_rad: float
+    clock: Clock
+
+
+def site_position_m(site: Site, time_s: float) -> Vec3:
+    east = site.longitude_rad + site.clock.greenwich_rad + earth.ROTATION_RADPS * since_epoch_s(site.clock, time_s)
+    level = math.cos(site.latitude_rad)
+    return scale(earth.RADIUS_M, (level * math.cos(east), level * math.sin(east), math.sin(site.latitude_rad)))
+
+
+@out_of_line
+def site_frame(site: Site, time_s: float, where: OrbitState) -> Quat:
+    """The orbit frame, turned the least way that puts z on the site. That is always less than a quarter turn."""
+    level = orbit_frame(where)
+    x, y, z = to_body(level, unit(sub(site_position_m(site, time_s), where[0])))
+    size = math.sqrt(2.0 + 2.0 * z)
+    return multiply(level, (-y / size, x / size, 0.0, (1.0 + z) / size))
+
+
+class SiteBus(WindowBus):
+    target_frame = writes(TARGET_ATTITUDE)
+    ends = state(array(2, FRAME + 1))
+
+
+class SiteFrame(NamedTuple):
+    """The frame that points z at a ground site, with its rate and acceleration by finite differences.
+
+    Source: ours.
+    Valid: on a spherical Earth, whether or not the site is above the horizon.
+    """
+
+    site: Site
+    spacing_s: float  # of its own grid
+
+    def step(self, bus: SiteBus) -> None:
+        place, window = bus.time_s / self.spacing_s, bus.orbit_window
+        for end in range(first_stale_end(bus.ends, float(int(place))), 2):
+            now_s = (int(place) + end) * self.spacing_s
+            soon_s, later_s = now_s + DIFFERENCE_S, now_s + 2.0 * DIFFERENCE_S
+            put_frame(
+                bus.ends[end],
+                site_frame(self.site, now_s, state_at(window, now_s)),
+                site_frame(self.site, soon_s, state_at(window, soon_s)),
+                site_frame(self.site, later_s, state_at(window, later_s)),
+            )
+        put_frame_between(bus.target_frame, bus.ends, place - int(place), self.spacing_s)
+
+
+class FixedBus(Bus):
+    target_frame = writes(TARGET_ATTITUDE)
+
+
+class FixedFrame(NamedTuple):
+    """A frame that stands still in inertial space.
+
+    Source: ours.
+    Valid: always.
+    """
+
+    attitude_xyzw: Quat
+
+    def step(self, bus: FixedBus) -> None:
+        for part in range(4):
+            bus.target_frame[part] = self.attitude_xyzw[part]
 
 
 class HeldAnglesBus(Bus):
     attitude_estimate_xyzw = reads(QUATERNION_ESTIMATE)
+    target_frame = reads(TARGET_ATTITUDE)
     held_angles_rad = writes(HELD_ANGLES)
 
 
@@ -55,8 +101,6 @@ class HeldAngles(NamedTuple):
     Valid: once the filter has found the attitude, and away from a pitch of 90 deg.
     """
 
-    frame: Table
-
     def step(self, bus: HeldAnglesBus) -> None:
-        frame: Quat = frame_at(self.frame, bus.time_s)[0]
-        put(bus.held_angles_rad, angles_of(multiply(conjugate(frame), quat(bus.attitude_estimate_xyzw))))
+        held = multiply(conjugate(quat(bus.target_frame)), quat(bus.attitude_estimate_xyzw))
+        put(bus.held_angles_rad, angles_of(held))

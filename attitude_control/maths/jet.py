@@ -1,49 +1,40 @@
-"""Values that carry their first two time derivatives, so that a formula yields its own exact rates."""
+"""A value with its first two time derivatives, so that a formula yields its own exact rates. Jets add as vectors do."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
 
-import numpy as np
+from attitude_control.maths.vectors import Mat3, Vec3, add, dot
 
-
-@dataclass(frozen=True)
-class Jet:
-    value: Any
-    rate: Any = 0.0
-    acceleration: Any = 0.0
-
-    def __add__(self, other: "Jet") -> "Jet":
-        return Jet(self.value + other.value, self.rate + other.rate, self.acceleration + other.acceleration)
-
-    def __neg__(self) -> "Jet":
-        return Jet(-self.value, -self.rate, -self.acceleration)
-
-    def __sub__(self, other: "Jet") -> "Jet":
-        return self + -other
-
-    def __mul__(self, other: "Jet") -> "Jet":
-        return Jet(
-            self.value * other.value,
-            self.rate * other.value + self.value * other.rate,
-            self.acceleration * other.value + 2.0 * self.rate * other.rate + self.value * other.acceleration,
-        )
-
-    def _through(self, value: Any, slope: Any, curvature: Any) -> "Jet":
-        return Jet(value, slope * self.rate, slope * self.acceleration + curvature * self.rate * self.rate)
-
-    def power(self, exponent: float) -> "Jet":
-        value = self.value**exponent
-        return self._through(value, exponent * value / self.value, exponent * (exponent - 1.0) * value / self.value**2)
-
-    def sin(self) -> "Jet":
-        return self._through(np.sin(self.value), np.cos(self.value), -np.sin(self.value))
-
-    def cos(self) -> "Jet":
-        return self._through(np.cos(self.value), -np.sin(self.value), -np.cos(self.value))
+Jet = Vec3
 
 
-def atan2(y: Jet, x: Jet) -> Jet:
-    square = x * x + y * y
-    rate = (x.value * y.rate - y.value * x.rate) / square.value
-    acceleration = (x.value * y.acceleration - y.value * x.acceleration - rate * square.rate) / square.value
-    return Jet(np.arctan2(y.value, x.value), rate, acceleration)
+def product(a: Jet, b: Jet) -> Jet:
+    return a[0] * b[0], a[1] * b[0] + a[0] * b[1], a[2] * b[0] + 2.0 * a[1] * b[1] + a[0] * b[2]
+
+
+def _through(a: Jet, value: float, slope: float, curvature: float) -> Jet:
+    return value, slope * a[1], slope * a[2] + curvature * a[1] * a[1]
+
+
+def root(a: Jet) -> Jet:
+    value = math.sqrt(a[0])
+    return _through(a, value, 0.5 / value, -0.25 / (value * a[0]))
+
+
+def reciprocal(a: Jet) -> Jet:
+    value = 1.0 / a[0]
+    return _through(a, value, -value * value, 2.0 * value * value * value)
+
+
+def sine(a: Jet) -> Jet:
+    return _through(a, math.sin(a[0]), math.cos(a[0]), -math.sin(a[0]))
+
+
+def arctangent(y: Jet, x: Jet) -> Jet:
+    square = add(product(x, x), product(y, y))
+    rate = (x[0] * y[1] - y[0] * x[1]) / square[0]
+    return math.atan2(y[0], x[0]), rate, (x[0] * y[2] - y[0] * x[2] - rate * square[1]) / square[0]
+
+
+def inner(a: Mat3, b: Mat3) -> Jet:
+    """The dot product of two vectors, each given with its two derivatives."""
+    return dot(a[0], b[0]), dot(a[1], b[0]) + dot(a[0], b[1]), dot(a[2], b[0]) + 2.0 * dot(a[1], b[1]) + dot(a[0], b[2])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.maths.vectors import Array, Mat3, Vec3, across, add, add_scaled, cross, dot, norm, scale, vec
+from attitude_control.maths.vectors import Array, Mat3, Vec3, across, add, add_scaled, cross, dot, mat, norm, scale, vec
 
 Quat = tuple[float, float, float, float]
 
@@ -132,24 +132,7 @@ def to_euler(rows: Any) -> tuple[Array, Array, Array]:
 
 def from_rows(rows: Any) -> Quat:
     """The quaternion of one body-to-parent matrix. Not for use in a block."""
-    best = _multiples_of_quats(np.asarray(rows)[None])[0]
-    return quat(best / np.linalg.norm(best))
-
-
-def from_axes(axes: Any) -> Any:
-    """The quaternions of frames, from their x, y and z axes, each a tuple of arrays. Not for use in a block."""
-    best = _multiples_of_quats(np.transpose(axes))
-    return tuple(best.T / np.linalg.norm(best, axis=1))
-
-
-def _multiples_of_quats(m: Array) -> Array:
-    trace = np.trace(m, axis1=1, axis2=2)
-    skew = np.column_stack([m[:, 2, 1] - m[:, 1, 2], m[:, 0, 2] - m[:, 2, 0], m[:, 1, 0] - m[:, 0, 1]])
-    outer = np.empty((len(m), 4, 4))  # 4 q qᵀ: its largest row is the best-conditioned multiple of q
-    outer[:, :3, :3] = m + m.transpose(0, 2, 1) + (1.0 - trace)[:, None, None] * np.eye(3)
-    outer[:, 3, :3] = outer[:, :3, 3] = skew
-    outer[:, 3, 3] = 1.0 + trace
-    return outer[np.arange(len(m)), np.argmax(np.diagonal(outer, axis1=1, axis2=2), axis=1)]
+    return quat_of_axes(mat(np.transpose(rows)))
 
 
 def orbit_axes(position: Vec3, velocity: Vec3) -> Mat3:
@@ -164,3 +147,19 @@ def nadir_from_angles(roll_rad: float, pitch_rad: float) -> Vec3:
     """The nadir vector in body axes, from an Earth sensor's 3-2-1 roll and pitch."""
     cos_pitch = math.cos(pitch_rad)
     return vec((-math.sin(pitch_rad), math.sin(roll_rad) * cos_pitch, math.cos(roll_rad) * cos_pitch))
+
+
+def quat_of_axes(axes: Mat3) -> Quat:
+    """Of a frame, from its x, y and z axes. The largest row of 4 q qᵀ is the best-conditioned multiple of q."""
+    x, y, z = axes
+    trace = x[0] + y[1] + z[2]
+    rest, skew = 1.0 - trace, (y[2] - z[1], z[0] - x[2], x[1] - y[0])
+    best = (skew[0], skew[1], skew[2], 1.0 + trace)
+    if x[0] >= max(trace, y[1], z[2]):
+        best = (x[0] + x[0] + rest, x[1] + y[0], x[2] + z[0], skew[0])
+    elif y[1] >= max(trace, z[2]):
+        best = (x[1] + y[0], y[1] + y[1] + rest, y[2] + z[1], skew[1])
+    elif z[2] >= trace:
+        best = (x[2] + z[0], y[2] + z[1], z[2] + z[2] + rest, skew[2])
+    size = math.sqrt(best[0] * best[0] + best[1] * best[1] + best[2] * best[2] + best[3] * best[3])
+    return best[0] / size, best[1] / size, best[2] / size, best[3] / size

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from attitude_control.astro import earth
-from attitude_control.astro.geomagnetism import field_along
+from attitude_control.astro.geomagnetism import check_igrf_span, field_along
 from attitude_control.astro.sun import shadow_clearance_m, sun_direction
 from attitude_control.framework.parts import Caution, Disturbance, Panel, Parts, count_time, record, xyz
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
-from attitude_control.maths.vectors import ZERO, Array, vec
+from attitude_control.maths.vectors import ZERO, Array, components, vec
 from plant_sim import truth
 from plant_sim.environment import plates, surroundings
 from plant_sim.environment.field_error import with_error
@@ -58,7 +58,9 @@ def _stated_torques(scenario: World, orbit: Orbit) -> Parts:
 def _field(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
     given, own_dipole = scenario.environment, scenario.spacecraft.residual_dipole_Am2
     key = "environment.magnetic_field"
-    sampler = field_along(orbit.ephemeris, given.magnetic_field, given.dipole, scenario.duration_s, key)
+    if given.magnetic_field == "igrf":
+        check_igrf_span(orbit.epoch, scenario.duration_s, key)
+    sampler = field_along(orbit.ephemeris, given.magnetic_field, given.dipole)
     if sampler is None:
         if any(own_dipole or []):
             yield Caution(f"The residual dipole gives no torque, because {key} is none.")
@@ -82,7 +84,7 @@ def _plates(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
         density = environment.density_scale * environment.aerodynamic * surroundings.density_kgpm3(states[:, :3])
         pressure = environment.solar_pressure * surroundings.SOLAR_PRESSURE_PA / distance_au**2
         wind = np.sqrt(0.5 * density)[:, None] * surroundings.airspeed_mps(states)
-        return np.column_stack([wind, sun, pressure, shadow_clearance_m(states[:, :3], sun)])
+        return np.column_stack([wind, sun, pressure, shadow_clearance_m(components(states[:, :3]), components(sun))])
 
     faces = [(plate, side) for plate in scenario.spacecraft.plates for side in (1.0, -1.0)[: 1 + plate.two_sided]]
     normals = [side * np.array(plate.normal) / np.linalg.norm(plate.normal) for plate, side in faces]

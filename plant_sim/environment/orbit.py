@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from attitude_control.astro.ephemeris import Ephemeris
+from attitude_control.astro.earth import days_since_j2000
+from attitude_control.astro.ephemeris import Clock, Ephemeris
 from attitude_control.framework.settings import PeriodSetting
 from attitude_control.framework.table import Sampler, Table, hermite
 from attitude_control.maths.rotations import orbit_axes
@@ -24,6 +25,7 @@ class Orbit:
     states: Sampler  # times in, rows of inertial position and velocity out
     epoch: datetime
     greenwich_rad: float  # from inertial x, at the epoch
+    j2: float  # zero for a two-body orbit
 
     @property
     def rate_radps(self) -> float:
@@ -53,7 +55,8 @@ class Orbit:
 
     @property
     def ephemeris(self) -> Ephemeris:
-        return Ephemeris(self.states, self.rate_radps, self.spacing_s, self.epoch, self.greenwich_rad)
+        clock = Clock(days_since_j2000(self.epoch), self.greenwich_rad)
+        return Ephemeris(self.states, self.rate_radps, self.spacing_s, self.epoch, clock, self.j2)
 
 
 def gravity_vector(position_m: Vec3, mu_m3ps2: float) -> Vec3:

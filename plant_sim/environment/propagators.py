@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.astro.earth import DAY_S, J2, J2000_JULIAN_DAY, MU_M3PS2, RADIUS_M, days_since_j2000
+from attitude_control.astro.earth import DAY_S, J2, J2000_JULIAN_DAY, days_since_j2000, gravity_mps2
 from attitude_control.framework.table import SamplingError
 from attitude_control.maths.vectors import Array
 
@@ -22,10 +22,7 @@ _SGP4_FAULTS = {
 
 def _j2_rates(_: float, state: Array) -> list[float]:
     x, y, z, *velocity = state.tolist()
-    square = x * x + y * y + z * z
-    central, bulge = -MU_M3PS2 / (square * math.sqrt(square)), 1.5 * J2 * RADIUS_M**2 / square
-    level = central * (1.0 + bulge * (1.0 - 5.0 * z * z / square))
-    return [*velocity, level * x, level * y, (level + 2.0 * central * bulge) * z]
+    return [*velocity, *gravity_mps2((x, y, z), J2)]
 
 
 class J2Orbit:

@@ -13,7 +13,7 @@ from attctl.reports.shown import Shown, data_frame
 from attctl.scenario.formats import FORMAT_VERSION
 from attctl.scenario.layers import Layers, Source
 from attctl.scenario.shared_files import built_in_scenarios
-from attctl.scenario.tle import is_path
+from attctl.scenario.tle import TLE_KEYS, is_path
 from attctl.scenario.yaml_text import dump_yaml
 from attctl.storage.folder import check_folder, claim_folder, write_json, write_text
 from attctl.telemetry.calibration.fitting import Fit
@@ -72,7 +72,7 @@ def _overlay(source: Source, layers: Layers, overridden: Sequence[str], fits: Se
         for part in key.split("."):
             if isinstance(value, dict):
                 path, value = [*path, part], value.get(part)
-        _put(data, path, os.path.abspath(value) if path == ["orbit", "tle"] and is_path(value) else value)
+        _put(data, path, os.path.abspath(value) if ".".join(path) in TLE_KEYS and is_path(value) else value)
     believed = layers.data.get("control", {}).get("model", {})
     for key, value in (item for fit in fits for item in fit.keys.items()):
         if value is not None or key.rpartition(".")[2] in believed:

@@ -17,6 +17,7 @@ from attctl.verdicts.health_log import HealthLog
 from attitude_control.config.fields import Device
 from attitude_control.estimation.attitude_filter import FILTER, FilterKeys, attitude_filter
 from attitude_control.estimation.mekf.layout import POSE_COVARIANCE, TWIST_COVARIANCE
+from attitude_control.estimation.navigation import ephemeris_tasks
 from attitude_control.fdir.sensor_monitors import sensor_health
 from attitude_control.framework.graph import Change, Graph
 from attitude_control.framework.parts import Caution, Watched, of_kind, recorded_signals
@@ -67,6 +68,7 @@ class FilterReplay:
         parts = [*estimator.parts, *sensor_health(model, estimator.units, [signal.name for signal in readings])]
         items = items_of([*readings, *([DIPOLE_COMMAND if known == "dipole" else THRUSTER_COMMANDS] if known else [])])
         tasks = [playback(self.timeline, items, len(self._wheels), self._readings), *map(on_time, of_kind(parts, Task))]
+        tasks += ephemeris_tasks(model, tasks)
         covariances = [POSE_COVARIANCE.name, TWIST_COVARIANCE.name]
         self.graph = Graph(tasks, self.timeline, recorded=[*recorded_signals(parts), *covariances])
         ticks = sorted(round(self._moved(t) * self.graph.ticks_per_s) for t in jumps(flown)[:, 1 - backwards])

@@ -14,6 +14,7 @@ from attctl.assembly.events import changes_for
 from attctl.telemetry.channels import keys_of
 from attctl.telemetry.replay.playback import MAX_PERIOD_RAD, Curve, grid, on_time, play, playback
 from attctl.telemetry.replay.timeframe import Flown
+from attitude_control.estimation.navigation import ephemeris_tasks
 from attitude_control.framework.graph import Graph
 from attitude_control.framework.parts import DEGREES, Action, Column, Part, of_kind, recorded_signals, written_signals
 from attitude_control.framework.signals import Item
@@ -65,6 +66,7 @@ def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
     parts: list[Part] = list(mode.law.estimator(flown.model(timeline), mode.settings))
     tasks = [playback(timeline, [*(s.item() for s in earth.READINGS), *KNOWN_TORQUE.items()], len(wheels), readings)]
     tasks += map(on_time, of_kind(parts, Task))
+    tasks += ephemeris_tasks(flown.model(timeline), tasks)
     offered = {c.name: c for c in (*of_kind(parts, Column), _RESIDUAL) if c.item.signal in written_signals(parts)}
     chosen = [offered[name] for name in _COLUMNS if name in offered]
     graph, actions = Graph(tasks, timeline, recorded=recorded_signals(chosen)), of_kind(parts, Action)

@@ -10,7 +10,7 @@ from attctl.telemetry.replay.smoothing import QUATERNION, RATES, stacked
 from attctl.telemetry.replay.streams import calibrated, jumps
 from attctl.telemetry.replay.timeframe import Flown
 from attitude_control.astro.sun import shadow_clearance_m
-from attitude_control.maths.vectors import Array
+from attitude_control.maths.vectors import Array, components
 from attitude_control.onboard import FlightModel
 from attitude_control.sensors import sensor_kinds
 
@@ -68,7 +68,9 @@ class Score:
         found = {"unit": self.unit, "column": self.column, **_figures(errors)}
         if self.unit == "sun" and len(times_s):
             orbit, earlier_s = self._model.orbit, times_s - DAWN_S
-            dawn = shadow_clearance_m(orbit.states(earlier_s)[:, :3], orbit.sun(earlier_s)) < 0.0
+            dawn = (
+                shadow_clearance_m(components(orbit.states(earlier_s)[:, :3]), components(orbit.sun(earlier_s))) < 0.0
+            )
             found |= {"after_eclipse": _figures(errors[dawn])} if dawn.any() else {}
         return found
 

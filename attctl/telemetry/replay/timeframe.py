@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 from attctl.assembly.setup import Setup
 from attctl.assembly.simulation import setup_from
@@ -12,21 +10,11 @@ from attctl.scenario.layers import Layers
 from attctl.scenario.orbit import orbit_cautions
 from attctl.telemetry.reader import Reader, ReadOptions
 from attctl.telemetry.recorded import Recorded
-from attitude_control.astro.ephemeris import Ephemeris
 from attitude_control.framework.parts import Caution, of_kind
 from attitude_control.framework.timeline import Timeline
-from attitude_control.maths.vectors import Array
 from attitude_control.onboard import FlightModel
 
 _LARGEST_OFFSET_S = 1e8  # a later first time is taken for a clock's, not the scenario's
-
-
-@dataclass(frozen=True)
-class _Replayed(Ephemeris):
-    direction: float = 1.0
-
-    def sun(self, times_s: Array) -> Array:
-        return super().sun(self.direction * times_s)
 
 
 @dataclass(frozen=True)
@@ -46,17 +34,9 @@ class Flown:
 
     def model(self, timeline: Timeline, backwards: bool = False) -> FlightModel:
         """With time zero at the first row; or at the timeline's end, running back."""
-        told, direction = self.setup.model, -1.0 if backwards else 1.0
-        zero_s = self.offset_s + backwards * timeline.duration_s
-
-        def moved(sampler: Any) -> Any:
-            return sampler and (lambda times_s: sampler(zero_s + direction * times_s))
-
-        was = told.orbit
-        epoch = was.epoch + timedelta(seconds=zero_s)
-        orbit = _Replayed(moved(was.states), was.rate_radps, was.spacing_s, epoch, was.greenwich_rad, direction)
-        rates, field = moved(told.orbit_rates_radps), moved(told.field_T)
-        return replace(told, timeline=timeline, orbit=orbit, orbit_rates_radps=rates, field_T=field)
+        told = self.setup.model
+        orbit = told.orbit.from_moment(self.offset_s + backwards * timeline.duration_s, -1.0 if backwards else 1.0)
+        return replace(told, timeline=timeline, orbit=orbit)
 
     def undated_warning(self, keys: Sequence[str]) -> list[str]:
         scenario = self.setup.scenario

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from attitude_control.astro.earth import gradient_strength
 from attitude_control.estimation.mekf.correction import correct, fold, looking_back
 from attitude_control.estimation.mekf.layout import (
     EXPECTED,
@@ -13,6 +14,7 @@ from attitude_control.estimation.mekf.layout import (
     GYRO_BIAS,
     MEASURED,
     OBSERVATION,
+    OWN_DIPOLE,
     RATE,
     REMEDIES,
     SILENT_S,
@@ -29,8 +31,9 @@ from attitude_control.estimation.mekf.layout import (
     widen,
     widen_along,
 )
-from attitude_control.estimation.mekf.motion import Stride, predict, surroundings, unknown_torque
+from attitude_control.estimation.mekf.motion import Stride, predict, unknown_torque
 from attitude_control.estimation.mekf.starting import apart_from_best, prune, start, take_remedy
+from attitude_control.estimation.orbit import position_at
 from attitude_control.framework.block import out_of_line
 from attitude_control.maths.rotations import put_unit_quat, quat, to_body
 from attitude_control.maths.vectors import (
@@ -107,6 +110,7 @@ def _first_state(tuning: Tuning, bus: FilterBus) -> None:
     bus.guesses, bus.whole_is_seen = 1.0, 1.0
     put_unit_quat(bus.quaternions[0], tuning.first_xyzw)
     put_three(bus.states[0], RATE, tuning.first_rate_radps)
+    put_three(bus.states[0], OWN_DIPOLE, tuning.craft.dipole_Am2)
     for i in range(tuning.states):
         bus.covariances[0, i, i] = tuning.first_variances[i // 3]
     for source in range(len(bus.accepted_s)):
@@ -126,7 +130,8 @@ def _move_on(tuning: Tuning, bus: FilterBus, momentum_Nms: Vec3) -> None:
         bus.on_gyro, bus.accepted_s[gyro] = bus.on_gyro + 1.0, bus.time_s
     elif bus.observations[at + SILENT_S] > 2.0 * sources.periods_s[gyro]:
         bus.on_gyro = 0.0
-    position, vertical, field = surroundings(tuning.craft, bus.time_s)
+    position, field = position_at(bus.orbit_window, bus.time_s), vec(bus.model_field_T)
+    vertical = scale(math.sqrt(gradient_strength(position, tuning.craft.gradient_mu_m3ps2)), position)
     put(bus.position_estimate_m, position)
     before = vec(bus.momentum_Nms)
     put(bus.momentum_Nms, momentum_Nms)
@@ -281,7 +286,7 @@ def _publish(tuning: Tuning, bus: FilterBus) -> None:
     alignment_rad2, any_taken = _survey(tuning, bus)
     put_unit_quat(bus.attitude_estimate_xyzw, q)
     put(bus.body_rate_estimate_radps, three(x, RATE))
-    put(bus.torque_estimate_Nm, unknown_torque(x, to_body(q, surroundings(tuning.craft, bus.time_s)[2])))
+    put(bus.torque_estimate_Nm, unknown_torque(x, to_body(q, vec(bus.model_field_T))))
     put(bus.gyro_bias_estimate_radps, three(x, GYRO_BIAS))
     bus.speed_estimate_radps = norm(three(x, RATE)) if any_taken else math.nan
     for axis in range(3):

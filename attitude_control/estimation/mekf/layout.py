@@ -6,10 +6,11 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from attitude_control.estimation.ephemeris import MODEL_FIELD
+from attitude_control.estimation.orbit import ORBIT_WINDOW
 from attitude_control.framework.block import Bus, reads, state, writes
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, Signal, array
-from attitude_control.framework.table import Table
 from attitude_control.maths.rotations import Quat
 from attitude_control.maths.vectors import Array, Mat3, Vec3, add_scaled, dot, mat, matvec, put, vec
 from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS, WHEEL_SPEEDS
@@ -63,7 +64,7 @@ class Craft(NamedTuple):
     inertia_kgm2: Mat3
     inverse_inertia: Mat3
     momentum_axes_kgm2: Array
-    surroundings: Table  # position, then the field, in inertial axes
+    dipole_Am2: Vec3  # its own, as far as that is known
     gradient_mu_m3ps2: float
     orbit_rate_radps: float
 
@@ -102,6 +103,8 @@ def _per_source(block: Any) -> tuple[int]:
 class FilterBus(Bus):
     entered = reads(ENTERED)
     observations = reads(LIST)  # a bundle
+    orbit_window = reads(ORBIT_WINDOW)
+    model_field_T = reads(MODEL_FIELD)
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True, previous=True)
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)

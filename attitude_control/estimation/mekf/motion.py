@@ -11,7 +11,6 @@ On the gyro alone, δω is minus the bias's error. The model then serves only to
 import math
 from typing import NamedTuple
 
-from attitude_control.astro.earth import gradient_strength
 from attitude_control.estimation.mekf.layout import (
     FIELD_BIAS,
     FIELD_ERROR,
@@ -33,7 +32,6 @@ from attitude_control.estimation.mekf.layout import (
     widen,
 )
 from attitude_control.framework.block import out_of_line
-from attitude_control.framework.table import linear_vector
 from attitude_control.maths.rotations import Quat, multiply, put_unit_quat, quat, quat_of_turn, to_body
 from attitude_control.maths.vectors import (
     ZERO,
@@ -228,10 +226,3 @@ def _add_model_noise(
     turning = craft.orbit_rate_radps + norm(rate)
     walk = _TORQUE_WALK * (noise.torque_Nm * noise.torque_Nm + unmodelled * unmodelled) * turning
     widen(covariance, TORQUE, (walk + bus.torque_walk_Nm2ps) * step_s)
-
-
-def surroundings(craft: Craft, time_s: float) -> tuple[Vec3, Vec3, Vec3]:
-    """The position, the scaled vertical and the field."""
-    position = linear_vector(craft.surroundings, time_s, 0)
-    strength = math.sqrt(gradient_strength(position, craft.gradient_mu_m3ps2))
-    return position, scale(strength, position), linear_vector(craft.surroundings, time_s, 3)

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.astro.frames import frame_at
+from attitude_control.astro.frames import FRAME_RATE
+from attitude_control.estimation.ephemeris import MODEL_FIELD, ORBIT_ATTITUDE
 from attitude_control.estimation.mekf.layout import (
     ADDED_VARIANCE,
     AGE_S,
@@ -15,9 +16,8 @@ from attitude_control.estimation.mekf.layout import (
 )
 from attitude_control.framework.block import Bus, reads, writes
 from attitude_control.framework.signals import LIST, MODE, array
-from attitude_control.framework.table import Table, linear_vector
 from attitude_control.maths.rotations import Quat, multiply, nadir_from_angles, quat, quat_of_angles, quat_of_turn
-from attitude_control.maths.vectors import add_scaled, dot, norm, put_three, scale, unit, vec
+from attitude_control.maths.vectors import ZERO, Vec3, add_scaled, dot, norm, put_three, scale, three, unit, vec
 from attitude_control.signals import DIPOLE_COMMAND
 
 AS_IT_IS, FROM_ROLL_AND_PITCH, FROM_TANGENTS = range(3)
@@ -70,6 +70,7 @@ class QuaternionSource(NamedTuple):
 
 class AnglesBus(SourceBus):
     mode = reads(MODE, optional=True)
+    orbit_frame = reads(ORBIT_ATTITUDE)
 
 
 class AnglesSource(NamedTuple):
@@ -80,17 +81,21 @@ class AnglesSource(NamedTuple):
     """
 
     timing: Timing
-    orbit_frame: Table
     delay_s: float
     fixed_xyzw: Quat
     inertial: tuple[float, ...]  # 1 for each mode that holds the fixed frame
 
     def step(self, bus: AnglesBus) -> None:
         if _arrives(self.timing, bus, not math.isnan(bus.reading[0])):
-            orbit, rate, _ = frame_at(self.orbit_frame, bus.time_s)
+            orbit, rate = quat(bus.orbit_frame), three(bus.orbit_frame, FRAME_RATE)
             frame = multiply(orbit, quat_of_turn(scale(-self.delay_s, rate)))
             frame = self.fixed_xyzw if self.inertial[int(bus.mode)] else frame
             _put_quat(bus, multiply(frame, quat_of_angles(vec(bus.reading))))
+
+
+class DirectionBus(SourceBus):
+    target = reads(LIST)  # a bundle: its direction in inertial axes, if that moves
+    earthshine = reads(LIST)  # a bundle of one, if that disturbs it
 
 
 class DirectionSource(NamedTuple):
@@ -102,20 +107,22 @@ class DirectionSource(NamedTuple):
 
     timing: Timing
     form: int
-    expected: Table  # the direction in inertial axes, and the variance that it adds
+    fixed: Vec3  # the target's direction, if it is a star
+    earthshine_rad2: float  # the variance that the brightest ground adds
 
-    def step(self, bus: SourceBus) -> None:
+    def step(self, bus: DirectionBus) -> None:
         first, second = bus.reading[0], bus.reading[1]
         measured = (first, -1.0, second) if self.form == FROM_TANGENTS else (first, second, bus.reading[-1])
         if self.form == FROM_ROLL_AND_PITCH:
             measured = nadir_from_angles(first, second)
         if _arrives(self.timing, bus, norm(measured) > 0.0):
             put_three(bus.observation, MEASURED, unit(measured))
-            put_three(bus.observation, EXPECTED, unit(linear_vector(self.expected, bus.time_s, 0)))
-            bus.observation[ADDED_VARIANCE] = linear_vector(self.expected, bus.time_s, 1)[2]
+            put_three(bus.observation, EXPECTED, unit(vec(bus.target) if self.fixed == ZERO else self.fixed))
+            bus.observation[ADDED_VARIANCE] = self.earthshine_rad2 * bus.earthshine[0]
 
 
 class FieldBus(SourceBus):
+    model_field_T = reads(MODEL_FIELD)
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
 
 
@@ -127,14 +134,13 @@ class FieldSource(NamedTuple):
     """
 
     timing: Timing
-    expected_T: Table
     coupling_TpAm2: float
 
     def step(self, bus: FieldBus) -> None:
         if _arrives(self.timing, bus, norm(vec(bus.reading)) > 0.0):
             own = scale(self.coupling_TpAm2, vec(bus.dipole_command_Am2))
             put_three(bus.observation, MEASURED, add_scaled(vec(bus.reading), -1.0, own))
-            put_three(bus.observation, EXPECTED, linear_vector(self.expected_T, bus.time_s, 0))
+            put_three(bus.observation, EXPECTED, vec(bus.model_field_T))
             bus.observation[ADDED_VARIANCE] = _COUPLING_ERROR * _COUPLING_ERROR * dot(own, own)
 
 

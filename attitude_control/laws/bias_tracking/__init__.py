@@ -1,10 +1,13 @@
 """EP 0 790 542: attitude tracking of a bias-momentum craft from an Earth sensor alone."""
 
+import functools
 import math
 
+from attitude_control.astro.ephemeris import OrbitState
 from attitude_control.config.problems import KeyProblem
 from attitude_control.framework.parts import Caution, Parts
 from attitude_control.guidance.commands import control_period
+from attitude_control.guidance.profiles import Profile, needs_orbit, profile_at
 from attitude_control.law import (
     AXIS_LOOPS,
     BODY_AXES,
@@ -21,6 +24,7 @@ from attitude_control.laws.bias_tracking.keys import Settings
 from attitude_control.laws.bias_tracking.loops import guidance_parts, observer_alone, tracking_parts, whecon_parts
 from attitude_control.laws.bias_tracking.plan import ADVISED_MOMENTUM, Design, design_of, slew_limits
 from attitude_control.laws.common.wheels import speed_loop
+from attitude_control.maths.rotations import Quat, quat_of_angles
 from attitude_control.onboard import FlightModel
 from attitude_control.sensors import earth
 from attitude_control.signals import (
@@ -87,7 +91,12 @@ def build(model: FlightModel, settings: Settings) -> Program:
         envelope=Envelope(pointing_deg=45.0, yaw_deg=60.0),
         requests=[] if whecon else [speed_loop(model, settings.speed_loop_radps)],
         notes=_notes(model, settings, plan),
+        aim=functools.partial(_aim, plan.profile) if needs_orbit(plan.profile) else None,
     )
+
+
+def _aim(profile: Profile, time_s: float, where: OrbitState) -> Quat:
+    return quat_of_angles(profile_at(profile, time_s, where)[0])
 
 
 def _demands(settings: Settings) -> Demands:

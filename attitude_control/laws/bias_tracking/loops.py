@@ -6,18 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.ephemeris import ModelFieldBus
+from attitude_control.estimation.navigation import model_field
 from attitude_control.estimation.torque_translator import Effort
 from attitude_control.framework.parts import Panel, Parts
 from attitude_control.framework.task import Idle, Task
 from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import AXES
-from attitude_control.guidance.commands import onboard_orbit, set_point
-from attitude_control.guidance.profiles import ReferenceProfile
+from attitude_control.guidance.commands import orbit_rate, set_point
+from attitude_control.guidance.profiles import ProfileBus, ReferenceProfile, needs_orbit
 from attitude_control.law import BODY_AXES, SlewLimits
 from attitude_control.laws.bias_tracking.controllers import TrackingPid, TrackingPidBus, TrackingYaw
 from attitude_control.laws.bias_tracking.decoupling import Decoupling, DecouplingBus, ReferenceFrame
 from attitude_control.laws.bias_tracking.keys import MomentumControl, Settings
-from attitude_control.laws.bias_tracking.momentum_control import MagneticMomentumControl, ThrusterMomentumControl
+from attitude_control.laws.bias_tracking.momentum_control import (
+    FIELD_IN_ORBIT_AXES,
+    MagneticMomentumControl,
+    ThrusterMomentumControl,
+)
 from attitude_control.laws.bias_tracking.observer import (
     ROWS,
     PseudoMeasurement,
@@ -31,7 +37,7 @@ from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RE
 from attitude_control.laws.common.pid import AxisPid, PidBus
 from attitude_control.laws.common.wheels import torque_translator
 from attitude_control.maths.filters import lag_fraction
-from attitude_control.maths.vectors import components, mat
+from attitude_control.maths.vectors import mat
 from attitude_control.onboard import FlightModel
 from attitude_control.signals import AXIS_TORQUES, PITCH_MEASURED, ROLL_MEASURED, ROLL_TORQUE, UNLOADING_TORQUE
 
@@ -39,16 +45,18 @@ LARGEST_STEP_RAD = math.radians(1.0)
 
 
 def guidance_parts(model: FlightModel, settings: Settings, plan: Design, period: Period, limits: SlewLimits) -> Parts:
-    samples = model.timeline.feed(plan.profile, 9, period.seconds)
-    profile = ReferenceProfile(samples=samples.table)
-    yield Task("guidance/profile", profile, every=period.ticks, feeds=[samples], idle=Idle.RUNS)
+    profile, wires = (
+        ReferenceProfile(plan.profile),
+        [] if needs_orbit(plan.profile) else [ProfileBus.orbit_window.to(None)],
+    )
+    yield Task("guidance/profile", profile, every=period.ticks, wires=wires, idle=Idle.RUNS, exogenous=True)
     yield from set_point(settings, period, limits, LARGEST_STEP_RAD, found_by=[ROLL_MEASURED, PITCH_MEASURED])
     columns = [f"{axis}{kind}_deg" for axis in AXES for kind in ("", "_command")]
     yield Panel(12, "Attitude and its command", "deg", columns)
 
 
 def tracking_parts(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
-    yield onboard_orbit(model)
+    yield orbit_rate(model)
     yield from _feedforward(model, settings, plan, period)
     yield from _yaw_loop(model, settings, plan, period)
     for axis, name in enumerate(("roll", "pitch")):
@@ -80,27 +88,27 @@ def _feedforward(model: FlightModel, settings: Settings, plan: Design, period: P
     )
     wires = []
     if control := settings.momentum_control:
-        yield _momentum_control(model, control, period)
+        yield from _momentum_control(model, control, period)
         wires = [DecouplingBus.known_torque_Nm.to(UNLOADING_TORQUE if control.feed_forward else None, previous=False)]
     yield Task("feedforward/frame", frame, every=period.ticks)
     yield Task("feedforward/decoupling", decoupling, every=period.ticks, wires=wires)
 
 
-def _momentum_control(model: FlightModel, given: MomentumControl, period: Period) -> Task:
-    gain_per_s, inertial_field = given.gain_per_s or model.orbit.rate_radps, model.field_T
+def _momentum_control(model: FlightModel, given: MomentumControl, period: Period) -> Parts:
+    gain_per_s = given.gain_per_s or model.orbit.rate_radps
     if given.by == "thrusters":
         by_thrusters = ThrusterMomentumControl(gain_per_s=gain_per_s, max_torque_Nm=model.thrusters.max_torque_Nm)
-        return Task("feedforward/momentum", by_thrusters, every=period.ticks)
-    if inertial_field is None:
+        yield Task("feedforward/momentum", by_thrusters, every=period.ticks)
+        return
+    if model.field_model == "none":
         raise KeyProblem(
             ["control.momentum_control", "control.model.magnetic_field"],
             "this law unloads by a model of the field, so control.model.magnetic_field must be dipole or igrf",
         )
-    samples = model.feed(lambda times_s: model.orbit.in_orbit_axes(times_s, components(inertial_field(times_s))), 3)
-    by_torquers = MagneticMomentumControl(
-        field_in_orbit_axes_T=samples.table, gain_per_s=gain_per_s, max_dipole_Am2=model.hardware.max_dipole_Am2
-    )
-    return Task("feedforward/momentum", by_torquers, every=period.ticks, feeds=[samples])
+    field, wires = model_field(model, in_orbit_axes=True), [ModelFieldBus.model_field_T.to(FIELD_IN_ORBIT_AXES)]
+    yield Task("feedforward/field", field, every=period.ticks, wires=wires, exogenous=True)
+    by_torquers = MagneticMomentumControl(gain_per_s=gain_per_s, max_dipole_Am2=model.hardware.max_dipole_Am2)
+    yield Task("feedforward/momentum", by_torquers, every=period.ticks)
 
 
 def _yaw_loop(model: FlightModel, settings: Settings, plan: Design, period: Period) -> Parts:
@@ -163,7 +171,7 @@ def observer_alone(model: FlightModel, settings: Settings) -> Parts:
     plan, period = design_of(model, settings), model.timeline.period("step_s", None)
     yield from guidance_parts(model, settings, plan, period, slew_limits(model, plan))
     yield from _feedforward(model, settings, plan, period)
-    yield from (onboard_orbit(model), torque_translator(model, period), Task("yaw_estimator/effort", Effort(), every=1))
+    yield from (orbit_rate(model), torque_translator(model, period), Task("yaw_estimator/effort", Effort(), every=1))
     observer, *others, _ = _yaw_loop(model, settings, plan, period)
     assert isinstance(observer, Task)
     bus = TrackingObserverBus

@@ -5,16 +5,19 @@ from typing import Annotated, NamedTuple
 from attitude_control.allocation.unloading import unloading_dipole
 from attitude_control.framework.block import Bus, reads, writes
 from attitude_control.framework.settings import Setting
-from attitude_control.framework.table import Table, linear_vector
+from attitude_control.framework.signals import VECTOR, Signal
 from attitude_control.laws.bias_tracking.decoupling import ORBIT_AXES
 from attitude_control.maths.vectors import cross, limited, mat, put, scale, vec, weigh_rows
 from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM, UNLOADING_TORQUE
+
+FIELD_IN_ORBIT_AXES = Signal("field_in_orbit_axes_T", VECTOR, "By the onboard model.")
 
 GainSetting = Annotated[float, Setting("Rate at which excess momentum is removed.", 0.0, 1.0)]
 
 
 class MagneticBus(Bus):
     excess_momentum_Nms = reads(EXCESS_MOMENTUM)
+    field_in_orbit_axes_T = reads(FIELD_IN_ORBIT_AXES)
     orbit_axes = reads(ORBIT_AXES)
     dipole_command_Am2 = writes(DIPOLE_COMMAND)
     unloading_torque_Nm = writes(UNLOADING_TORQUE)
@@ -27,12 +30,11 @@ class MagneticMomentumControl(NamedTuple):
     Valid: while the craft is near its reference, in whose axes B is taken. It removes only the part across the field.
     """
 
-    field_in_orbit_axes_T: Table
     gain_per_s: GainSetting
     max_dipole_Am2: float
 
     def step(self, bus: MagneticBus) -> None:
-        field = weigh_rows(mat(bus.orbit_axes), linear_vector(self.field_in_orbit_axes_T, bus.time_s, 0))
+        field = weigh_rows(mat(bus.orbit_axes), vec(bus.field_in_orbit_axes_T))
         dipole = unloading_dipole(vec(bus.excess_momentum_Nms), field, self.gain_per_s, self.max_dipole_Am2)
         put(bus.dipole_command_Am2, dipole)
         put(bus.unloading_torque_Nm, cross(dipole, field))

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attitude_control.framework.table import Sampler
-from attitude_control.guidance.reference import reference_sampler
+from attitude_control.guidance.profiles import Profile, profile_at
+from attitude_control.guidance.reference import profile_of
 from attitude_control.law import SlewLimits, Start
 from attitude_control.laws.bias_tracking.decoupling import reference_motion
 from attitude_control.laws.bias_tracking.keys import Settings
 from attitude_control.laws.common import bias_gains as design
 from attitude_control.laws.common.bias import bias_momentum_Nms
-from attitude_control.maths.vectors import vec
+from attitude_control.maths.vectors import add, vec
 from attitude_control.onboard import FlightModel
 
 # Momentum in units of the orbit rate times the largest inertia. Below 2 the coupling can change sign.
@@ -22,7 +22,7 @@ LEAST_MOMENTUM, ADVISED_MOMENTUM = 2.5, 10.0
 class Design:
     """What follows from the craft and the settings, whatever the hardware."""
 
-    profile: Sampler
+    profile: Profile
     start: Start
     momentum_Nms: float
     bandwidth_radps: float  # of the quicker of roll and pitch
@@ -36,10 +36,10 @@ class Design:
 
 def design_of(model: FlightModel, settings: Settings) -> Design:
     inertia, w0 = model.inertia_kgm2, model.orbit.rate_radps
-    profile = reference_sampler(model.orbit, model.timeline.duration_s, settings.reference)
-    offsets, rates, accelerations = profile(np.zeros(1)).reshape(3, 3)
-    angles = vec(offsets + settings.command_rad)
-    axes, rate, _ = reference_motion(angles, vec(rates), vec(accelerations))
+    profile = profile_of(model.orbit, model.timeline.duration_s, settings.reference)
+    offsets, rates, accelerations = profile_at(profile, 0.0, model.orbit.state_at(0.0))
+    angles = add(offsets, settings.command_rad)
+    axes, rate, _ = reference_motion(angles, rates, accelerations)
     momentum = bias_momentum_Nms(model, settings, axes[1], LEAST_MOMENTUM * w0 * model.largest_moment_kgm2)
     wanted_Nms = vec(-momentum * np.array(axes[1]) - inertia @ rate) if settings.bias_momentum_Nms else None
     bandwidth = settings.bandwidth_radps or design.tracking_bandwidth_radps(inertia, momentum, w0)

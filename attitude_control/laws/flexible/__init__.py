@@ -8,15 +8,15 @@ import numpy as np
 from pydantic import Field
 
 from attitude_control.allocation.keys import Friction
-from attitude_control.astro.frames import FRAME_COLUMNS, frame_sampler, orbit_frame
 from attitude_control.config.fields import Auto, Positive, Triple
 from attitude_control.config.problems import KeyProblem
-from attitude_control.framework.parts import Caution, Panel
+from attitude_control.estimation.ephemeris import ORBIT_ATTITUDE
+from attitude_control.framework.parts import Caution, Panel, Parts
 from attitude_control.framework.task import Idle, Task
 from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import AXES
 from attitude_control.guidance.commands import control_period, turning_set_point
-from attitude_control.guidance.targets import HELD_ANGLES, HeldAngles, fixed_frame
+from attitude_control.guidance.targets import HELD_ANGLES, TARGET_ATTITUDE, FixedFrame, HeldAngles, HeldAnglesBus
 from attitude_control.law import (
     AXIS_LOOPS,
     BODY_AXES,
@@ -34,7 +34,6 @@ from attitude_control.law import (
 from attitude_control.laws.flexible import design
 from attitude_control.laws.flexible.controller import FlexibleAxis, FlexibleBus
 from attitude_control.maths.filters import tustin
-from attitude_control.maths.rotations import quat
 from attitude_control.onboard import FlightModel
 from attitude_control.sensors import attitude
 from attitude_control.sensors.attitude import ATTITUDE_MEASURED
@@ -104,7 +103,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
     angles = HELD_ANGLES if filtered else ATTITUDE_MEASURED
     return Program(
         parts=[
-            *([_held_angles(model, settings, period)] if filtered else []),
+            *(_held_angles(model, settings, period) if filtered else []),
             *turning_set_point(settings, period, limits, found_by=angles),
             Panel(12, "Commanded attitude", "deg", [f"{axis}_command_deg" for axis in AXES]),
             *(_axis(settings, period, axis, designs[axis], max_torque_Nm) for axis in range(3)),
@@ -126,11 +125,12 @@ def build(model: FlightModel, settings: Settings) -> Program:
     )
 
 
-def _held_angles(model: FlightModel, settings: Settings, period: Period) -> Task:
-    frame = orbit_frame(model.orbit)
-    held = fixed_frame(quat(np.ravel(frame(np.zeros(1))))) if settings.hold == "inertial" else frame
-    frames = model.feed(frame_sampler(held), FRAME_COLUMNS)
-    return Task("guidance/angles", HeldAngles(frame=frames.table), every=period.ticks, feeds=[frames], idle=Idle.RUNS)
+def _held_angles(model: FlightModel, settings: Settings, period: Period) -> Parts:
+    frame = TARGET_ATTITUDE if settings.hold == "inertial" else ORBIT_ATTITUDE
+    if frame is TARGET_ATTITUDE:
+        yield Task("guidance/target", FixedFrame(model.first_orbit_frame), idle=Idle.RUNS, exogenous=True)
+    wires = [HeldAnglesBus.target_frame.to(frame)]
+    yield Task("guidance/angles", HeldAngles(), every=period.ticks, wires=wires, idle=Idle.RUNS)
 
 
 def _axis(settings: Settings, period: Period, axis: int, constants: design.AxisDesign, max_torque_Nm: float) -> Task:

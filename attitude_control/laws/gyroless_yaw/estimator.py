@@ -11,7 +11,7 @@ from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.roll_yaw_model import coupling, placed_gains
 from attitude_control.framework.parts import DEGREES, Column, Panel, Parts
 from attitude_control.framework.task import Idle, Task
-from attitude_control.guidance.commands import onboard_orbit
+from attitude_control.guidance.commands import orbit_rate
 from attitude_control.law import Adaptation, size_ratio
 from attitude_control.laws.common.estimates import NEVER_RESTARTED, OBSERVER, RESTART, YAW_ESTIMATE
 from attitude_control.laws.common.wheels import torque_translator
@@ -102,7 +102,7 @@ def adaptation_of(model: FlightModel, given: Estimator) -> Adaptation | None:
 def yaw_estimator(model: FlightModel, given: Estimator) -> Parts:
     period = model.timeline.period("control.estimator.period_s", given.period_s)
     observer = (_kalman if given.method == "kalman" else _observer)(model, given, period.seconds)
-    yield onboard_orbit(model)
+    yield orbit_rate(model)
     yield torque_translator(model, period)
     yield Task(OBSERVER, observer, every=period.ticks, initial=NEVER_RESTARTED, idle=Idle.RUNS)
     yield RESTART

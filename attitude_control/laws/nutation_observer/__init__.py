@@ -12,7 +12,7 @@ from attitude_control.estimation.torque_translator import WHEEL_TORQUE
 from attitude_control.framework.parts import DEGREES, Column, Panel, Parts
 from attitude_control.framework.task import Idle, Task
 from attitude_control.framework.timeline import Period
-from attitude_control.guidance.commands import STEP, control_period, onboard_orbit, set_point
+from attitude_control.guidance.commands import STEP, control_period, orbit_rate, set_point
 from attitude_control.law import Demands, Entry, Envelope, Law, Needs, Notes, Program, SlewLimits, Start, WheelNeed
 from attitude_control.laws.common import bias_gains as design
 from attitude_control.laws.common.bias import BiasSettings, bias_momentum_Nms
@@ -193,7 +193,7 @@ def _pitch_loop(model: FlightModel, bandwidth_radps: float, period: Period) -> T
 
 def _unloading(model: FlightModel, given: ThrusterUnloading, period: Period) -> Parts:
     law = OrbitModeUnloading(momentum_axes_kgm2=model.wheels.momentum_axes_kgm2, gain=given.gain)
-    yield onboard_orbit(model)
+    yield orbit_rate(model)
     yield Task("momentum_unloading/law", law, every=period.ticks)
 
 

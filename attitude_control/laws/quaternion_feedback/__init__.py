@@ -1,5 +1,6 @@
 """Three-axis pointing by the attitude filter: at nadir, the Sun, a fixed attitude or a ground site."""
 
+import functools
 import math
 from typing import Annotated, Literal
 
@@ -8,17 +9,27 @@ from pydantic import Field
 
 from attitude_control.allocation.keys import Unloading, unloading_needs
 from attitude_control.astro.earth import MU_M3PS2
-from attitude_control.astro.frames import FRAME_COLUMNS, Frame, frame_sampler, orbit_frame
+from attitude_control.astro.ephemeris import OrbitState
+from attitude_control.astro.frames import first_frame, orbit_frame
 from attitude_control.config.fields import Direction, Number, Positive, Sensor, Triple, UnitQuaternion
 from attitude_control.config.problems import KeyProblem
+from attitude_control.estimation.ephemeris import ORBIT_ATTITUDE
 from attitude_control.framework.parts import DEGREES, Column, Condition, Panel, Parts
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import AXES
-from attitude_control.guidance import targets
 from attitude_control.guidance.commands import SET_POINT, commanded, control_period
 from attitude_control.guidance.reference import GroundSite
-from attitude_control.guidance.steering import ANGLES_ESTIMATE, GOAL_DISTANCE, SEARCHING, Agility, Search, Steering
+from attitude_control.guidance.steering import (
+    ANGLES_ESTIMATE,
+    GOAL_DISTANCE,
+    SEARCHING,
+    Agility,
+    Search,
+    Steering,
+    SteeringBus,
+)
+from attitude_control.guidance.targets import FixedFrame, SiteFrame, site_frame
 from attitude_control.law import (
     AXIS_LOOPS,
     Demands,
@@ -41,6 +52,7 @@ from attitude_control.laws.quaternion_feedback.controller import (
     WantedMomentum,
 )
 from attitude_control.maths.rotations import (
+    Quat,
     angles_of,
     conjugate,
     multiply,
@@ -50,7 +62,7 @@ from attitude_control.maths.rotations import (
     swing,
     to_body,
 )
-from attitude_control.maths.vectors import ZERO, Vec3, mat, sub, triad, unit, vec
+from attitude_control.maths.vectors import ZERO, Array, Vec3, mat, sub, triad, unit, vec
 from attitude_control.onboard import FlightModel
 from attitude_control.sensors import rate_gyro, star_tracker, sun
 from attitude_control.signals import AXIS_TORQUES, TORQUES
@@ -75,25 +87,39 @@ class Settings(PointingSettings):
     unloading: Unloading | None = None
 
 
-def target_frame(model: FlightModel, settings: Settings) -> Frame:
-    """The Sun has no frame of its own: the orbit frame at the start stands in, at rest."""
+def _target(model: FlightModel, settings: Settings) -> SiteFrame | FixedFrame | None:
+    """None is the orbit frame. The Sun has no frame of its own: the orbit frame at the start stands in, at rest."""
     for key, target in (("quaternion_xyzw", "inertial"), ("ground_site", "ground_site")):
         if getattr(settings, key) and settings.target != target:
             raise KeyProblem(f"control.{key}", f"is for control.target: {target}, and this is {settings.target}")
     if settings.target == "nadir":
-        return orbit_frame(model.orbit)
+        return None
     if settings.target == "ground_site":
-        if (site := settings.ground_site) is None:
+        if settings.ground_site is None:
             raise KeyProblem("control.target", "needs control.ground_site, with latitude_deg and longitude_deg")
-        return targets.site_frame(model.orbit, math.radians(site.latitude_deg), math.radians(site.longitude_deg))
-    q = np.array(settings.quaternion_xyzw or np.ravel(orbit_frame(model.orbit)(np.zeros(1))))
-    return targets.fixed_frame(quat(q / np.linalg.norm(q)))
+        # A pass overhead is over in a minute, which is far quicker than anything else in the orbit.
+        spacing_s = SITE_SPACING_S if model.orbit.spacing_s < 30.0 else model.orbit.spacing_s
+        return SiteFrame(site=settings.ground_site.on(model.orbit.clock), spacing_s=spacing_s)
+    q = np.array(settings.quaternion_xyzw or model.first_orbit_frame)
+    return FixedFrame(attitude_xyzw=quat(q / np.linalg.norm(q)))
+
+
+def _attitude_of(target: SiteFrame | FixedFrame | None, time_s: float, where: OrbitState) -> Quat:
+    if isinstance(target, SiteFrame):
+        return site_frame(target.site, time_s, where)
+    return target.attitude_xyzw if target else orbit_frame(where)
+
+
+def _aim(target: SiteFrame | FixedFrame, time_s: float, where: OrbitState) -> Quat:
+    return multiply(conjugate(orbit_frame(where)), _attitude_of(target, time_s, where))
+
+
+def _first_frame(model: FlightModel, target: SiteFrame | FixedFrame | None) -> Array:
+    return first_frame(lambda time_s: _attitude_of(target, time_s, model.orbit.state_at(time_s)))
 
 
 def _start(model: FlightModel, settings: Settings) -> Start:
-    orbit, target = (
-        frame_sampler(f)(np.zeros(1))[0] for f in (orbit_frame(model.orbit), target_frame(model, settings))
-    )
+    orbit, target = _first_frame(model, None), _first_frame(model, _target(model, settings))
     offset = quat_of_angles(settings.command_rad)
     goal = multiply(quat(target), offset)
     if settings.target == "sun":
@@ -160,23 +186,19 @@ def _search(model: FlightModel) -> Search:
 
 
 def _guidance(model: FlightModel, settings: Settings, period: Period) -> Parts:
-    # A pass overhead is over in a minute, which is far quicker than anything else in the orbit.
-    spacing_s = SITE_SPACING_S if settings.ground_site and model.orbit.spacing_s < 30.0 else model.orbit.spacing_s
-    target = model.timeline.feed(frame_sampler(target_frame(model, settings)), FRAME_COLUMNS, spacing_s)
-    orbit = model.feed(frame_sampler(orbit_frame(model.orbit)), FRAME_COLUMNS)
-    light = model.feed(model.orbit.sunlight, 4)
+    if target := _target(model, settings):
+        yield Task("guidance/target", target, every=period.ticks, exogenous=True)
     sun_axis: Vec3 = unit(vec(settings.sun_axis)) if settings.target == "sun" else ZERO
     steering = Steering(
         period_s=period.seconds,
         attitude_rad=settings.command_rad,
-        target=target.table,
-        orbit=orbit.table,
-        sun=light.table,
         sun_axis=sun_axis,
         agility=agility(model, settings),
         search=_search(model),
     )
-    yield Task(SET_POINT, steering, every=period.ticks, feeds=[target, orbit, light])
+    yield Task(
+        SET_POINT, steering, every=period.ticks, wires=[] if target else [SteeringBus.target_frame.to(ORBIT_ATTITUDE)]
+    )
     yield from commanded()
     yield Column("goal_distance_deg", GOAL_DISTANCE.item(), DEGREES)
     yield Column(SEARCHING.name, SEARCHING.item())
@@ -212,6 +234,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
         demands=Demands(wheels=TORQUES, wheel_loops=AXIS_LOOPS),
         entry=Entry(limits=SlewLimits(least_s=20.0 / wn), sees=ANGLES_ESTIMATE.items(), noise_rad=0.0, eased=False),
         requests=requests,
+        aim=functools.partial(_aim, target) if (target := _target(model, settings)) else None,
     )
 
 
