@@ -11,6 +11,7 @@ from attitude_control.astro.ephemeris import Ephemeris
 from attitude_control.astro.frames import orbit_frame
 from attitude_control.astro.geomagnetism import Dipole, FieldError, FieldModel, field_along
 from attitude_control.config.fields import Device
+from attitude_control.framework.signals import Signal
 from attitude_control.framework.table import Sampler
 from attitude_control.framework.timeline import Period, Timeline
 from attitude_control.maths.rotations import Quat
@@ -23,39 +24,87 @@ LEAST_AUTHORITY = 0.01
 Sheet = TypeVar("Sheet", bound=Device)
 
 
+class Reach(NamedTuple):
+    """How a body vector is shared among units, and the most that each can give."""
+
+    shares: Array  # a row per unit
+    limits: Array
+
+
+def reach_of(axes: Array, limits: Array) -> Reach:
+    """pinv(W), with spare units loaded in proportion to their limits. A limit of zero leaves a unit out."""
+    used = (limits > 0.0)[:, None]
+    shares = np.linalg.pinv((axes * used).T, rcond=LEAST_AUTHORITY) * used
+    if len(set(limits[limits > 0.0])) > 1:
+        weights = (limits / limits.max())[:, None]
+        shares = weights * np.linalg.pinv(axes.T @ shares @ (axes * weights).T, rcond=1e-12)
+    return Reach(np.ascontiguousarray(shares), limits)
+
+
 @dataclass(frozen=True)
 class WheelSet:
-    axes: Array  # a unit row per wheel
-    powered: Array  # 1 or 0 per wheel
-    rotor_inertia_kgm2: float
-    max_torque_Nm: float
-    max_speed_radps: float
+    """Each array has a number, or a row, per wheel."""
+
+    axes: Array
+    powered: Array  # 1 or 0
+    rotor_inertia_kgm2: Array
+    max_torque_Nm: Array
+    max_speed_radps: Array
+    friction_Nm: Array
+    drag_per_s: Array
     period: Period
     detect_failure: bool
-    friction_Nm: float
-    drag_per_s: float = 0.0
 
     @functools.cached_property
     def inverse_axes(self) -> Array:
-        return np.linalg.pinv((self.axes * self.powered[:, None]).T, rcond=LEAST_AUTHORITY) * self.powered[:, None]
+        return reach_of(self.axes, self.max_torque_Nm * self.powered).shares
 
     @property
     def momentum_axes_kgm2(self) -> Array:
-        return self.axes * self.rotor_inertia_kgm2
+        return self.axes * self.rotor_inertia_kgm2[:, None]
 
     @functools.cached_property
-    def spare(self) -> int:
-        """The ways in which the powered wheels can spin against each other, and give no torque."""
-        return int(self.powered.sum() - np.linalg.matrix_rank(self.inverse_axes))
+    def rank(self) -> int:
+        return int(np.linalg.matrix_rank(self.inverse_axes))
 
     @property
-    def leverage(self) -> float:
-        """The most that one wheel must give for a unit of torque or momentum, in the worst direction."""
-        return float(np.linalg.norm(self.inverse_axes, axis=1).max())
+    def spare(self) -> int:
+        """The ways in which the powered wheels can spin against each other, and give no torque."""
+        return int(self.powered.sum()) - self.rank
+
+    @property
+    def weakest_Nm(self) -> float:
+        return float(self.max_torque_Nm[self.powered > 0.0].min(initial=self.max_torque_Nm.max()))
+
+    def together(self, each: Array) -> float:
+        """The torque or momentum that they can give in the worst direction, if each can give this much."""
+        loads = np.linalg.norm(self.inverse_axes, axis=1)
+        return float((each[loads > 0.0] / loads[loads > 0.0]).min(initial=np.inf))
 
     def shortfall(self, vector: Any) -> float:
         """The size of the part of a body vector that the powered wheels cannot make."""
         return float(np.linalg.norm(self.axes.T @ self.inverse_axes @ vector - vector))
+
+
+class Rods(NamedTuple):
+    """Magnetorquers."""
+
+    axes: Array
+    max_dipole_Am2: Array
+    period: Period
+
+    @property
+    def reach(self) -> Reach:
+        return reach_of(self.axes, self.max_dipole_Am2)
+
+
+class Effectors(NamedTuple):
+    """Actuators whose torque on the body is in proportion to a command. The allocator drives them."""
+
+    torques_Nm: Array  # a row each, for a command of 1
+    low: Array  # their commands' bounds, which must take in zero
+    high: Array
+    commands: Signal[Array]
 
 
 class Thrusters(NamedTuple):
@@ -75,12 +124,26 @@ class Hardware:
 
     sensors: Mapping[type[Device], Device] = field(default_factory=dict)
     assumed: Collection[type[Device]] = ()  # sensors that the scenario did not list
-    wheels: WheelSet | None = None
-    thrusters: Thrusters | None = None
-    max_dipole_Am2: float = 0.0
+    actuators: dict[str, Any] = field(default_factory=dict)  # by kind, what its ``sheet`` gives
     uneven: bool = False  # readings come at any step, and are NaN between; a period is then only the usual one
     jitter_s: float = 0.0  # of their times
     noisy: bool = True  # false where the sensors are known to give clean readings
+
+    @property
+    def wheels(self) -> WheelSet | None:
+        return self.actuators.get("wheels")
+
+    @property
+    def thrusters(self) -> Thrusters | None:
+        return self.actuators.get("thrusters")
+
+    @property
+    def torquers(self) -> Rods | None:
+        return self.actuators.get("torquers")
+
+    @property
+    def effectors(self) -> list[Effectors]:
+        return [sheet for sheet in self.actuators.values() if isinstance(sheet, Effectors)]
 
 
 @dataclass(frozen=True)
@@ -127,6 +190,11 @@ class FlightModel:
         if self.hardware.thrusters is None:
             raise LookupError("a law that uses thrusters must list them in its needs")
         return self.hardware.thrusters
+
+    @property
+    def dipole_reach(self) -> Reach:
+        rods = self.hardware.torquers
+        return rods.reach if rods else Reach(np.zeros((0, 3)), np.zeros(0))
 
     def for_mode(self, starts: bool) -> "FlightModel":
         """The scenario's initial momentum speaks for the first mode only."""

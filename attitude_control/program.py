@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.actuators.thrusters import modulator
-from attitude_control.actuators.wheels import allocated_commands, wheel_parts
-from attitude_control.allocation.keys import SharedKeys, agreed
+from attitude_control.actuators import actuator_kinds
+from attitude_control.actuators.wheels import allocated_commands
+from attitude_control.allocation.keys import Asked, SharedKeys, agreed
 from attitude_control.allocation.unloader import Unloader, is_served, unloader
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.attitude_filter import Filter, FilterKeys, attitude_filter
@@ -26,7 +26,6 @@ from attitude_control.modes.mode import Mode
 from attitude_control.modes.scope import Scope
 from attitude_control.onboard import FlightModel
 from attitude_control.signals import (
-    DIPOLE_COMMAND,
     EXCESS_MOMENTUM,
     GIMBAL_COMMANDS,
     KNOWN_TORQUE,
@@ -95,14 +94,13 @@ def build_software(
         ]
         parts = [*arbitrated(scopes, unloading, model.timeline.step_s), *record(_WANTED, CONTROL_TORQUE)]
 
-    if wheel_demands:
-        parts += wheel_parts(model, shared, wheel_demands)
-    if thruster_demands:
-        parts.append(modulator(model, thruster_demands))
+    written = written_signals(parts)  # a plugin may leave a demand out
+    asked = Asked(
+        shared, *([d for d in each if d.name in written] for each in (wheel_demands, thruster_demands)), written
+    )
+    parts += [part for kind in model.hardware.actuators for part in actuator_kinds()[kind].parts(model, asked)]
     if wheel_demands or thruster_demands:
         parts.append(Panel(50, "Torque wanted on the body", "N m", _WANTED))
-    if DIPOLE_COMMAND.name in written_signals(parts):
-        parts += record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
     for mode, program in zip(modes, programs, strict=True):
         parts += [Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution)]
     watches = sensor_health(model, estimator.units if estimator else [], {*readings, *written_signals(parts)})

@@ -46,12 +46,14 @@ EXCESS_MOMENTUM = Signal("excess_momentum_Nms", VECTOR, "Momentum that a law wou
 # What the actuators are told
 MOTOR_COMMANDS = Signal("motor_commands_Nm", LIST, "Each motor's torque on its rotor.")
 THRUSTER_COMMANDS = Signal("thruster_commands_Nm", VECTOR, "The thrusters' torque about each axis.")
-DIPOLE_COMMAND = Signal("dipole_command_Am2", VECTOR, "The torquers' dipole.")
+DIPOLE_COMMAND = Signal("dipole_command_Am2", VECTOR, "The dipole that the magnetorquers are to make together.")
 GIMBAL_COMMANDS = Signal("gimbal_commands_Nm", PAIR, "Torque on the boom, in roll and pitch.")
 
 # What the shared blocks report back to the laws
-ALLOCATED_TORQUE = Signal("allocated_torque_Nm", VECTOR, "The part of the demand that the wheels were given.")
+ALLOCATED_TORQUE = Signal("allocated_torque_Nm", VECTOR, "The part of the demand that the actuators were given.")
 TORQUE_SHORTFALL = Signal("torque_shortfall_Nm", VECTOR, "That, less the demand.")
+DIPOLE_SHORTFALL = Signal("dipole_shortfall_Am2", VECTOR, "The dipole that they were given, less the command.")
+EFFECTOR_TORQUE = Signal("effector_torque_Nm", VECTOR, "Outside torque that the allocator has commanded.")
 KNOWN_TORQUE = Signal("known_torque_Nm", VECTOR, "Outside torque that the flight side itself commands.")
 STEADY_TORQUE = Signal("steady_torque_Nm", VECTOR, "The recent mean of the demand, for a mode that takes over.")
 MODE_CHANGES = Signal("mode_changes", SCALAR, "How often the mode has changed.")

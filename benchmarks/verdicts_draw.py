@@ -176,7 +176,7 @@ def draw(number):
     _FITTERS[law](dice, scenario, mass_kg, moment_kgm2, w0, unloads=number // len(LAWS) % 3 == 2)
     scenario, simulation = _with_step(scenario, dice.chance(0.6))
 
-    wheels = simulation.setup.outfit.actuators.wheels
+    wheels = simulation.setup.outfit.actuators["wheels"]
     scenario["actuators"]["wheels"] = {"friction_Nm": dice.scale(1e-4, 0.02) * wheels.max_torque_Nm * dice.chance(0.5)}
     if dice.chance(0.6):
         scenario["actuators"]["wheels"]["max_speed_radps"] = dice.between(500, 900)

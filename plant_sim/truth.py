@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from attitude_control.framework.block import Bus, Input, Output, Role, Size, Use
-from attitude_control.framework.signals import LIST, PAIR, SCALAR, VECTOR, Quantity, Value, array
+from attitude_control.framework.signals import LIST, PAIR, SCALAR, VECTOR, Kind, Quantity, Value, array
 from attitude_control.framework.topics import (
     FIELD_TYPE,
     GIMBAL_JOINTS,
@@ -19,7 +19,7 @@ class Truth(Quantity[Value]):
     """What only the plant and the sensors may read."""
 
 
-def senses(truth: Truth[Value], *, optional: bool = False, previous: bool = False) -> Input[Value]:
+def senses(truth: Truth[Value] | Kind[Value], *, optional: bool = False, previous: bool = False) -> Input[Value]:
     return Input(Use.INPUT, truth, optional=optional, previous=previous)
 
 

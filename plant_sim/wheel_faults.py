@@ -1,18 +1,12 @@
 """Faults that strike one wheel of several."""
 
+from attitude_control.actuators.wheels import wheel_index
 from attitude_control.config.fields import Section
-from attitude_control.config.problems import KeyProblem
 from attitude_control.framework.parts import Action, Edit, Parts, Service
 
 
 class OneWheel(Section):
     wheel: int
-
-
-def wheel_index(count: int, number: int, key: str) -> int:
-    if not 1 <= number <= count:
-        raise KeyProblem(key, f"there is no wheel {number}; they are numbered from 1 to {count}")
-    return number - 1
 
 
 def wheel_fault(pattern: str, address: str, setting: str, count: int) -> Parts:

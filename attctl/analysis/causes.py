@@ -19,7 +19,7 @@ _LEAST_ECCENTRICITY = 0.005
 def _suspects(trial: Trial) -> Iterator[tuple[str, dict[str, Any]]]:
     """What the steady loop knows nothing of, each with the keys that remove it."""
     setup = trial.simulation.setup
-    scenario, wheels = setup.scenario, setup.outfit.actuators.wheels
+    scenario, wheels = setup.scenario, setup.model.hardware.wheels
     on_command = {"initial.error_deg": [0, 0, 0], "initial.rate_radps": None}
     if scenario.events:
         yield "the events", {"events": []}
@@ -34,7 +34,7 @@ def _suspects(trial: Trial) -> Iterator[tuple[str, dict[str, Any]]]:
             yield f"the command of [{angles}] deg", {f"{mode.key}.command_deg": None} | on_command
     if (eccentricity := setup.orbit.conic.eccentricity) > _LEAST_ECCENTRICITY:
         yield f"the orbit's eccentricity of {eccentricity:.2g}", kepler_orbit(setup)
-    if wheels and wheels.friction_Nm:
+    if wheels and wheels.friction_Nm.any():
         yield "the wheels' friction", {"actuators.wheels.friction_Nm": None}
     if np.triu(inertia := np.array(setup.true_model.inertia_kgm2), 1).any():
         yield "the products of inertia", {"spacecraft.inertia_kgm2": np.diag(inertia).tolist()}

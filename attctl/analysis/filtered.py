@@ -13,6 +13,7 @@ from attctl.assembly.simulation import Simulation, simulation_from
 from attctl.scenario.layers import Layers
 from attitude_control.framework.parts import xyz
 from attitude_control.framework.signals import MODE
+from attitude_control.onboard import Rods
 from attitude_control.sensors import sun
 
 DETUMBLED_DEGPS = 0.5
@@ -64,7 +65,9 @@ def detumbling(trial: Trial) -> Findings:
     rows = _flown_in(trial, braking)
     momentum = np.array(setup.true_model.inertia_kgm2) @ [trial.columns[name][0] for name in xyz("rate_{}_radps")]
     field_T = np.linalg.norm([trial.columns[name] for name in xyz("magnetic_field_{}_T")], axis=0).max()
-    bound_s = np.linalg.norm(momentum) / (math.sqrt(3.0) * setup.model.hardware.max_dipole_Am2 * field_T)
+    rods: Rods = setup.model.hardware.actuators["torquers"]
+    most_Am2 = math.sqrt(rods.max_dipole_Am2 @ np.abs(rods.axes @ rods.axes.T) @ rods.max_dipole_Am2)
+    bound_s = np.linalg.norm(momentum) / (most_Am2 * field_T)
     bound = f"No law could stop it within {bound_s:.0f} s with these torquers."
     last_degps, last_s = rates_degps[rows][-1], trial.times_s[rows][-1]
     if last_degps <= DETUMBLED_DEGPS:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attctl.analysis.trial import LOST_DEG, Trial
+from attitude_control.actuators.wheels import sheet
 from attitude_control.framework.signals import MODE
 from attitude_control.laws.common.bias import BiasSettings
 from attitude_control.maths.rotations import to_body
@@ -50,24 +51,22 @@ def _reaches_s(trial: Trial, values: Array, level: float) -> float:
 
 
 def _wheel_milestones(trial: Trial) -> Iterator[Milestone]:
-    given = trial.simulation.setup.outfit.actuators.wheels
-    if not given or not given.axes or not given.rotor_inertia_kgm2:
+    setup = trial.simulation.setup
+    if "wheels" not in setup.outfit.actuators:
         return
-    top_radps = given.max_speed_radps or FASTEST_WHEEL_RADPS
-    level_Nms = 0.99 * top_radps * given.rotor_inertia_kgm2  # a drive lets go just short of its limit
+    true = sheet(setup.outfit.actuators["wheels"], setup.model.timeline)
+    tops_radps = np.where(np.isfinite(true.max_speed_radps), true.max_speed_radps, FASTEST_WHEEL_RADPS)
+    levels_Nms = 0.99 * tops_radps * true.rotor_inertia_kgm2  # a drive lets go just short of its limit
     momenta = [values for name, values in trial.columns.items() if re.fullmatch(r"wheel_\d+_momentum_Nms", name)]
     time_s, number = min(
         (0.0 if abs(values[0]) >= level_Nms else _reaches_s(trial, values, sign * level_Nms), number)
-        for number, values in enumerate(momenta, 1)
+        for number, (values, level_Nms) in enumerate(zip(momenta, levels_Nms, strict=True), 1)
         for sign in (1.0, -1.0)
     )
-    limit = (
-        f"its limit of {top_radps:.4g} rad/s"
-        if given.max_speed_radps
-        else f"{top_radps:g} rad/s, as few real ones can,"
-    )
+    top_radps, is_stated = tops_radps[number - 1], bool(np.isfinite(true.max_speed_radps[number - 1]))
+    limit = f"its limit of {top_radps:.4g} rad/s" if is_stated else f"{top_radps:g} rad/s, as few real ones can,"
     remedy = "Unload the wheels, or fit larger ones."
-    yield Milestone("wheel_limit_s", time_s, f"Wheel {number} reaches {limit}", remedy, bool(given.max_speed_radps))
+    yield Milestone("wheel_limit_s", time_s, f"Wheel {number} reaches {limit}", remedy, is_stated)
 
 
 def _momentum_milestones(trial: Trial) -> Iterator[Milestone]:

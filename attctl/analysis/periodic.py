@@ -99,6 +99,6 @@ def floquet_multipliers(layers: Layers, eccentricity: float = 0.0) -> Any:
 
 def _conserved(simulation: Simulation) -> int:
     """The ways in which the wheels can spin against each other for ever."""
-    wheels, given = simulation.setup.model.hardware.wheels, simulation.setup.outfit.actuators.wheels
+    wheels, given = simulation.setup.model.hardware.wheels, simulation.setup.outfit.actuators.get("wheels")
     dragged = given and given.drag_time_s and simulation.software.shared.speed_loop_radps is None
     return wheels.spare if wheels and not dragged else 0

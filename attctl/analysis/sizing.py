@@ -46,38 +46,37 @@ def _load(trial: Trial) -> _Load:
     return _Load(torques, np.column_stack(to_body(attitude, components(stored))), lasting_Nm)
 
 
-def _wheel_needs(trial: Trial, wheels: WheelSet, load: _Load) -> list[Need]:
-    def largest(rows: Array) -> float:
-        return float(np.abs(rows).max())
+def _tightest(what: str, orbit: Array, run: Array, has: Array) -> Need:
+    """Of rows with a column for each unit. Where the units differ, it speaks of the kind that has least to spare."""
+    orbit, run = np.abs(orbit).max(axis=0), np.abs(run).max(axis=0)
+    limit = has[np.argmax(orbit / has)]
+    alike = has == limit
+    return Need(what, float(orbit[alike].max()), float(run[alike].max()), float(limit) if limit < math.inf else None)
 
-    count, top_Nms = len(wheels.axes), wheels.max_speed_radps * wheels.rotor_inertia_kgm2
+
+def _wheel_needs(trial: Trial, wheels: WheelSet, load: _Load) -> list[Need]:
+    shares, top_Nms = wheels.inverse_axes.T, wheels.max_speed_radps * wheels.rotor_inertia_kgm2
+    torques, momenta = (
+        _rows(trial, numbered(f"wheel_{{}}_{what}", len(top_Nms))) for what in ("torque_Nm", "momentum_Nms")
+    )
     return [
-        Need(
-            "Torque of a wheel, N m",
-            orbit=largest(load.torques_Nm @ wheels.inverse_axes.T),
-            run=largest(_rows(trial, numbered("wheel_{}_torque_Nm", count))),
-            has=wheels.max_torque_Nm,
-        ),
-        Need(
-            "Momentum of a wheel, N m s",
-            orbit=largest(load.stored_Nms @ wheels.inverse_axes.T),
-            run=largest(_rows(trial, numbered("wheel_{}_momentum_Nms", count))),
-            has=top_Nms if math.isfinite(top_Nms) else None,
-        ),
+        _tightest("Torque of a wheel, N m", load.torques_Nm @ shares, torques, wheels.max_torque_Nm),
+        _tightest("Momentum of a wheel, N m s", load.stored_Nms @ shares, momenta, top_Nms),
     ]
 
 
-def _dipole_need(trial: Trial, load: _Load, has_Am2: float) -> Need:
+def _dipole_need(trial: Trial, load: _Load, has_Am2: Array) -> Need:
     field_T = np.linalg.norm(_rows(trial, xyz("magnetic_field_{}_T")), axis=1).mean()
-    used = np.abs(_rows(trial, xyz("dipole_{}_Am2"))).max() if "dipole_x_Am2" in trial.columns else 0.0
-    return Need("Dipole of a torquer, A m²", float(load.lasting_Nm / (ACROSS_FIELD * field_T)), float(used), has_Am2)
+    names, each = numbered("torquer_{}_dipole_Am2", len(has_Am2)), np.ones((1, len(has_Am2)))
+    used = _rows(trial, names) if names[0] in trial.columns else 0.0 * each
+    return _tightest("Dipole of a torquer, A m²", each * (load.lasting_Nm / (ACROSS_FIELD * field_T)), used, has_Am2)
 
 
 def sizing(trial: Trial) -> Findings:
     hardware, load = trial.simulation.setup.model.hardware, _load(trial)
     needs = _wheel_needs(trial, hardware.wheels, load) if hardware.wheels else []
-    if hardware.max_dipole_Am2 and "magnetic_field_x_T" in trial.columns:
-        needs.append(_dipole_need(trial, load, hardware.max_dipole_Am2))
+    if hardware.torquers and "magnetic_field_x_T" in trial.columns:
+        needs.append(_dipole_need(trial, load, hardware.torquers.max_dipole_Am2))
     short = [need for need in needs if need.has is not None and need.orbit > need.has]
     return Findings(
         remarks=[

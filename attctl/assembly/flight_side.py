@@ -19,37 +19,25 @@ from attitude_control.framework.parts import (
     Condition,
     Derived,
     Disturbance,
+    Drive,
     Panel,
     Part,
     Parts,
-    numbered,
     of_kind,
-    record,
     recorded_signals,
     written_signals,
-    xyz,
 )
 from attitude_control.framework.signals import LIST, Item, items_of
 from attitude_control.framework.task import Task
-from attitude_control.framework.topics import GIMBAL_JOINTS, JOINTS_TYPE, VECTOR_TYPE, WHEEL_JOINTS, Topic, block_topic
+from attitude_control.framework.topics import Topic, block_topic
 from attitude_control.maths.vectors import Array
 from attitude_control.sensors import sensor_kinds
 from attitude_control.signals import (
-    DIPOLE_COMMAND,
-    GIMBAL_COMMANDS,
-    MOTOR_COMMANDS,
     TACHOMETER_READINGS,
-    THRUSTER_COMMANDS,
 )
 from plant_sim.truth import SensorBus
 
 DRIVERS = "drivers"
-COMMANDS = {
-    "wheel_torques_Nm": Topic("wheels/motors", JOINTS_TYPE, {MOTOR_COMMANDS.name: "effort"}, joint=WHEEL_JOINTS),
-    "dipole_Am2": Topic("magnetic_torquers/dipole", VECTOR_TYPE, {DIPOLE_COMMAND.name: "vector"}),
-    "thruster_torque_Nm": Topic("thrusters/torque", VECTOR_TYPE, {THRUSTER_COMMANDS.name: "vector"}),
-    "gimbal_torques_Nm": Topic("boom/torquers", JOINTS_TYPE, {GIMBAL_COMMANDS.name: "effort"}, joint=GIMBAL_JOINTS),
-}
 _HELD = ("encoders", "gyro")  # their laws cannot do without a number, so only their health sees a gap
 _DIRECTIONS = ("star_tracker", "sun")
 
@@ -181,14 +169,11 @@ def _flight_tasks(simulation: Simulation, lost_share: float) -> Iterator[Task]:
             yield task.renamed(unheld, {}) if unheld else task
 
 
-def _command_columns(wheels: int) -> Parts:
-    for title, names, signal in (
-        ("Wheel torque commands", numbered("wheel_{}_torque_Nm", wheels), MOTOR_COMMANDS),
-        ("Thruster commands", xyz("thruster_torque_{}_Nm"), THRUSTER_COMMANDS),
-        ("Gimbal commands", [f"{joint}_torque_Nm" for joint in GIMBAL_JOINTS], GIMBAL_COMMANDS),
-    ):
-        yield from record(names, signal)
-        yield Panel(52, title, "N m", names)
+def _command_parts(drives: Sequence[Drive]) -> Parts:
+    for drive in drives:
+        yield drive.topic
+        yield from (Column(name, Item(drive.signal, place)) for place, name in enumerate(drive.columns))
+        yield Panel(52, drive.title, "N m", drive.columns)
 
 
 def _on_columns(parts: Sequence[Part], names: Sequence[str]) -> Parts:
@@ -207,14 +192,13 @@ def flight_side(whole: Simulation, lost_share: float = 0.0) -> FlightSide:
     intake, registers = _intake(whole)
     tasks = [intake, *_flight_tasks(whole, lost_share)]
     written, heard = written_signals(tasks), {register.topic.name for register in registers.values()}
-    wheels = len(registers["tachometers"].values) if "tachometers" in registers else 0
 
     def stays(part: Part) -> bool:
         if isinstance(part, Column | Derived):
             return written.issuperset(recorded_signals([part]))
         return not isinstance(part, Task | Disturbance) and not (isinstance(part, Topic) and part.name in heard)
 
-    parts = list(filter(stays, [*whole.parts, *_command_columns(wheels), *COMMANDS.values()]))
+    parts = list(filter(stays, [*whole.parts, *_command_parts(of_kind(whole.parts, Drive))]))
     columns = Columns(parts)
     parts = [*tasks, *_on_columns(parts, columns.names)]
     graph = Graph(tasks, whole.setup.model.timeline, of_kind(parts, Topic), recorded_signals(parts))

@@ -10,16 +10,16 @@ from attctl.scenario.control import ModelKeys
 from attctl.scenario.orbit import onboard_orbit
 from attctl.scenario.schema import Scenario
 from attctl.scenario.validate import validated
+from attitude_control.actuators import actuator_kinds
 from attitude_control.astro.ephemeris import Ephemeris
 from attitude_control.astro.geomagnetism import FieldError, FieldModel, check_igrf_span
-from attitude_control.config.fields import Device
+from attitude_control.config.fields import Device, for_each, unit_rows
 from attitude_control.config.problems import KeyProblem, suggestion
 from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.vectors import ZERO, vec
-from attitude_control.onboard import Boom, FlightModel, Hardware, Thrusters, WheelSet
+from attitude_control.onboard import Boom, FlightModel, Hardware, WheelSet
 from attitude_control.sensors import sensor_kinds
 from plant_sim import keys as plant_keys
-from plant_sim.actuators.wheels import unit_rows, wheel_set
 from plant_sim.dynamics.builder import masses_of, modes_of
 from plant_sim.environment.orbit import Orbit
 from plant_sim.sensors.delay import delay_steps
@@ -94,24 +94,22 @@ def _sheets(outfit: Outfit, told: ModelKeys, timeline: Timeline) -> dict[type[De
 def _wheels(true: WheelSet, told: ModelKeys) -> WheelSet:
     if told.wheel_axes and len(told.wheel_axes) != len(true.axes):
         raise KeyProblem("control.model.wheel_axes", f"needs an axis for each of the {len(true.axes)} wheels")
+    rotors = told.rotor_inertia_kgm2 or true.rotor_inertia_kgm2
     return replace(
         true,
         axes=unit_rows(told.wheel_axes) if told.wheel_axes else true.axes,
-        rotor_inertia_kgm2=told.rotor_inertia_kgm2 or true.rotor_inertia_kgm2,
+        rotor_inertia_kgm2=for_each("control.model.rotor_inertia_kgm2", rotors, len(true.axes), "wheels"),
     )
 
 
 def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys) -> Hardware:
-    timeline, given = Timeline(scenario.step_s, scenario.duration_s), outfit.actuators
-    thrusters = None
-    if given.thrusters:
-        period = timeline.period("actuators.thrusters.period_s", given.thrusters.period_s)
-        thrusters = Thrusters(max_torque_Nm=given.thrusters.max_torque_Nm, pulsed=given.thrusters.pulsed, period=period)
+    timeline = Timeline(scenario.step_s, scenario.duration_s)
+    actuators = {kind: actuator_kinds()[kind].sheet(keys, timeline) for kind, keys in outfit.actuators.items()}
+    if "wheels" in actuators:
+        actuators["wheels"] = _wheels(actuators["wheels"], told)
     return Hardware(
         sensors=_sheets(outfit, told, timeline),
         assumed=[sensor_kinds()[key].Sheet for key in outfit.sensors if f"sensors.{key}" in outfit.assumed],
-        wheels=_wheels(wheel_set(given.wheels, timeline), told) if given.wheels else None,
-        thrusters=thrusters,
-        max_dipole_Am2=given.torquers.max_dipole_Am2 if given.torquers else 0.0,
+        actuators=actuators,
         noisy=scenario.noise,
     )

@@ -6,8 +6,7 @@ from typing import Any
 
 from attctl.scenario import hardware
 from attctl.scenario.schema import Scenario
-from attitude_control.actuators.gimbal import Gimbal
-from attitude_control.actuators.wheels import Wheels
+from attitude_control.actuators import actuator_kinds
 from attitude_control.config.fields import Device, Section
 from attitude_control.config.problems import KeyProblem
 from attitude_control.law import Needs, WheelNeed
@@ -17,12 +16,17 @@ from attitude_control.sensors import sensor_kinds
 @dataclass(frozen=True)
 class Outfit:
     sensors: Mapping[str, Device]  # those that a law needs come first
-    actuators: hardware.Actuators
+    actuators: Mapping[str, Any]  # the keys of each kind that is fitted
     assumed: Mapping[str, Any]  # by dotted key
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         sensors = hardware.Sensors.model_construct(None, **self.sensors)
-        return scenario.model_copy(update={"sensors": sensors, "actuators": self.actuators, "assumed": self.assumed})
+        actuators = scenario.actuators.model_copy(update=self.actuators)
+        return scenario.model_copy(update={"sensors": sensors, "actuators": actuators, "assumed": self.assumed})
+
+
+def _listed(scenario: Scenario) -> dict[str, Any]:
+    return {kind: keys for kind, keys in scenario.actuators if isinstance(keys, Section)}
 
 
 def _wheel_suggestion(needs: Sequence[WheelNeed]) -> dict[str, Any]:
@@ -35,7 +39,7 @@ def _wheel_suggestion(needs: Sequence[WheelNeed]) -> dict[str, Any]:
 
 
 def leaves_sizes_open(scenario: Scenario) -> bool:
-    wheels, gimbal = scenario.actuators.wheels, scenario.actuators.gimbal
+    wheels, gimbal = map(_listed(scenario).get, ("wheels", "gimbal"))
     wheels_known = wheels and wheels.axes and wheels.rotor_inertia_kgm2 and wheels.max_torque_Nm
     return not wheels_known or bool(scenario.spacecraft.boom and not (gimbal and gimbal.max_torque_Nm))
 
@@ -50,11 +54,15 @@ def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], usual: WheelNeed)
         assumed.update({f"actuators.{unit}.{key}": value for key, value in filled.items()})
         sized[unit] = given.model_copy(update=filled)
 
-    given, wheel_needs = scenario.actuators, [need.wheels for need in needs if need.wheels]
-    if wheel_needs or given.wheels:
-        fill("wheels", given.wheels or Wheels(), _wheel_suggestion(wheel_needs or [usual]))
+    given, wheel_needs = _listed(scenario), [need.wheels for need in needs if need.wheels]
+    if wheel_needs or "wheels" in given:
+        fill(
+            "wheels",
+            given.get("wheels") or actuator_kinds()["wheels"].Keys(),
+            _wheel_suggestion(wheel_needs or [usual]),
+        )
     if torques := [need.gimbal_torque_Nm for need in needs if need.gimbal_torque_Nm]:
-        fill("gimbal", given.gimbal or Gimbal(), {"max_torque_Nm": max(torques)})
+        fill("gimbal", given.get("gimbal") or actuator_kinds()["gimbal"].Keys(), {"max_torque_Nm": max(torques)})
 
     listed = {name: keys for name, keys in scenario.sensors if keys is not None}
     sensors = {}
@@ -62,7 +70,8 @@ def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], usual: WheelNeed)
         sensors[name] = listed.get(name) or sensor_kinds()[name].Keys()
         if name not in listed:
             assumed[f"sensors.{name}"] = sensors[name].model_dump(exclude_none=True)
-    outfit = Outfit(sensors | listed, given.model_copy(update=sized), assumed)
+    fitted = {kind: keys for kind in actuator_kinds() if (keys := (given | sized).get(kind))}
+    outfit = Outfit(sensors | listed, fitted, assumed)
     return replace(outfit, assumed=_still_assumed(scenario, outfit) | assumed)
 
 
@@ -72,7 +81,7 @@ def _still_assumed(scenario: Scenario, outfit: Outfit) -> dict[str, Any]:
     def value_at(key: str) -> Any:
         group, _, rest = key.partition(".")
         unit, _, name = rest.partition(".")
-        keys = outfit.sensors.get(unit) if group == "sensors" else dict(outfit.actuators).get(unit)
+        keys = outfit.sensors.get(unit) if group == "sensors" else outfit.actuators.get(unit)
         return keys and (dict(keys).get(name) if name else keys.model_dump(exclude_none=True))
 
     return {key: value for key, value in (scenario.assumed or {}).items() if value_at(key) == value}
@@ -80,9 +89,12 @@ def _still_assumed(scenario: Scenario, outfit: Outfit) -> dict[str, Any]:
 
 def check_needs(scenario: Scenario, needs: Needs) -> None:
     """Refuse a law whose hardware cannot be assumed."""
-    if needs.thrusters_for and scenario.actuators.thrusters is None:
+    for kind, is_needed in (("wheels", needs.wheels), ("gimbal", needs.gimbal_torque_Nm)):
+        if is_needed and getattr(scenario.actuators, kind) == "none":
+            raise KeyProblem(["control.law", f"actuators.{kind}"], f"this law needs actuators.{kind}, which is none")
+    if needs.thrusters_for and "thrusters" not in _listed(scenario):
         raise KeyProblem(needs.thrusters_for, "needs thrusters: give actuators.thrusters.max_torque_Nm")
-    if needs.torquers_for and scenario.actuators.torquers is None:
+    if needs.torquers_for and "torquers" not in _listed(scenario):
         raise KeyProblem(needs.torquers_for, "needs torquers: give actuators.torquers.max_dipole_Am2")
     if needs.torquers_for and scenario.environment.magnetic_field == "none":
         raise KeyProblem(

@@ -1,5 +1,6 @@
 """The craft and its surroundings, but for the sensors."""
 
+import importlib
 import math
 
 import numpy as np
@@ -7,17 +8,16 @@ import numpy as np
 from attctl.assembly.outfit import Outfit
 from attctl.scenario.schema import Scenario
 from attitude_control.astro.earth import MU_M3PS2
-from attitude_control.framework.parts import Caution, Parts
+from attitude_control.framework.parts import Caution, Part, Parts
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.rotations import quat, to_body
-from plant_sim.actuators.builders import true_gimbal, true_thrusters, true_torquers
-from plant_sim.actuators.wheels import true_wheels
+from plant_sim.bay import Bay
 from plant_sim.dynamics.builder import FirstState, body_parts
 from plant_sim.dynamics.columns import motion_columns
 from plant_sim.environment.builder import environment_parts
 from plant_sim.environment.orbit import Orbit, OrbitMotion
-from plant_sim.environment.torques import HeldTorque
+from plant_sim.environment.torques import held_torque
 from plant_sim.truth import TOPICS
 
 _NOTABLE_YAW_DEG = 0.1
@@ -34,26 +34,25 @@ def _gyro_start(scenario: Scenario, orbit: Orbit, first: FirstState) -> Parts:
         )
 
 
-def plant_parts(scenario: Scenario, outfit: Outfit, orbit: Orbit, first: FirstState) -> Parts:
-    actuators = outfit.actuators
+def _parts(scenario: Scenario, outfit: Outfit, orbit: Orbit, first: FirstState) -> Parts:
     timeline = Timeline(scenario.step_s, scenario.duration_s)
     gradient_mu = MU_M3PS2 if scenario.environment.gravity_gradient else 0.0
     states = timeline.feed(orbit.states, 6, orbit.spacing_s)
     motion = OrbitMotion(period_s=scenario.step_s, states=states.table, gradient_mu_m3ps2=gradient_mu)
     yield Task("plant/orbit", motion, feeds=[states])
-    passive = bool(scenario.spacecraft.plates or scenario.spacecraft.residual_dipole_Am2)
-    yield Task("plant/held_torque", HeldTorque(period_s=scenario.step_s, follows_attitude=passive))
     yield from TOPICS
     yield from motion_columns(np.array(scenario.spacecraft.inertia_kgm2), gradient_mu)
     yield from body_parts(scenario, orbit, first)
     sun_is_seen = "sun" in outfit.sensors or "star_tracker" in outfit.sensors
     yield from environment_parts(scenario, orbit, timeline, sun_is_seen or bool(scenario.epoch or scenario.orbit.tle))
     yield from _gyro_start(scenario, orbit, first)
-    if actuators.wheels:
-        yield from true_wheels(actuators.wheels, timeline, first.wheel_momenta_Nms)
-    if actuators.torquers:
-        yield from true_torquers(actuators.torquers, timeline)
-    if actuators.thrusters:
-        yield from true_thrusters(actuators.thrusters, timeline)
-    if actuators.gimbal and scenario.spacecraft.boom:
-        yield from true_gimbal(actuators.gimbal, timeline)
+    for kind, keys in outfit.actuators.items():
+        if kind != "gimbal" or scenario.spacecraft.boom:
+            yield from importlib.import_module(f"plant_sim.actuators.{kind}").fit(
+                keys, Bay(timeline, first.wheel_momenta_Nms)
+            )
+
+
+def plant_parts(scenario: Scenario, outfit: Outfit, orbit: Orbit, first: FirstState) -> list[Part]:
+    parts = list(_parts(scenario, outfit, orbit, first))
+    return [*parts, held_torque(parts, scenario.step_s)]

@@ -56,7 +56,7 @@ def fit_sensors(
             seed=scenario.seed,
             noisy=scenario.noise,
             orbit=orbit,
-            wheels=len(outfit.actuators.wheels.axes or ()) if outfit.actuators.wheels else 0,
+            wheels=len(model.wheels.axes) if model.hardware.wheels else 0,
             holds_inertial=holds_inertial,
         )
         parts = [*importlib.import_module(f"plant_sim.sensors.{key}").fit(keys, mounting), *kind.parts(model, period)]
@@ -88,7 +88,7 @@ def lacking_for(key: str, scenario: Scenario, outfit: Outfit) -> str:
     """The key of the part that a sensor measures, if the craft has none."""
     if key == "encoders" and scenario.spacecraft.boom is None:
         return "spacecraft.boom"
-    return "actuators.wheels" if key == "tachometers" and outfit.actuators.wheels is None else ""
+    return "actuators.wheels" if key == "tachometers" and "wheels" not in outfit.actuators else ""
 
 
 def sensor_cautions(

@@ -15,6 +15,7 @@ from attctl.scenario.orbit import orbit_of, with_tle_lines
 from attctl.scenario.schema import Scenario
 from attctl.scenario.validate import validated
 from attitude_control.allocation.keys import unloading_needs
+from attitude_control.config.fields import unit_rows
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.attitude_filter import FilterKeys, names_filter_column
 from attitude_control.estimation.sources import FILTERED_SENSORS
@@ -22,7 +23,7 @@ from attitude_control.framework.timeline import MAX_STEPS, Timeline
 from attitude_control.framework.topics import AXES
 from attitude_control.law import Needs, usual_wheels
 from attitude_control.maths.vectors import ZERO
-from attitude_control.onboard import LEAST_AUTHORITY, FlightModel
+from attitude_control.onboard import LEAST_AUTHORITY, FlightModel, reach_of
 from plant_sim.environment.orbit import Orbit
 
 MAX_ROWS = 20_000_000
@@ -103,9 +104,12 @@ def _check_wheels(control: Control, model: FlightModel, needs: Sequence[Needs]) 
         if momentum.any() and not any(need.thrusters_for for need in needs):
             raise KeyProblem("initial.wheel_momentum_Nms", f"must be zero: there are no wheels. List {_WHEELS}")
         return
+    directions = np.vstack([wheels.axes, *(unit_rows(each.torques_Nm) for each in model.hardware.effectors)])
+    in_use = np.pad(wheels.powered, (0, len(directions) - len(wheels.axes)), constant_values=1.0)
+    unreached = np.linalg.norm(directions.T @ reach_of(directions, in_use).shares - np.eye(3), axis=0)
     for mode, need in zip(control.modes, needs, strict=True):
         axes = need.wheels.must_span if need.wheels else ()
-        if missing := [AXES[axis] for axis in axes if wheels.shortfall(np.eye(3)[axis]) > LEAST_AUTHORITY]:
+        if missing := [AXES[axis] for axis in axes if unreached[axis] > LEAST_AUTHORITY]:
             with mode.blamed():
                 raise KeyProblem(
                     [f"{_WHEELS}.axes", f"{_WHEELS}.disabled"],

@@ -129,7 +129,7 @@ def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
         shapes.append(Shape("estimated", "#e69f00", _placed(estimated, _rays(1.7 * np.eye(3)[:2]))))
     if wheels:
         momenta = np.column_stack([columns[name] for name in numbered("wheel_{}_momentum_Nms", len(wheels.axes))])
-        usual_Nms = max(norm(simulation.setup.model.first_momentum_Nms), 20.0 * wheels.rotor_inertia_kgm2)
+        usual_Nms = np.maximum(norm(simulation.setup.model.first_momentum_Nms), 20.0 * wheels.rotor_inertia_kgm2)
         lengths = np.tanh(momenta / usual_Nms)[:, :, None]
         shapes.append(Shape("wheel momenta", "#cc79a7", _placed(body, 0.08 + _rays(lengths * wheels.axes))))
     if craft.modes:

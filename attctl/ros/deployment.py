@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from attctl.assembly.flight_side import COMMANDS, DRIVERS, FlightSide, flight_side
+from attctl.assembly.flight_side import DRIVERS, FlightSide, flight_side
 from attctl.assembly.simulation import Simulation, scenario_text
 from attctl.backends.compiling import has_numba
 from attctl.backends.linked import LinkedLoop
@@ -17,6 +17,7 @@ from attctl.errors import InputError
 from attctl.runs.recording import check_bag_size
 from attctl.storage.folder import check_folder, claim_folder, write_text
 from attitude_control.config.problems import suggestion
+from attitude_control.framework.parts import Drive, of_kind
 
 SUPERVISOR_VARIABLE = "ATTCTL_SUPERVISOR_PID"
 MONITOR = "monitor"
@@ -108,7 +109,7 @@ def wanted_from(simulation: Simulation, outsider: str) -> str:
 
 def _plant_notice(side: FlightSide) -> str:
     owed = ", ".join(register.topic.name for register in side.registers.values())
-    commands = ", ".join(route.topic.name for route in side.simulation.graph.routes if route.topic in COMMANDS.values())
+    commands = ", ".join(drive.topic.name for drive in of_kind(side.simulation.parts, Drive))
     return f"Waiting for your own plant: it must publish {owed}, and may subscribe to {commands or 'nothing'}."
 
 

@@ -5,13 +5,13 @@ import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from attctl.assembly.flight_side import COMMANDS, flight_side
+from attctl.assembly.flight_side import flight_side
 from attctl.assembly.simulation import load_simulation
 from attctl.backends.compiled import Stepper
 from attctl.errors import InputError
 from attctl.scenario.layers import Source
 from attitude_control.framework.health import Health
-from attitude_control.framework.parts import Watched, of_kind
+from attitude_control.framework.parts import Drive, Watched, of_kind
 from attitude_control.framework.signals import MODE
 from attitude_control.maths.vectors import Array
 
@@ -32,10 +32,9 @@ class Flight:
         self._stepper = Stepper(graph, graph.last_tick + 1)
         self._control, self._watched = simulation.setup.control, of_kind(simulation.parts, Watched)
         self._commands = {
-            name: graph.slices[signal]
-            for name, topic in COMMANDS.items()
-            for signal in topic.fields
-            if signal in graph.writers
+            drive.name: graph.slices[drive.signal]
+            for drive in of_kind(simulation.parts, Drive)
+            if drive.signal in graph.writers
         }
         self._time_s: float | None = None
         self._first_tick = 0

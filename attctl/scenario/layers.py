@@ -79,7 +79,10 @@ class Layers:
         """Set keys, but fit no unit of hardware that is not there."""
         for key, value in changes.items():
             group, _, rest = key.partition(".")
-            if group not in ("sensors", "actuators") or rest.partition(".")[0] in self.data.get(group, {}):
+            if (
+                group not in ("sensors", "actuators")
+                or self.data.get(group, {}).get(rest.partition(".")[0], "none") != "none"
+            ):
                 self.set(key, value, place)
 
     @contextlib.contextmanager

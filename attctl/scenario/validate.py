@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from attitude_control.config.fields import SMALLEST
+from attitude_control.config.fields import ONE, SEVERAL, SMALLEST
 from attitude_control.config.problems import KeyProblem, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -88,12 +88,15 @@ def validated(model: type[Model], data: Any, prefix: str = "") -> Model:
         return model.model_validate(data)
     except ValidationError as failure:
         mended = data
-        for each in failure.errors():
+        errors: list[Any] = [
+            {**e, "loc": tuple(part for part in e["loc"] if part not in (ONE, SEVERAL))} for e in failure.errors()
+        ]
+        for each in errors:
             if (value := _as_meant(each)) is not None:
                 mended = _replaced(mended, each["loc"], value)
         if mended is not data and mended != data:
             return validated(model, mended, prefix)
         # A misspelt key also shows up as a missing one; the misspelling is the better news.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        error = min(errors, key=lambda error: error["type"] != "extra_forbidden")
         key = ".".join(filter(None, [prefix, *map(str, error["loc"])]))
         raise KeyProblem(key, _message(model, error)) from None

@@ -55,7 +55,7 @@ def _spikes(times_s: Array, speeds_radps: Array, wheels: WheelSet) -> Any:
     known = known[np.argsort(times_s[known], kind="stable")]
     steps, wrong = np.diff(speeds_radps[known]), np.zeros(len(times_s), bool)
     if len(steps) > 2:
-        most = 1.5 * (wheels.max_torque_Nm + wheels.friction_Nm) / wheels.rotor_inertia_kgm2
+        most = (1.5 * (wheels.max_torque_Nm + wheels.friction_Nm) / wheels.rotor_inertia_kgm2).max()
         beyond = np.abs(steps) > most * np.diff(times_s[known]) + 10.0 * np.median(np.abs(steps))
         sizes = np.abs(np.concatenate([[np.inf], steps, [np.inf]]))
         least = np.minimum(sizes[1:-2], sizes[2:-1])
@@ -71,7 +71,7 @@ def _clean_column(table: Table, channel: Channel, wheels: WheelSet | None, fills
     values *= table.factors[key]
     limit = _LIMITS.get(channel.signal, math.inf)
     if channel.signal == "tachometers" and wheels:
-        limit = min(limit, 1.5 * wheels.max_speed_radps)
+        limit = min(limit, 1.5 * wheels.max_speed_radps.max())
     beyond = np.abs(values) > limit
     if beyond.sum() > _MOST_LEFT_OUT * np.count_nonzero(~np.isnan(values)):
         raise InputError(

@@ -1,26 +1,39 @@
 """From a torque demand to the wheels' motors: the watch for a failed wheel, allocation, and friction's remedies."""
 
 import math
-from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from attitude_control.allocation.effectors import WHEELS_ALLOCATED, WHEELS_SHORTFALL, effector_allocation
 from attitude_control.allocation.friction import FrictionBus, FrictionCompensation
-from attitude_control.allocation.keys import SharedKeys
+from attitude_control.allocation.keys import Asked, SharedKeys
 from attitude_control.allocation.speed_loop import SpeedLoop, SpeedLoopBus
 from attitude_control.allocation.wheels import ALLOCATED_COMMANDS, AllocationBus, WheelAllocation
-from attitude_control.config.fields import Auto, Device, Direction, NonNegative, Positive, Strength
-from attitude_control.fdir.rotors import Rotor
+from attitude_control.config.fields import (
+    Auto,
+    Device,
+    Direction,
+    Each,
+    NonNegative,
+    Positive,
+    Strength,
+    for_each,
+    unit_rows,
+)
+from attitude_control.config.problems import KeyProblem
+from attitude_control.fdir.rotors import rotor_table
 from attitude_control.fdir.wheel_tests import Pace
 from attitude_control.fdir.wheels import FAILED_WHEEL, WHEEL_FAILED, WHEELS_HEALTH, WheelWatch
 from attitude_control.framework.health import HEALTH
-from attitude_control.framework.parts import Column, Parts, count_time, watched
+from attitude_control.framework.parts import Column, Drive, Parts, count_time, numbered, watched
 from attitude_control.framework.signals import LIST, Signal, items_of
 from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Timeline
+from attitude_control.framework.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic
 from attitude_control.maths.vectors import Array
-from attitude_control.onboard import FlightModel
+from attitude_control.onboard import FlightModel, WheelSet
 from attitude_control.sensors import tachometers
 from attitude_control.signals import MOTOR_COMMANDS
 
@@ -32,20 +45,50 @@ _LONGEST_WAIT = 1000  # equal readings, for a tachometer to be found frozen
 STEADIED_COMMANDS = Signal("steadied_commands_Nm", LIST, "The speed loop's output, where friction terms follow it.")
 
 
-MAX_WHEELS = 64
+KEY, MAX_WHEELS = "actuators.wheels", 64
 
 
-class Wheels(Device):
+class Keys(Device):
     axes: Auto[Annotated[list[Direction], Field(min_length=1, max_length=MAX_WHEELS)]] = None
-    rotor_inertia_kgm2: Auto[Positive] = None
-    max_torque_Nm: Auto[Positive] = None
-    max_speed_radps: Positive | None = None
-    drag_time_s: Positive | None = None
-    friction_Nm: NonNegative = 0.0
-    friction_width_Nms: Auto[Positive] = None
+    rotor_inertia_kgm2: Auto[Each[Positive]] = None
+    max_torque_Nm: Auto[Each[Positive]] = None
+    max_speed_radps: Each[Positive] | None = None
+    drag_time_s: Each[Positive] | None = None
+    friction_Nm: Each[NonNegative] = 0.0
+    friction_width_Nms: Auto[Each[Positive]] = None
     strength: Annotated[list[Strength], BeforeValidator(lambda x: x if isinstance(x, list) else [x])] = [1.0]
     detect_failure: bool = True
     disabled: list[int] = []
+
+
+def wheel_index(count: int, number: int, key: str) -> int:
+    if not 1 <= number <= count:
+        raise KeyProblem(key, f"there is no wheel {number}; they are numbered from 1 to {count}")
+    return number - 1
+
+
+def sheet(keys: Keys, timeline: Timeline) -> WheelSet:
+    """From keys that have been resolved."""
+    powered = np.ones(len(keys.axes or ()))
+    for number in keys.disabled:
+        powered[wheel_index(len(powered), number, f"{KEY}.disabled")] = 0.0
+
+    def each(name: str, usual: float = math.nan) -> Array:
+        return for_each(
+            f"{KEY}.{name}", usual if (given := getattr(keys, name)) is None else given, len(powered), "wheels"
+        )
+
+    return WheelSet(
+        axes=unit_rows(keys.axes),
+        powered=powered,
+        rotor_inertia_kgm2=each("rotor_inertia_kgm2"),
+        max_torque_Nm=each("max_torque_Nm"),
+        max_speed_radps=each("max_speed_radps", math.inf),
+        friction_Nm=each("friction_Nm"),
+        drag_per_s=1.0 / each("drag_time_s", math.inf),
+        period=timeline.period(f"{KEY}.period_s", keys.period_s),
+        detect_failure=keys.detect_failure,
+    )
 
 
 def allocated_commands(shared: SharedKeys) -> Signal[Array]:
@@ -53,18 +96,27 @@ def allocated_commands(shared: SharedKeys) -> Signal[Array]:
     return MOTOR_COMMANDS if shared.speed_loop_radps is None and shared.friction is None else ALLOCATED_COMMANDS
 
 
-def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal[Array]]) -> Parts:
-    wheels, every = model.wheels, model.wheels.period.ticks
+def parts(model: FlightModel, asked: Asked) -> Parts:
+    if not asked.wheels:
+        return
+    wheels, every, shared, others = model.wheels, model.wheels.period.ticks, asked.shared, model.hardware.effectors
+    topic = Topic("wheels/motors", JOINTS_TYPE, {MOTOR_COMMANDS.name: "effort"}, joint=WHEEL_JOINTS)
+    yield Drive("wheel_torques_Nm", topic, numbered("wheel_{}_torque_Nm", len(wheels.axes)), "Wheel torque commands")
     yield from _watch(model)
     commands = allocated_commands(shared)
     allocation = WheelAllocation(
-        inverse_axes=np.ascontiguousarray(wheels.inverse_axes),
+        inverse_axes=wheels.inverse_axes,
         axes=wheels.axes,
         max_torque_Nm=wheels.max_torque_Nm,
         max_speed_radps=wheels.max_speed_radps,
         torque_per_speed_Nms=wheels.rotor_inertia_kgm2 / wheels.period.seconds,
+        passes_on=bool(others),
     )
-    wires = [AllocationBus.demands_Nm.to_all(items_of(demands)), AllocationBus.motor_commands_Nm.to(commands)]
+    wires = [AllocationBus.demands_Nm.to_all(items_of(asked.wheels)), AllocationBus.motor_commands_Nm.to(commands)]
+    if others:
+        wires.append(AllocationBus.allocated_torque_Nm.to(WHEELS_ALLOCATED))
+        wires.append(AllocationBus.torque_shortfall_Nm.to(WHEELS_SHORTFALL))
+        yield effector_allocation(others, wheels.period)
     yield Task("reaction_wheels/allocation", allocation, every=every, wires=wires)
     if shared.speed_loop_radps is not None:
         commands = STEADIED_COMMANDS if shared.friction else MOTOR_COMMANDS
@@ -88,37 +140,39 @@ def wheel_parts(model: FlightModel, shared: SharedKeys, demands: Sequence[Signal
         yield Task("reaction_wheels/friction", remedies, every=every, wires=[FrictionBus.wanted_Nm.to(commands)])
 
 
-def _pace(model: FlightModel, rotor: Rotor, repeats: float) -> Pace:
-    period, sheet = model.wheels.period, model.sensor(tachometers.Sheet)
-    read = model.timeline.period("sensors.tachometers.period_s", sheet.period_s)
-    is_prompt = period.ticks % read.ticks == 0 and not sheet.delay_s
-    lag_s = 0.0 if is_prompt else read.seconds + (sheet.delay_s or 0.0)
-    stage_samples, sigma_Nms = (
-        math.ceil(_STAGE_SAMPLES + _STAGE_LAGS * lag_s / period.seconds),
-        rotor.sigma_radps * rotor.inertia_kgm2,
-    )
-    probe_Nm = _PROBE_SIGMAS * sigma_Nms / (stage_samples * period.seconds) + 8.0 * rotor.friction_Nm
+def _pace(model: FlightModel, sigma_radps: float, repeats: float) -> Pace:
+    period, told = model.wheels.period, model.sensor(tachometers.Sheet)
+    read = model.timeline.period("sensors.tachometers.period_s", told.period_s)
+    is_prompt = period.ticks % read.ticks == 0 and not told.delay_s
+    lag_s = 0.0 if is_prompt else read.seconds + (told.delay_s or 0.0)
+    stage_samples = math.ceil(_STAGE_SAMPLES + _STAGE_LAGS * lag_s / period.seconds)
     return Pace(
         period_s=period.seconds,
         is_prompt=is_prompt,
         lag_s=lag_s,
-        noise_Nm=max(math.sqrt(6.0) * sigma_Nms / period.seconds, _LEAST_NOISE_SHARE * rotor.max_torque_Nm),
         stage_samples=float(stage_samples),
-        probe_Nm=min(probe_Nm + _LEAST_PROBE_SHARE * rotor.max_torque_Nm, rotor.max_torque_Nm),
-        still_repeats=2.0 * stage_samples * period.ticks / (1 if sheet.delay_s else read.ticks),
-        freezing_shows=bool(rotor.sigma_radps > 0.0 and repeats < _LONGEST_WAIT),
+        still_repeats=2.0 * stage_samples * period.ticks / (1 if told.delay_s else read.ticks),
+        freezing_shows=bool(sigma_radps > 0.0 and repeats < _LONGEST_WAIT),
     )
 
 
+def _tested_rotors(wheels: WheelSet, pace: Pace, sigma_radps: float) -> Array:
+    sigma_Nms, most_Nm = sigma_radps * wheels.rotor_inertia_kgm2, wheels.max_torque_Nm
+    noise_Nm = np.maximum(math.sqrt(6.0) * sigma_Nms / pace.period_s, _LEAST_NOISE_SHARE * most_Nm)
+    probe_Nm = _PROBE_SIGMAS * sigma_Nms / (pace.stage_samples * pace.period_s) + 8.0 * wheels.friction_Nm
+    return rotor_table(wheels, sigma_radps, noise_Nm, np.minimum(probe_Nm + _LEAST_PROBE_SHARE * most_Nm, most_Nm))
+
+
 def _watch(model: FlightModel) -> Parts:
-    wheels, (rotor, repeats) = model.wheels, tachometers.as_read(model)
+    wheels, (sigma_radps, repeats) = model.wheels, tachometers.as_read(model)
+    pace = _pace(model, sigma_radps, repeats)
     watch = WheelWatch(
         period_s=wheels.period.seconds,
         powered=tuple(wheels.powered),
         axes=wheels.axes,
-        inverse_axes=np.ascontiguousarray(wheels.inverse_axes),
-        rotor=rotor,
-        pace=_pace(model, rotor, repeats),
+        inverse_axes=wheels.inverse_axes,
+        rotors=_tested_rotors(wheels, pace, sigma_radps),
+        pace=pace,
         enabled=wheels.detect_failure,
     )
     yield Task("reaction_wheels/watch", watch, every=wheels.period.ticks, watches=True)

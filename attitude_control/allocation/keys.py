@@ -1,14 +1,16 @@
 """The settings of the shared blocks. They stand beside ``control.modes``, or a mode asks for them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
 from attitude_control.config.fields import Auto, Device, NonNegative, Number, Positive, Section, Triple
 from attitude_control.config.problems import KeyProblem
+from attitude_control.framework.signals import Signal
 from attitude_control.law import Needs, Request
+from attitude_control.maths.vectors import Array
 
 
 class Modulation(Section):
@@ -67,3 +69,12 @@ def agreed(given: SharedKeys, requests: Mapping[str, Sequence[Request]]) -> Shar
                     f"{place}.{key}", f"differs from {first}.{key}, and one block serves all modes. Give it once"
                 )
     return SharedKeys.model_construct(**values)
+
+
+class Asked(NamedTuple):
+    """What the modes want of the actuators."""
+
+    shared: SharedKeys
+    wheels: Sequence[Signal[Array]]  # torques, which add up
+    thrusters: Sequence[Signal[Array]]
+    signals: Collection[str]  # all that they write

@@ -36,28 +36,28 @@ class SpeedLoop(NamedTuple):
     period_s: PeriodSetting
     powered: tuple[float, ...]
     axes: Array
-    rotor_inertia_kgm2: float
-    max_torque_Nm: float
+    rotor_inertia_kgm2: Array
+    max_torque_Nm: Array
     bandwidth_radps: Annotated[float, Setting("Natural frequency of the speed loop; zero switches it off.", low=0.0)]
 
     def step(self, bus: SpeedLoopBus) -> None:
         frequency = self.bandwidth_radps
         for out in range(len(self.powered)):
             if bus.wheels_out[out] and not math.isnan(bus.wanted_Nms[out]):
-                owed = bus.wanted_Nms[out] - self.rotor_inertia_kgm2 * bus.wheel_speeds_radps[out]
+                owed = bus.wanted_Nms[out] - self.rotor_inertia_kgm2[out] * bus.wheel_speeds_radps[out]
                 for i in range(len(self.powered)):
                     bus.wanted_Nms[i] += dot(vec(bus.wheel_shares[i]), vec(self.axes[out])) * owed
                 bus.wanted_Nms[out], bus.integrals_Nm[out] = math.nan, 0.0
         for i in range(len(self.powered)):
-            command, momentum = bus.allocated_commands_Nm[i], self.rotor_inertia_kgm2 * bus.wheel_speeds_radps[i]
+            command, momentum = bus.allocated_commands_Nm[i], self.rotor_inertia_kgm2[i] * bus.wheel_speeds_radps[i]
             error = 0.0
             if bus.wheels_out[i]:
                 bus.motor_commands_Nm[i] = 0.0
                 continue
             if not bus.entered and frequency > 0.0 and self.powered[i] and not math.isnan(bus.wanted_Nms[i]):
                 # The limit lets go of momentum that a saturated wheel could not take.
-                error = clip(bus.wanted_Nms[i] - momentum, 0.5 * self.max_torque_Nm / frequency)
+                error = clip(bus.wanted_Nms[i] - momentum, 0.5 * self.max_torque_Nm[i] / frequency)
             integral = bus.integrals_Nm[i] + frequency * frequency * self.period_s * error
-            bus.integrals_Nm[i] = clip(integral, 0.5 * self.max_torque_Nm)
+            bus.integrals_Nm[i] = clip(integral, 0.5 * self.max_torque_Nm[i])
             bus.motor_commands_Nm[i] = command + 2.0 * frequency * error + bus.integrals_Nm[i]
             bus.wanted_Nms[i] = momentum + error + self.period_s * command

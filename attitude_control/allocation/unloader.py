@@ -50,7 +50,7 @@ def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloa
     if given.stop_Nms > given.start_Nms:
         raise KeyProblem("control.unloading.stop_Nms", f"must not be above start_Nms, {given.start_Nms:g}")
     swing, w0 = given.modulation or Modulation(amplitude_Nms=0.0), model.orbit.rate_radps
-    by_thrusters, wheel_Nm = given.by == "thrusters", model.wheels.max_torque_Nm / model.wheels.leverage
+    by_thrusters, wheel_Nm = given.by == "thrusters", model.wheels.together(model.wheels.max_torque_Nm)
     thrust_Nm = min(model.thrusters.max_torque_Nm, THRUST_PER_WHEEL_TORQUE * wheel_Nm) if by_thrusters else 0.0
     law = MomentumUnloading(
         momentum_axes_kgm2=model.wheels.momentum_axes_kgm2,
@@ -59,7 +59,7 @@ def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloa
         target_Nms=vec(given.target_Nms or model.first_momentum_Nms),
         start_Nms=given.start_Nms,
         stop_Nms=given.stop_Nms,
-        max_dipole_Am2=model.hardware.max_dipole_Am2,
+        rods=model.dipole_reach,
         max_thrust_torque_Nm=thrust_Nm,
         swing_Nms=_usual_swing_Nms(model) if swing.amplitude_Nms is None else swing.amplitude_Nms,
         swing_radps=math.tau / swing.period_s if swing.period_s else 0.5 * w0,

@@ -3,23 +3,26 @@
 import math
 from typing import Annotated, NamedTuple
 
+from attitude_control.allocation.bounded import share_within
 from attitude_control.framework.block import Bus, reads, state, writes
 from attitude_control.framework.health import FROZEN, STATE
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import SCALAR, VECTOR, Signal
 from attitude_control.maths.vectors import ZERO, Array, Vec3, combine, cross, dot, limited, norm, put, scale, sub, vec
+from attitude_control.onboard import Reach
 from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM, FIELD_MEASURED, WHEEL_SPEEDS, health_of
 
 EXPECTED_MAGNETIC_TORQUE = Signal("expected_magnetic_torque_Nm", VECTOR, "The dipole across the measured field.")
 DUMPING_TORQUE = Signal("dumping_torque_Nm", VECTOR, "What the unloader wants of the thrusters.")
 
 
-def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, max_dipole_Am2: float) -> Vec3:
+def unloading_dipole(excess_Nms: Vec3, field_T: Vec3, gain_per_s: float, rods: Reach) -> Vec3:
     """m = gain (Δh × B)/B², scaled as a whole to the torquers' limit; zero with no field reading."""
     strength = dot(field_T, field_T)
     if not strength > 0.0:
         return ZERO
-    return limited(scale(gain_per_s / strength, cross(excess_Nms, field_T)), max_dipole_Am2)
+    dipole = scale(gain_per_s / strength, cross(excess_Nms, field_T))
+    return scale(share_within(rods, dipole), dipole)
 
 
 class UnloadingBus(Bus):
@@ -47,7 +50,7 @@ class MomentumUnloading(NamedTuple):
     target_Nms: Annotated[Vec3, Setting("Wheel momentum to keep, in body axes.")]
     start_Nms: Annotated[float, Setting("Excess momentum at which unloading starts.", low=0.0)]
     stop_Nms: Annotated[float, Setting("Excess momentum at which it stops again.", low=0.0)]
-    max_dipole_Am2: float
+    rods: Reach
     max_thrust_torque_Nm: float  # zero where the torquers do it
     swing_Nms: Annotated[float, Setting("The pitch target also swings by this times 1 - cos(rate t).")]
     swing_radps: float
@@ -67,7 +70,7 @@ class MomentumUnloading(NamedTuple):
         dipole = torque = ZERO
         put(bus.dumping_torque_Nm, limited(scale(-bus.active * self.gain_per_s, excess), self.max_thrust_torque_Nm))
         if bus.active and dot(field, field) > 0.0 and bus.magnetometer_health[STATE] != FROZEN:
-            dipole = unloading_dipole(excess, field, self.gain_per_s, self.max_dipole_Am2)
+            dipole = unloading_dipole(excess, field, self.gain_per_s, self.rods)
             torque = cross(dipole, field)
         put(bus.dipole_command_Am2, dipole)
         put(bus.expected_magnetic_torque_Nm, torque)

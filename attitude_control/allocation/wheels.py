@@ -5,7 +5,7 @@ from typing import NamedTuple
 from attitude_control.fdir.wheels import COASTING_TORQUE, FAILED_WHEEL, PROBE_TORQUES, WHEEL_SHARES
 from attitude_control.framework.block import Bus, per, reads, writes
 from attitude_control.framework.signals import LIST, Signal
-from attitude_control.maths.vectors import Array, Vec3, add, add_scaled, clip, dot, put, scale, sub, vec
+from attitude_control.maths.vectors import Array, Vec3, add, add_scaled, clip, combine, dot, put, scale, sub, vec
 from attitude_control.signals import ALLOCATED_TORQUE, MOTOR_COMMANDS, TORQUE_SHORTFALL, WHEEL_SPEEDS
 
 ALLOCATED_COMMANDS = Signal(
@@ -43,33 +43,34 @@ class WheelAllocation(NamedTuple):
     wheel cannot give at its top speed is reported as a shortfall too. A dead wheel's own torque is fed forward.
 
     Source: US 5,205,518, claim 2. The limits and the failed wheels are ours.
-    Valid: for torques that the wheels in use span. The part that they cannot reach is dropped, and is no shortfall.
+    Valid: for torques that the wheels in use span. With no other actuator, the rest is dropped unreported.
     """
 
     inverse_axes: Array  # pinv(W), a row per wheel
     axes: Array
-    max_torque_Nm: float
-    max_speed_radps: float
-    torque_per_speed_Nms: float  # the rotor's inertia over the period
+    max_torque_Nm: Array
+    max_speed_radps: Array
+    torque_per_speed_Nms: Array  # each rotor's inertia over the period
+    passes_on: bool  # other actuators take what they cannot reach, so that counts as a shortfall
 
     def step(self, bus: AllocationBus) -> None:
         demand = demanded_torque(bus)
         wanted = sub(demand, vec(bus.coasting_torque_Nm))
         commands = bus.motor_commands_Nm
-        largest = 0.0
+        share = 1.0
         for i in range(len(commands)):
             commands[i] = -dot(vec(bus.wheel_shares[i]) if bus.failed_wheel else vec(self.inverse_axes[i]), wanted)
-            if abs(commands[i]) > largest:
-                largest = abs(commands[i])
-        share = 1.0
-        if largest > self.max_torque_Nm:
-            share = self.max_torque_Nm / largest
+            if abs(commands[i]) > self.max_torque_Nm[i]:
+                share = min(share, self.max_torque_Nm[i] / abs(commands[i]))
+        if share < 1.0:
             for i in range(len(commands)):
                 commands[i] *= share
         shortfall = scale(share - 1.0, wanted)
+        if self.passes_on:
+            shortfall = scale(-1.0, add(combine(self.axes, commands), wanted))
         for i in range(len(commands)):
             speed = bus.wheel_speeds_radps[i] if commands[i] > 0.0 else -bus.wheel_speeds_radps[i]
-            headroom = self.torque_per_speed_Nms * max(0.0, self.max_speed_radps - speed)
+            headroom = self.torque_per_speed_Nms[i] * max(0.0, self.max_speed_radps[i] - speed)
             if abs(commands[i]) > headroom:
                 shortfall = add_scaled(shortfall, commands[i] - clip(commands[i], headroom), vec(self.axes[i]))
             commands[i] += bus.probe_torques_Nm[i]

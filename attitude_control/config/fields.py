@@ -1,12 +1,14 @@
 """The kinds of value that scenario keys take."""
 
 import math
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WrapSerializer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, WrapSerializer
 
 from attitude_control.config.moments import parse_moment
+from attitude_control.config.problems import KeyProblem
+from attitude_control.maths.vectors import Array
 
 SMALLEST, LARGEST = 1e-15, 1e18
 _ROUNDING = 1e-9
@@ -29,6 +31,29 @@ HalfAngle = Annotated[float, Field(gt=0, le=180)]
 Pair = Annotated[list[T], Field(min_length=2, max_length=2)]
 Triple = Annotated[list[T], Field(min_length=3, max_length=3)]
 Quadruple = Annotated[list[T], Field(min_length=4, max_length=4)]
+
+ONE, SEVERAL = "<one>", "<several>"  # they stand in an error's location, but are no keys
+# One value for all the units of a kind, or a list with one for each.
+Each = Annotated[
+    Annotated[T, Tag(ONE)] | Annotated[list[T], Tag(SEVERAL)],
+    Discriminator(lambda value: SEVERAL if isinstance(value, list) else ONE),
+]
+# Hardware, or the word none.
+Fitted = Annotated[
+    Annotated[Literal["none"], Tag(ONE)] | Annotated[T, Tag(SEVERAL)],
+    Discriminator(lambda value: ONE if isinstance(value, str) else SEVERAL),
+]
+
+
+def for_each(key: str, given: Any, count: int, units: str) -> Array:
+    if isinstance(given, list) and len(given) != count:
+        raise KeyProblem(key, f"needs one value, or one for each of the {count} {units}")
+    return np.full(count, given, dtype=float)
+
+
+def unit_rows(directions: Any) -> Array:
+    rows = np.array(directions, dtype=float)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
 class Device(Section):

@@ -111,7 +111,8 @@ def _momentum_noise_Nms(model: FlightModel) -> float:
     sheet, wheels = model.sensor(tachometers.Sheet), model.wheels
     speed_radps = math.hypot(sheet.noise_radps, sheet.quantum_radps / math.sqrt(12.0))
     stale_s = (sheet.period_s or 0.0) + (sheet.delay_s or 0.0) - model.timeline.step_s
-    noise_Nms = math.hypot(speed_radps * wheels.rotor_inertia_kgm2, 0.1 * wheels.max_torque_Nm * max(0.0, stale_s))
+    rotors = zip(wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, strict=True)
+    noise_Nms = max(math.hypot(speed_radps * rotor, 0.1 * most_Nm * max(0.0, stale_s)) for rotor, most_Nm in rotors)
     return noise_Nms * math.sqrt(len(wheels.axes) / 3.0)
 
 
@@ -183,7 +184,7 @@ def _table_of(model: FlightModel, sources: Sequence[Source]) -> Sources:
 
 def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Sequence[Source]) -> Task:
     kinds, wheels = {source.kind for source in sources}, model.hardware.wheels
-    uses_field = FIELD in kinds or model.hardware.max_dipole_Am2 or any(model.residual_dipole_Am2)
+    uses_field = FIELD in kinds or model.hardware.torquers or any(model.residual_dipole_Am2)
     field = model.field_T if uses_field else None
     noise = _noise(model, keys, sources, float(np.linalg.norm(field(np.zeros(1))[0])) if field else 0.0)
     model_is_poor = model.modes is not None or model.boom is not None

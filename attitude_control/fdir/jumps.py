@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from attitude_control.framework.block import Bus, reads, state, writes
 from attitude_control.framework.signals import LIST, SCALAR, Signal, array
-from attitude_control.maths.vectors import Array, Mat3, clip, dot, vec
-from attitude_control.signals import THRUSTER_COMMANDS
+from attitude_control.maths.vectors import Array, Mat3, add, clip, dot, vec
+from attitude_control.signals import EFFECTOR_TORQUE, THRUSTER_COMMANDS
 
 # One channel's track. OFFSET is the sum of the jumps so far.
 VALUE, SLOPE, LAST_MISS, SEEN, HELD, FIRST_MISS, MISSES, SLACK, OFFSET, ROUGHNESS, TRACK = range(11)
@@ -117,15 +117,16 @@ class AngleJumps(NamedTuple):
 
 class RateJumpBus(Bus):
     reading = reads(LIST)  # a bundle of three rates
-    motor_commands_Nm = reads(LIST, previous=True)  # a bundle
+    motor_commands_Nm = reads(LIST, previous=True, optional=True)  # a bundle
     thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True, previous=True)
+    effector_torque_Nm = reads(EFFECTOR_TORQUE, optional=True, previous=True)
     jumped = writes(SCALAR)
     tracks = state(array(3, TRACK))
     slack_radps = state(array(3))
 
 
 class RateJumps(NamedTuple):
-    """A rigid body's rate cannot change by more in a sample than its wheels and thrusters are told to make it.
+    """A rigid body's rate cannot change by more in a sample than its actuators are told to make it.
 
     It runs at every step, so as to see every command.
 
@@ -140,17 +141,19 @@ class RateJumps(NamedTuple):
     range_radps: float
     inverse_inertia: Mat3  # the sizes of its numbers
     wheel_reach: Array  # for each wheel, the size of the acceleration that its unit torque gives each axis
-    max_torque_Nm: float
-    friction_Nm: float
+    max_torque_Nm: Array
+    friction_Nm: Array
 
     def step(self, bus: RateJumpBus) -> None:
-        thrust, wrong = bus.thruster_commands_Nm, False
+        thrust, wrong = add(vec(bus.thruster_commands_Nm), vec(bus.effector_torque_Nm)), False
         due = int(bus.time_s / self.step_s + 0.5) % self.period_steps == 0
         speed = math.sqrt(dot(vec(bus.reading), vec(bus.reading)))
         for axis in range(3):
             most = dot(self.inverse_inertia[axis], (abs(thrust[0]), abs(thrust[1]), abs(thrust[2])))
             for wheel in range(len(self.wheel_reach)):
-                torque_Nm = abs(clip(bus.motor_commands_Nm[wheel], self.max_torque_Nm)) + 2.0 * self.friction_Nm
+                torque_Nm = (
+                    abs(clip(bus.motor_commands_Nm[wheel], self.max_torque_Nm[wheel])) + 2.0 * self.friction_Nm[wheel]
+                )
                 most += self.wheel_reach[wheel, axis] * torque_Nm
             fading = bus.slack_radps[axis] * (1.0 - 0.3 * self.step_s / self.lag_s)
             bus.slack_radps[axis] = max(1.5 * most * self.period_steps * self.step_s, fading)

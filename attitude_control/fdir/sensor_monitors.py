@@ -84,7 +84,8 @@ def _view(model: FlightModel, address: str, sight: _Sight, lag_s: float, reading
 def _earth_jumps(model: FlightModel, address: str, sigma_rad: float, period_s: float) -> Task:
     hardware = model.hardware
     torque_Nm = hardware.thrusters.max_torque_Nm if hardware.thrusters else 0.0
-    torque_Nm += hardware.wheels.max_torque_Nm * math.sqrt(len(hardware.wheels.axes)) if hardware.wheels else 0.0
+    torque_Nm += hardware.wheels.max_torque_Nm.max() * math.sqrt(len(hardware.wheels.axes)) if hardware.wheels else 0.0
+    torque_Nm += sum(np.linalg.norm(e.torques_Nm, axis=1) @ np.maximum(e.high, -e.low) for e in hardware.effectors)
     acceleration = torque_Nm / np.linalg.eigvalsh(model.inertia_kgm2)[0] + 3.0 * model.orbit.rate_radps**2
     jumps = AngleJumps(sigma_rad=max(sigma_rad, _LEAST_SIGMA_RAD), slack_rad=0.5 * acceleration * period_s**2)
     wires = [JumpBus.reading.to_all(items_of(earth.READINGS)), JumpBus.jumped.to(jumped("earth"))]
@@ -102,8 +103,8 @@ def _rate_jumps(model: FlightModel, address: str, sigma_radps: float, period: Pe
         range_radps=sheet.range_radps,
         inverse_inertia=mat(np.abs(inverse)),
         wheel_reach=np.abs(axes @ inverse),
-        max_torque_Nm=wheels.max_torque_Nm if wheels else 0.0,
-        friction_Nm=wheels.friction_Nm if wheels else 0.0,
+        max_torque_Nm=wheels.max_torque_Nm if wheels else np.zeros(0),
+        friction_Nm=wheels.friction_Nm if wheels else np.zeros(0),
     )
     wires = [
         RateJumpBus.reading.to_all(items_of(rate_gyro.READINGS)),
@@ -136,9 +137,10 @@ def _sensor_watch(model: FlightModel, key: str, filtered: Sequence[str], written
     is_rigid = model.modes is None and model.boom is None
     if kind is earth and is_rigid and pace == period:
         helpers.append(_earth_jumps(model, address, sigma, period.seconds))
-    if kind is rate_gyro and place and is_rigid and not uneven:
+    if has_jumps := kind is rate_gyro and place and is_rigid and not uneven:
         yield _rate_jumps(model, address, sigma, period)
-    verdicts = ReadingBus.condemned.to_all([*condemned, jumped(key).item(), *map(CONDEMNED.item, place)])
+    condemned += [jumped(key).item()] if any(jumped(key).name in task.outputs for task in helpers) or has_jumps else []
+    verdicts = ReadingBus.condemned.to_all([*condemned, *map(CONDEMNED.item, place)])
     wires.append(replace(verdicts, previous=key == "gyro", advisory=True))
     missing = min(samples_against(getattr(sheet, "dropout_probability", 0.0)), _MOST_MISSING)
     patience_s = max(missing * period.seconds, bool(sight) * _BLINDED_PATIENCE_S, uneven * _UNEVEN_PATIENCE_S)

@@ -5,12 +5,12 @@ from typing import Annotated, Any, NamedTuple
 
 from attitude_control.fdir.jumps import TRACK, follow, is_wrong, start_again
 from attitude_control.fdir.readings import ROUNDING
-from attitude_control.fdir.rotors import Rotor, resistance_Nm
+from attitude_control.fdir.rotors import Rotor, resistance_Nm, rotor_at
 from attitude_control.framework.block import Bus, out_of_line, per, reads, state, writes
 from attitude_control.framework.health import ABSENT, AT_ODDS, FROZEN, GOOD, HEALTH, STATE, report
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import ENTERED, LIST, Signal
-from attitude_control.maths.vectors import clip
+from attitude_control.maths.vectors import Array, clip
 from attitude_control.signals import MOTOR_COMMANDS, TACHOMETER_READINGS, WHEEL_SPEEDS
 
 TACHOMETERS_HEALTH = Signal("tachometers_health", LIST, "A row for each.")
@@ -52,15 +52,16 @@ class TachometerWatch(NamedTuple):
 
     period_s: PeriodSetting
     powered: tuple[float, ...]
-    rotor: Rotor
+    rotors: Array
     missing_needed: float
     repeats_needed: float
     is_prompt: bool  # each reading shows just the last command's effect
     enabled: Annotated[bool, Setting("Look for a failed tachometer.")]
 
     def step(self, bus: TachometerBus) -> None:
-        rotor, per_torque = self.rotor, self.period_s / self.rotor.inertia_kgm2
         for i in range(len(self.powered)):
+            rotor = rotor_at(self.rotors, i)
+            per_torque = self.period_s / rotor.inertia_kgm2
             reading, last, health = bus.tachometer_readings_radps[i], bus.last_radps[i], bus.tachometers_health[i]
             if math.isnan(reading):
                 _coast(self, bus, i)
@@ -113,7 +114,7 @@ def _reckoned_radps(rotor: Rotor, speed_radps: float, moved_radps: float, comman
 
 @out_of_line
 def _coast(watch: TachometerWatch, bus: TachometerBus, i: int) -> None:
-    rotor, speed = watch.rotor, bus.reckoned_radps[i]
+    rotor, speed = rotor_at(watch.rotors, i), bus.reckoned_radps[i]
     command = watch.powered[i] * clip(bus.motor_commands_Nm[i], rotor.max_torque_Nm)
     moved = watch.period_s / rotor.inertia_kgm2 * (command - resistance_Nm(rotor, speed))
     bus.wheel_speeds_radps[i] = bus.reckoned_radps[i] = _reckoned_radps(rotor, speed, moved, command)
@@ -129,7 +130,7 @@ def _most_torque_Nm(rotor: Rotor, speed_radps: float) -> float:
 
 def _is_frozen(watch: TachometerWatch, bus: TachometerBus, i: int, reckoned_radps: float) -> bool:
     """With no noise, a speed may stand still: at rest, at the limit, or coasting with no losses."""
-    rotor, reading = watch.rotor, bus.tachometer_readings_radps[i]
+    rotor, reading = rotor_at(watch.rotors, i), bus.tachometer_readings_radps[i]
     if bus.tachometer_repeats[i] < watch.repeats_needed:
         return False
     would_change = resistance_Nm(rotor, reading) != 0.0 and abs(reckoned_radps - reading) > ROUNDING * abs(reading)

@@ -25,9 +25,7 @@ class Pace(NamedTuple):
     period_s: float
     is_prompt: bool  # each reading shows just the last command's effect
     lag_s: float  # else it may be this old
-    noise_Nm: float  # of a change of acceleration, as the tachometers give it
     stage_samples: float  # of a probe
-    probe_Nm: float
     still_repeats: float  # equal readings, after which a dead wheel could as well be a stuck tachometer
     freezing_shows: bool  # the tachometer's noise will soon tell which
 
@@ -49,7 +47,7 @@ def quick_test(rotor: Rotor, pace: Pace, record: Array, time_s: float, command_N
         return False
     record[RESPONSE] += asked * answered - record[RESPONSE] * (1.0 / _WINDOW_SAMPLES)
     record[EXCITATION] += asked * asked - record[EXCITATION] * (1.0 / _WINDOW_SAMPLES)
-    judged = record[EXCITATION] * (_RESPONSE_SIGMA * _RESPONSE_SIGMA) > pace.noise_Nm * pace.noise_Nm
+    judged = record[EXCITATION] * (_RESPONSE_SIGMA * _RESPONSE_SIGMA) > rotor.noise_Nm * rotor.noise_Nm
     record[LOW] = record[LOW] + 1.0 if judged and record[RESPONSE] < _LEAST_RESPONSE * record[EXCITATION] else 0.0
     return bool(record[LOW] >= _LOW_SAMPLES)
 
@@ -67,7 +65,7 @@ def balance_test(rotor: Rotor, pace: Pace, record: Array, time_s: float, command
         _new_balance(record)
         return NO_VERDICT
     if record[PROBING]:
-        return _probe(pace, record, time_s, command_Nm, gain_Nm)
+        return _probe(rotor, pace, record, time_s, command_Nm, gain_Nm)
     resistance = resistance_Nm(rotor, record[SPEED])
     record[SAMPLES] += 1.0
     record[IMPULSE] += command_Nm
@@ -77,7 +75,7 @@ def balance_test(rotor: Rotor, pace: Pace, record: Array, time_s: float, command
     if record[SAMPLES] < 4.0 * pace.stage_samples:
         return NO_VERDICT
     noise = _SIGMAS * rotor.sigma_radps * rotor.inertia_kgm2 + 2.0 * record[PEAK] * (pace.lag_s + 0.1 * period_s)
-    doubt = noise / period_s + record[SAMPLES] * (2.0 * rotor.friction_Nm + pace.noise_Nm * 1e-3)
+    doubt = noise / period_s + record[SAMPLES] * (2.0 * rotor.friction_Nm + rotor.noise_Nm * 1e-3)
     wrong = abs(record[SURPLUS]) > doubt + _MOTOR_ERROR * abs(record[IMPULSE]) + 0.02 * record[EFFORT]
     wrong = wrong and record[SURPLUS] * record[IMPULSE] <= 0.0  # one that gives more than it is asked is not dying
     right = not wrong and abs(record[IMPULSE]) > 10.0 * doubt
@@ -95,11 +93,11 @@ def _probe_sign(pace: Pace, record: Array) -> float:
     return -1.0 if pace.stage_samples < record[PROBING] <= 3.0 * pace.stage_samples else 1.0
 
 
-def probe_torque_Nm(pace: Pace, record: Array) -> float:
-    return _probe_sign(pace, record) * pace.probe_Nm if record[PROBING] else 0.0
+def probe_torque_Nm(rotor: Rotor, pace: Pace, record: Array) -> float:
+    return _probe_sign(pace, record) * rotor.probe_Nm if record[PROBING] else 0.0
 
 
-def _probe(pace: Pace, record: Array, time_s: float, command_Nm: float, gain_Nm: float) -> float:
+def _probe(rotor: Rotor, pace: Pace, record: Array, time_s: float, command_Nm: float, gain_Nm: float) -> float:
     sign = _probe_sign(pace, record)
     record[PROBE_ASKED] += sign * command_Nm
     record[PROBE_GOT] += sign * gain_Nm
@@ -107,7 +105,7 @@ def _probe(pace: Pace, record: Array, time_s: float, command_Nm: float, gain_Nm:
     if record[PROBING] <= 4.0 * pace.stage_samples:
         return NO_VERDICT
     record[PROBING] = record[STRIKES] = 0.0
-    if record[PROBE_ASKED] < pace.stage_samples * pace.probe_Nm:
+    if record[PROBE_ASKED] < pace.stage_samples * rotor.probe_Nm:
         return NO_VERDICT  # the law has cancelled it
     record[NEXT_PROBE_S] = time_s + _BETWEEN_PROBES_S
     return DEAD if record[PROBE_GOT] < _LEAST_RESPONSE * record[PROBE_ASKED] else IMPAIRED

@@ -2,7 +2,7 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.fdir.rotors import Rotor
+from attitude_control.fdir.rotors import rotor_at
 from attitude_control.fdir.tachometers import TACHOMETER_REPEATS, TACHOMETERS_HEALTH, health_rows
 from attitude_control.fdir.wheel_tests import (
     NO_VERDICT,
@@ -63,7 +63,7 @@ class WheelWatch(NamedTuple):
     powered: tuple[float, ...]
     axes: Array
     inverse_axes: Array
-    rotor: Rotor
+    rotors: Array
     pace: Pace
     enabled: Annotated[bool, Setting("Look for a failed wheel.")]
 
@@ -71,22 +71,23 @@ class WheelWatch(NamedTuple):
         coasting, changed = ZERO, False
         for i in range(len(self.powered)):
             speed, record, health = bus.wheel_speeds_radps[i], bus.records[i], bus.wheels_health[i]
-            gain_Nm = self.rotor.inertia_kgm2 / self.period_s * (speed - record[SPEED])
+            rotor = rotor_at(self.rotors, i)
+            gain_Nm = rotor.inertia_kgm2 / self.period_s * (speed - record[SPEED])
             record[SPEED], read, repeats = speed, bus.tachometers_health[i, STATE], bus.tachometer_repeats[i]
             if bus.wheels_out[i]:
                 coasting = add_scaled(coasting, -gain_Nm, vec(self.axes[i]))
             if bus.wheels_out[i] or read != GOOD or repeats < 0.0 or not (self.enabled and self.powered[i]):
                 forget_tests(record)
             else:
-                command = clip(bus.motor_commands_Nm[i], self.rotor.max_torque_Nm)
-                found = balance_test(self.rotor, self.pace, record, bus.time_s, command, gain_Nm)
-                if self.pace.is_prompt and quick_test(self.rotor, self.pace, record, bus.time_s, command, gain_Nm):
+                command = clip(bus.motor_commands_Nm[i], rotor.max_torque_Nm)
+                found = balance_test(rotor, self.pace, record, bus.time_s, command, gain_Nm)
+                if self.pace.is_prompt and quick_test(rotor, self.pace, record, bus.time_s, command, gain_Nm):
                     found = DEAD
                 if found == DEAD and repeats >= self.pace.still_repeats:
                     found = NO_VERDICT if self.pace.freezing_shows else MOTIONLESS
                 if found != NO_VERDICT and (found < DEAD or health[STATE] < DEAD):
                     report(health, found, bus.time_s)
-            bus.probe_torques_Nm[i] = probe_torque_Nm(self.pace, record)
+            bus.probe_torques_Nm[i] = probe_torque_Nm(rotor, self.pace, record)
             is_lost = health[STATE] >= DEAD or ABSENT <= read <= FROZEN
             unfit = 1.0 if self.enabled and self.powered[i] and is_lost else 0.0
             changed, bus.unfit[i] = changed or unfit != bus.unfit[i], unfit

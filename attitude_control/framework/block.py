@@ -8,10 +8,11 @@ numpy's transcendental functions, whose last bit differs between the two.
 
 import enum
 import functools
+import math
 import re
 import typing
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, Never, Protocol, Self, TypeVar, overload
 
 from attitude_control.framework.signals import TIME, Item, Kind, Quantity, Shape, Signal, Value
@@ -58,16 +59,22 @@ class Wire:
     port: str
     use: Use
     signal: str | None = None
-    bundle: tuple[Item, ...] | None = None
+    bundle: tuple[Item | None, ...] | None = None  # None is zero
     shape: Shape | Size | None = None  # of an input, None takes the writer's
     optional: bool = False  # it reads as zero where nothing writes it
     advisory: bool = False  # it reads as zero if someone else's node stands in for its writer
     previous: bool = False  # it is read before it is written, and so holds the last tick's value
+    whole: Mapping[str, Shape] = field(default_factory=dict)  # the signals that an output's bundle is made of
+
+    @property
+    def items(self) -> list[Item]:
+        return [item for item in self.bundle or () if item]
 
     def on(self, full_name: Callable[[str], str]) -> "Wire":
         """With its signals' names made full."""
         if self.bundle:
-            return replace(self, bundle=tuple(Item(full_name(signal), place) for signal, place in self.bundle))
+            bundle = tuple(item and Item(full_name(item.signal), item.place) for item in self.bundle)
+            return replace(self, bundle=bundle, whole={full_name(name): shape for name, shape in self.whole.items()})
         return (
             self if not self.signal or (name := full_name(self.signal)) == self.signal else replace(self, signal=name)
         )
@@ -99,10 +106,15 @@ class Port(Generic[Value]):
         name, optional = (signal.name, self.wire.optional) if signal else (None, True)
         return replace(self.wire, signal=name, optional=optional, previous=previous)
 
-    def to_all(self, items: Iterable[Item]) -> Wire:
-        """Join the port to these numbers, as one array. Those that nothing writes read as zero."""
+    def to_all(self, items: Iterable[Item | None]) -> Wire:
+        """Join an input to these numbers, as one array. None reads as zero."""
         bundle = tuple(items)
         return replace(self.wire, signal=None, bundle=bundle, shape=(max(1, len(bundle)),))
+
+    def to_whole(self, shapes: Mapping[str, Shape]) -> Wire:
+        """Join the port to all the numbers of these signals, one signal after another."""
+        items = [Item(name, place) for name, shape in shapes.items() for place in range(math.prod(shape))]
+        return replace(self.to_all(items), whole=dict(shapes))
 
 
 class Input(Port[Value]):

@@ -1,6 +1,7 @@
 """Tasks in order, their wiring checked, and their signals laid out in one array."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -99,8 +100,7 @@ class Graph:
                 if signal in self.shapes:
                     other = self.tasks[self.writers[signal]] if signal in self.writers else "the runner"
                     raise WiringError(f"{task} and {other} both write {signal}")
-                count = sum(item.signal == signal for item in wire.bundle or ())
-                self.shapes[signal] = task.shape(wire) if not count else (count,) if count > 1 else ()
+                self.shapes[signal] = wire.whole[signal] if wire.bundle else task.shape(wire)
                 self.writers[signal] = position
 
     def _declare_the_rest(self) -> None:
@@ -116,10 +116,14 @@ class Graph:
                 self.shapes[task.entered] = ()
 
     def _check_shape(self, task: Task, signal: str, wire: Wire) -> None:
-        if signal in self.writers and wire.shape is not None and not wire.bundle:
-            needed, written = task.shape(wire), self.shapes[signal]
-            if needed != written:
-                raise WiringError(f"{task} needs {signal} in the shape {needed}, not {written}")
+        if signal not in self.writers:
+            return
+        written = self.shapes[signal]
+        if wire.bundle:
+            if any(item.signal == signal and item.place >= math.prod(written) for item in wire.items):
+                raise WiringError(f"{task} reads past the end of {signal}, which has the shape {written}")
+        elif wire.shape is not None and (needed := task.shape(wire)) != written:
+            raise WiringError(f"{task} needs {signal} in the shape {needed}, not {written}")
 
     def _route(self, offered: Iterable[Topic], recorded: set[str]) -> list[Route]:
         topics = [topic for topic in offered if all(signal in self.writers for signal in topic.fields)]
@@ -157,7 +161,7 @@ class Graph:
         copies: dict[Use, list[tuple[int, int]]] = {Use.INPUT: [], Use.OUTPUT: []}
         for port, wire in task.ports.items():
             for offset, item in enumerate(wire.bundle or ()):
-                if item.signal in self.writers:
+                if item and item.signal in self.writers:
                     pair = self.slot(Item(task.signal(port), offset)), self.slot(item)
                     copies[wire.use].append(pair if wire.use is Use.INPUT else (pair[1], pair[0]))
         entered = self.slices.get(task.entered)
@@ -183,11 +187,14 @@ class Graph:
 
 
 def _check_reach(tasks: Sequence[Task]) -> None:
-    """Every input must have a writer, and flight code must not read the truth."""
+    """Every input must have a writer or be optional, and flight code must not read the truth."""
     is_truth = {signal: task.contract.role is Role.PLANT for task in tasks for signal in task.outputs}
+    for address, count in Counter(task.address for task in tasks).items():
+        if count > 1:
+            raise WiringError(f"{count} blocks have the address {address}")
     for task in tasks:
         for signal, wire in task.inputs.items():
-            if signal not in is_truth and not wire.optional and not wire.bundle:
+            if signal not in is_truth and not wire.optional:
                 readable = ", ".join(sorted(name for name, truth in is_truth.items() if not truth))
                 raise WiringError(f"{task} reads {signal}, which nothing writes. A law may read: {readable}")
             if task.contract.role is Role.FLIGHT and is_truth.get(signal):

@@ -106,13 +106,50 @@ class Watched:
 
 
 @dataclass(frozen=True)
+class Contribution:
+    """A vector signal that counts towards a sum. The sum's builder finds its terms, and so names none."""
+
+    total: str
+    signal: str
+
+
+@dataclass(frozen=True)
+class Drive:
+    """A command that leaves the flight software: its name in ``Flight``, and its topic for a driver."""
+
+    name: str
+    topic: Topic
+    columns: Sequence[str] = ()  # that show it where there is no plant to show its effect
+    title: str = ""
+
+    @property
+    def signal(self) -> str:
+        return next(iter(self.topic.fields))
+
+
+@dataclass(frozen=True)
 class Caution:
     """A warning for the user."""
 
     text: str
 
 
-Part = Task | Topic | Column | Derived | Panel | Condition | Disturbance | Action | Service | Fault | Watched | Caution
+Part = (
+    Task
+    | Topic
+    | Column
+    | Derived
+    | Panel
+    | Condition
+    | Disturbance
+    | Action
+    | Service
+    | Fault
+    | Watched
+    | Contribution
+    | Drive
+    | Caution
+)
 Parts = Iterator[Part]
 Chosen = TypeVar("Chosen")
 
@@ -123,6 +160,11 @@ def of_kind(parts: Iterable[Part], kind: type[Chosen]) -> list[Chosen]:
 
 def written_signals(parts: Iterable[Part]) -> set[str]:
     return {signal for task in of_kind(parts, Task) for signal in task.outputs}
+
+
+def terms_of(parts: Iterable[Part], total: str) -> list[Item]:
+    signals = [part.signal for part in of_kind(parts, Contribution) if part.total == total]
+    return [Item(signal, axis) for signal in signals for axis in range(3)]
 
 
 def recorded_signals(parts: Iterable[Part]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from attitude_control.framework.block import Block, Contract, Use, Wire, WiringError, contract_of
 from attitude_control.framework.settings import with_declared_types
-from attitude_control.framework.signals import DIVERGED, ENTERED, LOCAL, MODE, TIME, Item, Shape
+from attitude_control.framework.signals import DIVERGED, ENTERED, LOCAL, MODE, TIME, Shape
 from attitude_control.framework.table import Feed
 
 _RUNNERS_SIGNALS = (TIME.name, DIVERGED.name, ENTERED.name)
@@ -81,7 +81,7 @@ class Task:
         joined: dict[str, Wire] = {}
         for wire in self.ports.values():
             if wire.use is use and wire.bundle:
-                joined |= {item.signal: wire for item in wire.bundle}
+                joined |= {item.signal: wire for item in wire.items}
             elif wire.use is use and wire.signal and wire.signal not in _RUNNERS_SIGNALS:
                 joined[wire.signal] = wire
         return joined
@@ -104,8 +104,6 @@ class Task:
 
         def moved(wire: Wire) -> Wire:
             names = inputs if wire.use is Use.INPUT else outputs
-            if wire.bundle:
-                return replace(wire, bundle=tuple(Item(names.get(name, name), place) for name, place in wire.bundle))
-            return replace(wire, signal=names[wire.signal]) if wire.signal and wire.signal in names else wire
+            return wire.on(lambda name: names.get(name, name))
 
         return replace(self, wires=[moved(wire) for wire in self.ports.values()], **changes)

@@ -110,6 +110,14 @@ def limited(v: Vec3, limit: float) -> Vec3:
     return scale(limit / largest, v) if largest > limit else v
 
 
+def sum_of_threes(values: Array) -> Vec3:
+    """Of vectors that follow each other in one array; zero if it is too short to hold any."""
+    total = ZERO
+    for first in range(len(values) - 3, -1, -3):
+        total = add(three(values, first), total)
+    return total
+
+
 def combine(rows: Array, weights: Array) -> Vec3:
     """The weighted sum of the rows of an (n, 3) array."""
     total = ZERO

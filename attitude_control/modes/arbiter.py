@@ -62,17 +62,17 @@ class Arbiter(NamedTuple):
 
 def arbiter(outputs: Mapping[str, Sequence[Sequence[Offer]]]) -> Task:
     """For each signal to write: for each mode, an offer for each of its numbers."""
-    chosen = [Item(signal, place) for signal, modes in outputs.items() for place in range(len(modes[0]))]
+    chosen = {signal: (len(modes[0]),) if len(modes[0]) > 1 else () for signal, modes in outputs.items()}
     table = [[offer for offers in mode for offer in offers] for mode in zip(*outputs.values(), strict=True)]
     offered = list(dict.fromkeys(item for row in table for offer in row for item in offer.items))
     places = {item: place for place, item in enumerate(offered)}
     most = max(len(offer.items) for row in table for offer in row)
-    terms = np.full((len(table), len(chosen), most), -1, np.int64)
+    terms = np.full((len(table), len(table[0]), most), -1, np.int64)
     for mode, row in enumerate(table):
         for output, offer in enumerate(row):
             terms[mode, output, : len(offer.items)] = [places[item] for item in offer.items]
     block = Arbiter(constants=np.array([[offer.constant for offer in row] for row in table]), terms=terms)
-    return Task(ARBITER, block, wires=[ArbiterBus.offered.to_all(offered), ArbiterBus.chosen.to_all(chosen)])
+    return Task(ARBITER, block, wires=[ArbiterBus.offered.to_all(offered), ArbiterBus.chosen.to_whole(chosen)])
 
 
 class SteadyBus(Bus):

@@ -20,7 +20,6 @@ from attitude_control.modes.easing import Easing, EasingBus
 from attitude_control.modes.mode import Mode
 from attitude_control.signals import REFERENCES, TOPICS
 
-_NOWHERE = Item("nowhere")
 _NOISE_SIGMAS = 4.0
 
 
@@ -65,16 +64,15 @@ class Scope:
             yield self._easing(self.program.entry, self.program.period)
 
     def _easing(self, entry: Entry, period: Period) -> Task:
-        seen = [self.item(item) if item and self.has(item) else _NOWHERE for item in entry.sees]
+        seen = [self.item(item) if item and self.has(item) else None for item in entry.sees]
         block = Easing(
             limits=SlewLimits(*map(float, entry.limits)),
-            sees=vec([item is not _NOWHERE for item in seen]),
+            sees=vec([item is not None for item in seen]),
             doubt_rad=_NOISE_SIGMAS * entry.noise_rad,
             frame_rate_radps=self.frame_rate_radps,
         )
-        set_point = [
-            Item(self.set_point_names.get(name, _NOWHERE.signal), place) for name, place in items_of(REFERENCES)
-        ]
+        names = self.set_point_names
+        set_point = [Item(names[name], place) if name in names else None for name, place in items_of(REFERENCES)]
         wires = [EasingBus.set_point.to_all(set_point), EasingBus.seen_rad.to_all(seen)]
         task = Task(self.address("guidance/easing"), block, every=period.ticks, wires=wires, mode=self.index)
         return task.renamed({}, {signal.name: f"{self.mode.name}/{signal.name}" for signal in REFERENCES})

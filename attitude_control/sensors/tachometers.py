@@ -4,7 +4,7 @@ import math
 
 from attitude_control.config.fields import NonNegative, Number, Sensor
 from attitude_control.fdir.readings import LEAST_SAMPLES, repeats_needed
-from attitude_control.fdir.rotors import Rotor, rotor_of
+from attitude_control.fdir.rotors import rotor_table
 from attitude_control.fdir.tachometers import TACHOMETERS_HEALTH, TachometerWatch
 from attitude_control.framework.health import HEALTH
 from attitude_control.framework.parts import Parts, numbered, record, watched
@@ -30,19 +30,19 @@ class Keys(Sheet):
     bias_radps: list[Number] | None = None
 
 
-def as_read(model: FlightModel) -> tuple[Rotor, float]:
-    """A rotor with its tachometer's scatter, and the equal readings that show that to be frozen."""
+def as_read(model: FlightModel) -> tuple[float, float]:
+    """A reading's scatter, and the equal readings that show a tachometer to be frozen."""
     noise, quantum = (model.hardware.noisy * value for value in model.sensor(Sheet).grain)
-    return rotor_of(model.wheels, math.hypot(noise, quantum / math.sqrt(12.0))), repeats_needed(noise, quantum, 1)
+    return math.hypot(noise, quantum / math.sqrt(12.0)), repeats_needed(noise, quantum, 1)
 
 
 def parts(model: FlightModel, period: Period) -> Parts:
-    wheels, (rotor, repeats), delayed = model.wheels, as_read(model), bool(model.sensor(Sheet).delay_s)
+    wheels, (sigma_radps, repeats), delayed = model.wheels, as_read(model), bool(model.sensor(Sheet).delay_s)
     every = 1 if delayed else period.ticks  # as its readings come
     watch = TachometerWatch(
         period_s=every * model.timeline.step_s,
         powered=tuple(wheels.powered),
-        rotor=rotor,
+        rotors=rotor_table(wheels, sigma_radps),
         missing_needed=LEAST_SAMPLES * period.ticks / every,
         repeats_needed=repeats * period.ticks / every + (model.sensor(Sheet).delay_s or 0.0) / model.timeline.step_s,
         is_prompt=not delayed and wheels.period.ticks % period.ticks == 0,

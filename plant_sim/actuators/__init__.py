@@ -1,1 +1,1 @@
-"""Actuators: commands in, torques out."""
+"""The true actuators: a module for each kind, with ``fit(keys, bay)``."""

@@ -2,10 +2,15 @@
 
 from typing import Annotated, NamedTuple
 
+from attitude_control.actuators.thrusters import Keys, sheet
 from attitude_control.framework.block import reads
+from attitude_control.framework.faults import Fault
+from attitude_control.framework.parts import Panel, Parts, record, xyz
 from attitude_control.framework.settings import PeriodSetting, Setting
+from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import clip
 from attitude_control.signals import THRUSTER_COMMANDS
+from plant_sim.bay import Bay, on_the_body
 from plant_sim.truth import THRUSTER_IMPULSE, THRUSTER_TORQUE, PlantBus, drives
 
 
@@ -32,3 +37,14 @@ class Thrusters(NamedTuple):
             bus.thruster_torque_Nm[axis] = clip(
                 bus.thruster_commands_Nm[axis], 0.0 if self.dead else self.max_torque_Nm
             )
+
+
+def fit(given: Keys, bay: Bay) -> Parts:
+    period = sheet(given, bay.timeline).period
+    valves = Thrusters(period_s=period.seconds, max_torque_Nm=given.max_torque_Nm)
+    yield Task(address := "thrusters/valves", valves, every=period.ticks)
+    yield on_the_body(THRUSTER_TORQUE)
+    yield Fault("thrusters", "dead", address, "dead")
+    yield from record(xyz("thruster_torque_{}_Nm"), THRUSTER_TORQUE)
+    yield from record(xyz("thruster_impulse_{}_Nms"), THRUSTER_IMPULSE)
+    yield Panel(61, "Thruster impulse spent", "N m s", xyz("thruster_impulse_{}_Nms"))

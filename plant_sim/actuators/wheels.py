@@ -5,22 +5,32 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.actuators.wheels import Wheels
-from attitude_control.config.fields import NonNegative
+from attitude_control.actuators.wheels import KEY, Keys, sheet, wheel_index
+from attitude_control.config.fields import NonNegative, for_each
 from attitude_control.config.problems import KeyProblem
 from attitude_control.framework.faults import Fault, Size
-from attitude_control.framework.parts import Action, Derived, Edit, Panel, Parts, count_time, numbered, record, xyz
+from attitude_control.framework.parts import (
+    Action,
+    Column,
+    Derived,
+    Edit,
+    Panel,
+    Parts,
+    count_time,
+    numbered,
+    record,
+    xyz,
+)
 from attitude_control.framework.task import Task
-from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.vectors import Array, add_scaled
 from attitude_control.onboard import WheelSet
-from plant_sim.actuators.wheel_drives import WheelDrives
+from plant_sim.bay import Bay
 from plant_sim.dynamics.substeps import MAX_SUBSTEPS
+from plant_sim.dynamics.wheel_drives import WheelDrives
 from plant_sim.dynamics.wheels import MAX_WIDTH_SHARE, WheelRotors
 from plant_sim.truth import MOTOR_TORQUES, TRUE_WHEEL_SPEEDS, WHEELS_OVERSPEED, WHEELS_SATURATED
-from plant_sim.wheel_faults import OneWheel, wheel_fault, wheel_index
+from plant_sim.wheel_faults import OneWheel, wheel_fault
 
-KEY = "actuators.wheels"
 ROTORS, DRIVES = "plant/rotors", "reaction_wheels/drives"
 # Reaction wheels are commonly rated to 6,000 rpm, and the smallest to about this.
 FASTEST_REAL_WHEEL_RPM = 10_000
@@ -30,71 +40,46 @@ class Drag(OneWheel):
     friction_Nm: NonNegative
 
 
-def wheel_set(given: Wheels, timeline: Timeline) -> WheelSet:
-    """From keys that have been resolved."""
-    powered = np.ones(len(given.axes or ()))
-    for number in given.disabled:
-        powered[wheel_index(len(powered), number, f"{KEY}.disabled")] = 0.0
-    return WheelSet(
-        axes=unit_rows(given.axes),
-        powered=powered,
-        rotor_inertia_kgm2=given.rotor_inertia_kgm2 or math.nan,
-        max_torque_Nm=given.max_torque_Nm or math.nan,
-        max_speed_radps=given.max_speed_radps or math.inf,
-        period=timeline.period(f"{KEY}.period_s", given.period_s),
-        detect_failure=given.detect_failure,
-        friction_Nm=given.friction_Nm,
-        drag_per_s=1.0 / (given.drag_time_s or math.inf),
-    )
-
-
-def unit_rows(directions: Any) -> Array:
-    rows = np.array(directions, dtype=float)
-    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
-
-
-def true_wheels(given: Wheels, timeline: Timeline, momenta_Nms: Array) -> Parts:
-    wheels = wheel_set(given, timeline)
-    yield from _rotors(given, wheels, timeline.step_s, momenta_Nms)
+def fit(given: Keys, bay: Bay) -> Parts:
+    wheels = sheet(given, bay.timeline)
+    yield from _rotors(given, wheels, bay.timeline.step_s, bay.wheel_momenta_Nms)
     yield from _drives(given, wheels)
-    yield from _faults(wheels)
-
-
-def _faults(wheels: WheelSet) -> Parts:
-    def friction_Nm(share: float) -> float:
-        return wheels.friction_Nm + share * wheels.max_torque_Nm
-
-    weak = Size(0.5, 0.0, 1.0, "{} of its torque lost")
-    dragging = Size(0.1, 0.0, 10.0, f"added friction of {{}} times its {wheels.max_torque_Nm:.3g} N m", friction_Nm)
     for index in range(len(wheels.axes)):
-        unit = f"wheel_{index + 1}"
-        yield Fault(unit, "dead", DRIVES, "failed", index, group="wheels")
-        yield Fault(unit, "weak", DRIVES, "weakened", index, size=weak, group="wheels")
-        yield Fault(unit, "dragging", ROTORS, "friction_Nm", index, size=dragging, group="wheels")
+        yield from _faults(index, float(wheels.friction_Nm[index]), float(wheels.max_torque_Nm[index]))
 
 
-def _rotors(given: Wheels, wheels: WheelSet, step_s: float, momenta_Nms: Array) -> Parts:
-    count, fastest = len(wheels.axes), np.abs(momenta_Nms).max() / wheels.rotor_inertia_kgm2
-    if fastest > wheels.max_speed_radps:
+def _faults(index: int, friction_Nm: float, most_Nm: float) -> Parts:
+    unit, weak = f"wheel_{index + 1}", Size(0.5, 0.0, 1.0, "{} of its torque lost")
+    meaning = f"added friction of {{}} times its {most_Nm:.3g} N m"
+    dragging = Size(0.1, 0.0, 10.0, meaning, lambda share: friction_Nm + share * most_Nm)
+    yield Fault(unit, "dead", DRIVES, "failed", index, group="wheels")
+    yield Fault(unit, "weak", DRIVES, "weakened", index, size=weak, group="wheels")
+    yield Fault(unit, "dragging", ROTORS, "friction_Nm", index, size=dragging, group="wheels")
+
+
+def _rotors(given: Keys, wheels: WheelSet, step_s: float, momenta_Nms: Array) -> Parts:
+    count, speeds = len(wheels.axes), np.abs(momenta_Nms) / wheels.rotor_inertia_kgm2
+    if speeds[fastest := np.argmax(speeds / wheels.max_speed_radps)] > (limit := wheels.max_speed_radps[fastest]):
         raise KeyProblem(
             ["initial.wheel_momentum_Nms", f"{KEY}.max_speed_radps"],
-            f"a wheel would start at {fastest:.4g} rad/s, above its limit of {wheels.max_speed_radps:g} rad/s",
+            f"a wheel would start at {speeds[fastest]:.4g} rad/s, above its limit of {limit:g} rad/s",
         )
-    if given.drag_time_s and given.drag_time_s < step_s:
+    if given.drag_time_s and np.min(given.drag_time_s) < step_s:
         raise KeyProblem([f"{KEY}.drag_time_s", "step_s"], "the drag time must be at least one step to be integrated")
-    width = given.friction_width_Nms or 0.0
-    if 0.0 < width < (least := given.friction_Nm * step_s / (MAX_WIDTH_SHARE * MAX_SUBSTEPS)):
+    width = for_each(f"{KEY}.friction_width_Nms", given.friction_width_Nms or 0.0, count, "wheels")
+    least = wheels.friction_Nm * step_s / (MAX_WIDTH_SHARE * MAX_SUBSTEPS)
+    if (narrow := (width > 0.0) & (width < least)).any():
         raise KeyProblem(
             [f"{KEY}.friction_width_Nms", f"{KEY}.friction_Nm", "step_s"],
             f"friction turns over too quickly for {MAX_SUBSTEPS:,} sub-steps; friction_width_Nms must be at least "
-            f"{least:g}, or auto for friction that sticks",
+            f"{least[narrow].max():g}, or auto for friction that sticks",
         )
     rotors = WheelRotors(
         period_s=step_s,
         axes=wheels.axes,
-        rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
+        per_inertia=1.0 / wheels.rotor_inertia_kgm2,
         drag_per_s=wheels.drag_per_s,
-        friction_Nm=(given.friction_Nm,) * count,
+        friction_Nm=tuple(wheels.friction_Nm),
         friction_width_Nms=width,
     )
 
@@ -110,23 +95,22 @@ def _rotors(given: Wheels, wheels: WheelSet, step_s: float, momenta_Nms: Array) 
 
     yield Task(ROTORS, rotors, initial={"momenta_Nms": momenta_Nms})
     yield Derived(xyz("wheel_momentum_{}_Nms"), [TRUE_WHEEL_SPEEDS.name], body_momentum)
-    yield from record(numbered("wheel_{}_momentum_Nms", count), TRUE_WHEEL_SPEEDS, wheels.rotor_inertia_kgm2)
+    for index, name in enumerate(numbered("wheel_{}_momentum_Nms", count)):
+        yield Column(name, TRUE_WHEEL_SPEEDS.item(index), float(wheels.rotor_inertia_kgm2[index]))
     yield Panel(40, "Wheel momentum, body axes", "N m s", xyz("wheel_momentum_{}_Nms"))
     yield Action("wheel_drag", Drag, drag, is_fault=True)
 
 
-def _drives(given: Wheels, wheels: WheelSet) -> Parts:
-    count = len(wheels.axes)
-    if len(given.strength) not in (1, count):
-        raise KeyProblem(f"{KEY}.strength", f"needs one value, or one for each of the {count} wheels")
+def _drives(given: Keys, wheels: WheelSet) -> Parts:
+    count, strength = len(wheels.axes), given.strength if len(given.strength) != 1 else given.strength[0]
     drives = WheelDrives(
         period_s=wheels.period.seconds,
-        rotor_inertia_kgm2=wheels.rotor_inertia_kgm2,
+        torque_per_speed_Nms=wheels.rotor_inertia_kgm2 / wheels.period.seconds,
         max_torque_Nm=wheels.max_torque_Nm,
         max_speed_radps=wheels.max_speed_radps,
         overspeed_radps=FASTEST_REAL_WHEEL_RPM * math.tau / 60.0,
         powered=tuple(wheels.powered),
-        strength=tuple(np.broadcast_to(given.strength, count)),
+        strength=tuple(for_each(f"{KEY}.strength", strength, count, "wheels")),
         failed=(0.0,) * count,
         weakened=(0.0,) * count,
     )

@@ -55,16 +55,16 @@ class WheelRotors(NamedTuple):
 
     period_s: PeriodSetting
     axes: Array
-    rotor_inertia_kgm2: float
-    drag_per_s: float
+    per_inertia: Array  # 1 over each rotor's, in kg m²
+    drag_per_s: Array
     friction_Nm: Annotated[tuple[float, ...], Setting("Each wheel's dry friction.", low=0.0)]
-    friction_width_Nms: float
+    friction_width_Nms: Array
 
     def step(self, bus: RotorsBus) -> None:
         dt = self.period_s if bus.time_s > 0.0 else 0.0
-        easy = self.drag_per_s * dt <= MAX_PHASE_RAD
-        for friction_Nm in self.friction_Nm:
-            easy = easy and friction_Nm == 0.0
+        easy = True
+        for i in range(len(self.friction_Nm)):
+            easy = easy and self.friction_Nm[i] == 0.0 and self.drag_per_s[i] * dt <= MAX_PHASE_RAD
         if easy:
             _advance(self, bus, dt, True)
         else:
@@ -83,9 +83,9 @@ def _advance(wheels: WheelRotors, bus: RotorsBus, dt: float, easy: bool) -> None
     for i in range(len(momenta)):
         rotor = Rotor(
             motor_Nm=bus.motor_torques_Nm[i],
-            drag_per_s=wheels.drag_per_s,
+            drag_per_s=wheels.drag_per_s[i],
             friction_Nm=0.0 if easy else wheels.friction_Nm[i],
-            width_Nms=wheels.friction_width_Nms,
+            width_Nms=wheels.friction_width_Nms[i],
         )
         h1, axis = momenta[i], vec(wheels.axes[i])
         slopes = _slopes(rotor, h1, dt)
@@ -97,7 +97,7 @@ def _advance(wheels: WheelRotors, bus: RotorsBus, dt: float, easy: bool) -> None
         k1, k2, k3, k4 = slopes
         h2, h3, h4 = h1 + 0.5 * dt * k1, h1 + 0.5 * dt * k2, h1 + dt * k3
         momenta[i] = end
-        bus.true_wheel_speeds_radps[i] = end * (1.0 / wheels.rotor_inertia_kgm2)
+        bus.true_wheel_speeds_radps[i] = end * wheels.per_inertia[i]
         sum1, rate1 = add_scaled(sum1, h1, axis), add_scaled(rate1, k1, axis)
         sum2, rate2 = add_scaled(sum2, h2, axis), add_scaled(rate2, k2, axis)
         sum3, rate3 = add_scaled(sum3, h3, axis), add_scaled(rate3, k3, axis)

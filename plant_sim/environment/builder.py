@@ -12,6 +12,7 @@ from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.vectors import ZERO, Array, components, vec
 from plant_sim import truth
+from plant_sim.bay import PASSIVE, on_the_body
 from plant_sim.environment import plates, surroundings
 from plant_sim.environment.field_error import with_error
 from plant_sim.environment.hold_watch import MAX_HELD_PHASE_RAD, HoldWatch
@@ -73,6 +74,7 @@ def _field(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
     yield from record(xyz("magnetic_field_{}_T"), truth.FIELD)
     if own_dipole:
         yield from _torque("Residual dipole", "residual_dipole_torque_{}_Nm", truth.RESIDUAL_TORQUE)
+        yield on_the_body(truth.RESIDUAL_TORQUE, PASSIVE)
 
 
 def _plates(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
@@ -107,7 +109,9 @@ def _plates(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
     yield from record(["in_eclipse"], truth.IN_ECLIPSE)
     if faces:
         yield from _torque("Aerodynamic", "aerodynamic_torque_{}_Nm", truth.AERODYNAMIC_TORQUE)
+        yield on_the_body(truth.AERODYNAMIC_TORQUE, PASSIVE)
         yield from _torque("Solar", "solar_torque_{}_Nm", truth.SOLAR_TORQUE)
+        yield on_the_body(truth.SOLAR_TORQUE, PASSIVE)
 
 
 def _hold_watch(scenario: World) -> Parts:

@@ -1,24 +1,23 @@
 """Torques from outside."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 from attitude_control.framework.block import state
+from attitude_control.framework.parts import Part, terms_of
 from attitude_control.framework.settings import PeriodSetting, Setting
-from attitude_control.framework.signals import VECTOR
+from attitude_control.framework.signals import LIST, VECTOR
+from attitude_control.framework.task import Task
 from attitude_control.maths.rotations import quat, to_body
-from attitude_control.maths.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, sub, vec
+from attitude_control.maths.vectors import Mat3, Vec3, add, add_scaled, cross, matvec, put, sub, sum_of_threes, vec
+from plant_sim.bay import DRIVEN, PASSIVE
 from plant_sim.truth import (
-    AERODYNAMIC_TORQUE,
     ATTITUDE,
     BODY_TORQUE,
     DISTURBANCE_TORQUE,
     HELD_TORQUE,
     INERTIAL_TORQUE,
-    MAGNETIC_TORQUE,
-    RESIDUAL_TORQUE,
-    SOLAR_TORQUE,
-    THRUSTER_TORQUE,
     PlantBus,
     drives,
     senses,
@@ -69,11 +68,8 @@ class Disturbances(NamedTuple):
 
 class HeldTorqueBus(PlantBus):
     body_torque_Nm = senses(BODY_TORQUE, previous=True)
-    magnetic_torque_Nm = senses(MAGNETIC_TORQUE, optional=True, previous=True)
-    thruster_torque_Nm = senses(THRUSTER_TORQUE, optional=True, previous=True)
-    residual_torque_Nm = senses(RESIDUAL_TORQUE, optional=True, previous=True)
-    aerodynamic_torque_Nm = senses(AERODYNAMIC_TORQUE, optional=True, previous=True)
-    solar_torque_Nm = senses(SOLAR_TORQUE, optional=True, previous=True)
+    driven_Nm = senses(LIST, previous=True)  # bundles of vectors, both
+    passive_Nm = senses(LIST, previous=True)
     held_torque_Nm = drives(HELD_TORQUE)
     last_passive_Nm = state(VECTOR)
 
@@ -94,8 +90,14 @@ class HeldTorque(NamedTuple):
     def step(self, bus: HeldTorqueBus) -> None:
         outside = vec(bus.body_torque_Nm)
         if self.follows_attitude:
-            passive = add(vec(bus.residual_torque_Nm), add(vec(bus.aerodynamic_torque_Nm), vec(bus.solar_torque_Nm)))
+            passive = sum_of_threes(bus.passive_Nm)
             lead = 0.5 if bus.time_s > 1.5 * self.period_s else 0.0  # it takes two samples
             outside = add(outside, add_scaled(passive, lead, sub(passive, vec(bus.last_passive_Nm))))
             put(bus.last_passive_Nm, passive)
-        put(bus.held_torque_Nm, add(outside, add(vec(bus.magnetic_torque_Nm), vec(bus.thruster_torque_Nm))))
+        put(bus.held_torque_Nm, add(outside, sum_of_threes(bus.driven_Nm)))
+
+
+def held_torque(parts: Sequence[Part], step_s: float) -> Task:
+    driven, passive = terms_of(parts, DRIVEN), terms_of(parts, PASSIVE)
+    wires = [HeldTorqueBus.driven_Nm.to_all(driven), HeldTorqueBus.passive_Nm.to_all(passive)]
+    return Task("plant/held_torque", HeldTorque(period_s=step_s, follows_attitude=bool(passive)), wires=wires)

@@ -62,6 +62,6 @@ def delayed(parts: Sequence[Part], key: str, delay_s: float, timeline: Timeline)
     items = [Item(signal, place) for signal, shape in shapes.items() for place in range(math.prod(shape))]
     early = {signal: f"undelayed/{signal}" for signal in shapes}
     block = Delay(steps=steps, width=len(items), starts_blank=any(topic.may_be_nan for topic in of_kind(parts, Topic)))
-    wires = [DelayBus.sampled.to_all(Item(early[s], place) for s, place in items), DelayBus.delivered.to_all(items)]
+    wires = [DelayBus.sampled.to_all(Item(early[s], place) for s, place in items), DelayBus.delivered.to_whole(shapes)]
     yield from (model.renamed({}, early) if part is model else part for part in parts)
     yield Task(f"{model.address}_delay", block, wires=wires)

@@ -61,7 +61,7 @@ class CraftFrames:
     def __init__(self, simulation: Simulation, namespace: str) -> None:
         self._scenario, self._namespace = simulation.scenario, namespace
         wheels, boom = simulation.setup.model.hardware.wheels, simulation.scenario.spacecraft.boom
-        self._rotor_inertia_kgm2 = wheels.rotor_inertia_kgm2 if wheels else math.nan
+        self._rotor_inertia_kgm2 = wheels.rotor_inertia_kgm2.tolist() if wheels else []
         self._wheels = [
             Joint(name := WHEEL_JOINTS.format(n), BODY_FRAME, name, scale(_WHEEL_OFFSET, vec(axis)), vec(axis))
             for n, axis in enumerate(wheels.axes if wheels else (), 1)
@@ -81,8 +81,9 @@ class CraftFrames:
         """Move the joints to a row of telemetry. The plant keeps no wheel's angle, so it is summed from these rows."""
         elapsed_s = 0.0 if self._time_s is None else row["time_s"] - self._time_s
         self._time_s = row["time_s"]
-        for name in (joint.name for joint in self._wheels):
-            rate_radps = row[f"{name}_momentum_Nms"] / self._rotor_inertia_kgm2
+        for joint, inertia_kgm2 in zip(self._wheels, self._rotor_inertia_kgm2, strict=True):
+            name = joint.name
+            rate_radps = row[f"{name}_momentum_Nms"] / inertia_kgm2
             turn_rad = 0.5 * (self.rates_radps[name] + rate_radps) * elapsed_s
             self.angles_rad[name], self.rates_radps[name] = (self.angles_rad[name] + turn_rad) % math.tau, rate_radps
         for name in (joint.name for joint in self.joints[len(self._wheels) :]):

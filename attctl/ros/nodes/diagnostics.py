@@ -62,8 +62,8 @@ class Diagnoser:
             return finding
         if not wheels.powered[number - 1]:
             return WARN, "switched off"
-        speed_share = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps
-        torque_share = abs(row[f"wheel_{number}_torque_Nm"]) / wheels.max_torque_Nm
+        speed_share = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps[number - 1]
+        torque_share = abs(row[f"wheel_{number}_torque_Nm"]) / wheels.max_torque_Nm[number - 1]
         return (WARN, "saturated") if max(speed_share, torque_share) > 0.99 else (OK, "running")
 
     def _filter(self, row: Row) -> tuple[bytes, str]:

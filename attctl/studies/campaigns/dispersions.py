@@ -8,8 +8,7 @@ import numpy as np
 
 from attctl.assembly.simulation import Simulation, scenario_data
 from attctl.scenario.schema import Dispersion
-from attitude_control.actuators.gimbal import Gimbal
-from attitude_control.actuators.wheels import Wheels
+from attitude_control.actuators import actuator_kinds
 from attitude_control.config.problems import KeyProblem, suggestion
 from attitude_control.maths.rotations import from_euler, to_parent
 from attitude_control.maths.vectors import Array
@@ -185,7 +184,9 @@ class Dispersed:
 def _list_the_unit(data: dict[str, Any], key: str) -> None:
     """A dispersion may name a unit that has defaults, and that this law does without, as an inherited one can."""
     group, unit, *_ = [*key.split("."), ""]
-    optional: dict[str, Any] = {"wheels": Wheels, "gimbal": Gimbal} if group == "actuators" else {}
+    optional: dict[str, Any] = (
+        {kind: actuator_kinds()[kind].Keys for kind in ("wheels", "gimbal")} if group == "actuators" else {}
+    )
     if group == "sensors":
         optional = {name: kind.Keys for name, kind in sensor_kinds().items() if name != "gyro"}
     if unit in optional and unit not in data[group]:

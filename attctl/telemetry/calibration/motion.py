@@ -157,9 +157,9 @@ def fit_inertia(flown: Flown, bias_radps: Array) -> Fit:
     small, middle, large = np.linalg.eigvalsh(symmetric(values))
     if np.isnan(sigmas[:3]).all() or small <= 0.0 or large > small + middle:
         return Fit(INERTIA, "The data cannot show it: the craft and its wheels trade too little momentum.")
-    ratios = values[:3] / wheels.rotor_inertia_kgm2
+    ratios = values[:3] / wheels.rotor_inertia_kgm2[0]
     remark = (
-        f"Its moments are {', '.join(f'{ratio:.4g}' for ratio in ratios)} times a rotor's. The data shows only those "
+        f"Its moments are {', '.join(f'{ratio:.4g}' for ratio in ratios)} times the first rotor's. The data shows only those "
         "ratios, so the rotor's inertia is taken as given."
     )
     found = named([f"inertia_{pair}_kgm2" for pair in PAIRS], values, sigmas)

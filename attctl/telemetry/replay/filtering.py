@@ -84,7 +84,7 @@ class FilterReplay:
             warnings.append(
                 "There are neither wheel speeds nor a gyro, so the filter does not know what turns the craft."
             )
-        if flown.setup.model.hardware.max_dipole_Am2 and not torque_is_known:
+        if flown.setup.model.hardware.torquers and not torque_is_known:
             warnings.append(
                 "The craft has torquers, and the file has no dipole columns, so the filter lacks their torque."
             )
@@ -108,7 +108,11 @@ class FilterReplay:
         return replace(
             model,
             hardware=replace(
-                model.hardware, sensors=sheets, assumed=(), wheels=wheels, uneven=True, jitter_s=time.jitter_s
+                model.hardware,
+                sensors=sheets,
+                actuators=model.hardware.actuators | ({"wheels": wheels} if wheels else {}),
+                uneven=True,
+                jitter_s=time.jitter_s,
             ),
         )
 

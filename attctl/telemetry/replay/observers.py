@@ -99,7 +99,7 @@ def _warnings(flown: Flown, columns: dict[str, Array]) -> list[str]:
     if _RESIDUAL.name not in columns:
         return []
     warnings, model = [], flown.setup.model
-    if model.hardware.max_dipole_Am2 and "torque_z" not in flown.recorded.values:
+    if model.hardware.torquers and "torque_z" not in flown.recorded.values:
         warnings.append(
             "The craft has torquers, and the file has no magnetic_torque columns: their torque will look like yaw."
         )

@@ -13,7 +13,7 @@ from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, Signal, array
 from attitude_control.maths.rotations import Quat
 from attitude_control.maths.vectors import Array, Mat3, Vec3, add_scaled, dot, mat, matvec, put, vec
-from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS, WHEEL_SPEEDS
+from attitude_control.signals import DIPOLE_COMMAND, DIPOLE_SHORTFALL, EFFECTOR_TORQUE, THRUSTER_COMMANDS, WHEEL_SPEEDS
 
 # Where each three states begin. The field's error is in inertial axes, and the rest in the body's.
 TURN, RATE, TORQUE, GYRO_BIAS, FIELD_ERROR, FIELD_BIAS, OWN_DIPOLE, STATES = range(0, 22, 3)
@@ -108,6 +108,8 @@ class FilterBus(Bus):
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True, previous=True)
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
+    dipole_shortfall_Am2 = reads(DIPOLE_SHORTFALL, optional=True, previous=True, advisory=True)
+    effector_torque_Nm = reads(EFFECTOR_TORQUE, optional=True, previous=True)
     remedy = reads(REMEDY, optional=True, previous=True)
     position_estimate_m = writes(POSITION_ESTIMATE)
     attitude_estimate_xyzw = writes(QUATERNION_ESTIMATE)

@@ -115,8 +115,8 @@ def predict(tuning: Tuning, bus: FilterBus, guess: int, stride: Stride) -> Vec3:
     midway = multiply(q, quat_of_turn(scale(0.5 * step_s, before)))
     # Gravity's torque would claim to show a turn that is far too little known for its model to hold.
     vertical = to_body(midway, stride.vertical) if bus.whole_is_seen else ZERO
-    field, coils = to_body(midway, stride.field_T), vec(bus.dipole_command_Am2)
-    known = add(vec(bus.thruster_commands_Nm), cross(coils, field))
+    field, coils = to_body(midway, stride.field_T), add(vec(bus.dipole_command_Am2), vec(bus.dipole_shortfall_Am2))
+    known = add(add(vec(bus.thruster_commands_Nm), vec(bus.effector_torque_Nm)), cross(coils, field))
     torque = add(add(known, unknown_torque(x, field)), cross(vertical, matvec(craft.inertia_kgm2, vertical)))
     rate, turn = _free_motion(craft, before, stride, torque, step_s)
     modelled = sub(rate, before)

@@ -17,8 +17,8 @@ from attitude_control.estimation.mekf.layout import (
 from attitude_control.framework.block import Bus, reads, writes
 from attitude_control.framework.signals import LIST, MODE, array
 from attitude_control.maths.rotations import Quat, multiply, nadir_from_angles, quat, quat_of_angles, quat_of_turn
-from attitude_control.maths.vectors import ZERO, Vec3, add_scaled, dot, norm, put_three, scale, three, unit, vec
-from attitude_control.signals import DIPOLE_COMMAND
+from attitude_control.maths.vectors import ZERO, Vec3, add, add_scaled, dot, norm, put_three, scale, three, unit, vec
+from attitude_control.signals import DIPOLE_COMMAND, DIPOLE_SHORTFALL
 
 AS_IT_IS, FROM_ROLL_AND_PITCH, FROM_TANGENTS = range(3)
 _COUPLING_ERROR = 0.2
@@ -124,6 +124,7 @@ class DirectionSource(NamedTuple):
 class FieldBus(SourceBus):
     model_field_T = reads(MODEL_FIELD)
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
+    dipole_shortfall_Am2 = reads(DIPOLE_SHORTFALL, optional=True, previous=True, advisory=True)
 
 
 class FieldSource(NamedTuple):
@@ -138,7 +139,7 @@ class FieldSource(NamedTuple):
 
     def step(self, bus: FieldBus) -> None:
         if _arrives(self.timing, bus, norm(vec(bus.reading)) > 0.0):
-            own = scale(self.coupling_TpAm2, vec(bus.dipole_command_Am2))
+            own = scale(self.coupling_TpAm2, add(vec(bus.dipole_command_Am2), vec(bus.dipole_shortfall_Am2)))
             put_three(bus.observation, MEASURED, add_scaled(vec(bus.reading), -1.0, own))
             put_three(bus.observation, EXPECTED, vec(bus.model_field_T))
             bus.observation[ADDED_VARIANCE] = _COUPLING_ERROR * _COUPLING_ERROR * dot(own, own)

@@ -54,7 +54,7 @@ def _states(block: Any) -> int:
 class CheckBus(Bus):
     observations = reads(LIST)  # a bundle
     healths = reads(LIST, previous=True)  # a bundle of each source's state
-    accused = reads(LIST)  # a bundle: 1 for each source that has jumped or grown rough
+    accused = reads(LIST, optional=True)  # a bundle: 1 for each source that has jumped or grown rough
     attitude_estimate_xyzw = reads(QUATERNION_ESTIMATE)
     attitude_sigma_rad = reads(ATTITUDE_SIGMA)
     body_rate_estimate_radps = reads(BODY_RATE_ESTIMATE)

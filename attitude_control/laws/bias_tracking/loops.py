@@ -107,7 +107,7 @@ def _momentum_control(model: FlightModel, given: MomentumControl, period: Period
         )
     field, wires = model_field(model, in_orbit_axes=True), [ModelFieldBus.model_field_T.to(FIELD_IN_ORBIT_AXES)]
     yield Task("feedforward/field", field, every=period.ticks, wires=wires, exogenous=True)
-    by_torquers = MagneticMomentumControl(gain_per_s=gain_per_s, max_dipole_Am2=model.hardware.max_dipole_Am2)
+    by_torquers = MagneticMomentumControl(gain_per_s=gain_per_s, rods=model.dipole_reach)
     yield Task("feedforward/momentum", by_torquers, every=period.ticks)
 
 

@@ -8,6 +8,7 @@ from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import VECTOR, Signal
 from attitude_control.laws.bias_tracking.decoupling import ORBIT_AXES
 from attitude_control.maths.vectors import cross, limited, mat, put, scale, vec, weigh_rows
+from attitude_control.onboard import Reach
 from attitude_control.signals import DIPOLE_COMMAND, EXCESS_MOMENTUM, UNLOADING_TORQUE
 
 FIELD_IN_ORBIT_AXES = Signal("field_in_orbit_axes_T", VECTOR, "By the onboard model.")
@@ -31,11 +32,11 @@ class MagneticMomentumControl(NamedTuple):
     """
 
     gain_per_s: GainSetting
-    max_dipole_Am2: float
+    rods: Reach
 
     def step(self, bus: MagneticBus) -> None:
         field = weigh_rows(mat(bus.orbit_axes), vec(bus.field_in_orbit_axes_T))
-        dipole = unloading_dipole(vec(bus.excess_momentum_Nms), field, self.gain_per_s, self.max_dipole_Am2)
+        dipole = unloading_dipole(vec(bus.excess_momentum_Nms), field, self.gain_per_s, self.rods)
         put(bus.dipole_command_Am2, dipole)
         put(bus.unloading_torque_Nm, cross(dipole, field))
 

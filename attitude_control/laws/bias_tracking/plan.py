@@ -58,5 +58,5 @@ def design_of(model: FlightModel, settings: Settings) -> Design:
 
 
 def slew_limits(model: FlightModel, plan: Design) -> SlewLimits:
-    by_wheels = 0.1 * model.wheels.max_torque_Nm / model.largest_moment_kgm2
+    by_wheels = 0.1 * model.wheels.weakest_Nm / model.largest_moment_kgm2
     return SlewLimits(max_acceleration_radps2=min(by_wheels, 0.5 * plan.yaw_rate_radps**2))

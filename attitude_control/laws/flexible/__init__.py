@@ -93,7 +93,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
     slow = Caution(f"Sampling takes damping from {subject}; a period of {advised_s:.2g} s is safer.")
 
     on_wheels = settings.actuator == "wheels"
-    max_torque_Nm = (model.wheels if on_wheels else model.thrusters).max_torque_Nm
+    max_torque_Nm = model.wheels.weakest_Nm if on_wheels else model.thrusters.max_torque_Nm
     limits = SlewLimits(
         least_s=LEAST_SLEW_RAD / min(corners),
         max_acceleration_radps2=SLEW_TORQUE_SHARE * max_torque_Nm / model.largest_moment_kgm2,

@@ -92,7 +92,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
     period = control_period(model, settings, MAX_BANDWIDTH_TIMES_PERIOD / bandwidth, f"a {bandwidth:g} rad/s loop")
     entry_limits = SlewLimits(
         least_s=ENTRY_RAD / bandwidth,
-        max_acceleration_radps2=ENTRY_TORQUE_SHARE * model.wheels.max_torque_Nm / model.largest_moment_kgm2,
+        max_acceleration_radps2=ENTRY_TORQUE_SHARE * model.wheels.weakest_Nm / model.largest_moment_kgm2,
     )
     return Program(
         parts=[
@@ -172,7 +172,7 @@ def _compensators(model: FlightModel, settings: Settings, period: Period) -> Par
             kd_Nmsprad=given.kd_Nmsprad[axis] if given.kd_Nmsprad else kd,
             ki_Nmpradps=ki if given.form == "pid" else 0.0,
             error_limit_rad=math.radians(given.error_limit_deg),
-            torque_limit_Nm=given.torque_limit_Nm or model.wheels.max_torque_Nm / 1.5,
+            torque_limit_Nm=given.torque_limit_Nm or model.wheels.weakest_Nm / 1.5,
             lag_fraction=lag_fraction(period.seconds, lag_s),
             differentiate=name != "yaw" or settings.yaw_rate == "differentiated",
         )

@@ -113,10 +113,10 @@ def build(model: FlightModel, settings: Settings) -> Program:
     unloading = [UNLOADING_TORQUE] if settings.unloading else []
     entry_limits = SlewLimits(
         least_s=ENTRY_RAD / wn,
-        max_rate_radps=ENTRY_TORQUE_SHARE * model.wheels.max_torque_Nm / momentum,
-        max_acceleration_radps2=ENTRY_TORQUE_SHARE * model.wheels.max_torque_Nm / model.largest_moment_kgm2,
+        max_rate_radps=ENTRY_TORQUE_SHARE * model.wheels.weakest_Nm / momentum,
+        max_acceleration_radps2=ENTRY_TORQUE_SHARE * model.wheels.weakest_Nm / model.largest_moment_kgm2,
     )
-    largest_step_rad = min(LARGEST_STEP_RAD, 2.0 * model.wheels.max_torque_Nm / (momentum * wn))  # at half the torque
+    largest_step_rad = min(LARGEST_STEP_RAD, 2.0 * model.wheels.weakest_Nm / (momentum * wn))  # at half the torque
     return Program(
         parts=[
             *set_point(settings, period, STEP, largest_step_rad, entry_limits, [ROLL_MEASURED, PITCH_MEASURED]),

@@ -149,7 +149,7 @@ def agility(model: FlightModel, settings: Settings) -> Agility:
     if settings.slew.least_s:
         raise KeyProblem("control.slew.least_s", "this law's slews take a rate and an acceleration, and no least time")
     wheels, given = model.wheels, settings.slew
-    torque_Nm = wheels.max_torque_Nm / wheels.leverage
+    torque_Nm = wheels.together(wheels.max_torque_Nm)
     rates_degps = [given.max_rate_degps or USUAL_SLEW_DEGPS]
     if not given.max_rate_degps and model.has(star_tracker.Sheet):
         rates_degps.append(SENSOR_RATE_SHARE * (model.sensor(star_tracker.Sheet).max_rate_degps or math.inf))
@@ -159,7 +159,7 @@ def agility(model: FlightModel, settings: Settings) -> Agility:
     return Agility(
         inertia_kgm2=mat(model.inertia_kgm2),
         momentum_axes_kgm2=wheels.momentum_axes_kgm2,
-        momentum_Nms=MOMENTUM_SHARE * wheels.max_speed_radps * wheels.rotor_inertia_kgm2 / wheels.leverage,
+        momentum_Nms=wheels.together(MOMENTUM_SHARE * wheels.max_speed_radps * wheels.rotor_inertia_kgm2),
         gyroscopic_Nm=GYROSCOPIC_SHARE * torque_Nm,
         rate_radps=math.radians(min(rates_degps)),
         acceleration_radps2=min(acceleration, math.radians(given.max_acceleration_degps2 or math.inf)),

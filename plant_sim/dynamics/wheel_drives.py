@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from attitude_control.framework.block import per, reads, state
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import SCALAR
-from attitude_control.maths.vectors import clip
+from attitude_control.maths.vectors import Array, clip
 from attitude_control.signals import MOTOR_COMMANDS
 from plant_sim.truth import (
     MOTOR_TORQUES,
@@ -39,9 +39,9 @@ class WheelDrives(NamedTuple):
     """
 
     period_s: PeriodSetting
-    rotor_inertia_kgm2: float
-    max_torque_Nm: float
-    max_speed_radps: float
+    torque_per_speed_Nms: Array  # each rotor's inertia over the period
+    max_torque_Nm: Array
+    max_speed_radps: Array
     overspeed_radps: float  # reported, and not enforced
     powered: tuple[float, ...]  # 1 or 0 for each wheel
     strength: tuple[float, ...]
@@ -53,13 +53,14 @@ class WheelDrives(NamedTuple):
         bus.wheels_saturated_s = bus.saturated_periods * self.period_s
         bus.wheels_overspeed_s = bus.overspeed_periods * self.period_s
         saturated = overspeed = False
-        torque_per_speed = self.rotor_inertia_kgm2 / self.period_s
         for i in range(len(self.powered)):
-            torque = clip(bus.motor_commands_Nm[i], self.max_torque_Nm) * self.powered[i]
-            saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm
+            torque = clip(bus.motor_commands_Nm[i], self.max_torque_Nm[i]) * self.powered[i]
+            saturated = saturated or abs(torque) > _AT_LIMIT * self.max_torque_Nm[i]
             torque *= self.strength[i] * (1.0 - self.failed[i]) * (1.0 - self.weakened[i])
             speed = bus.true_wheel_speeds_radps[i]
-            headroom = torque_per_speed * max(0.0, self.max_speed_radps - (speed if torque > 0.0 else -speed))
+            headroom = self.torque_per_speed_Nms[i] * max(
+                0.0, self.max_speed_radps[i] - (speed if torque > 0.0 else -speed)
+            )
             saturated = saturated or abs(torque) > headroom
             overspeed = overspeed or abs(speed) > self.overspeed_radps
             bus.motor_torques_Nm[i] = clip(torque, headroom)

@@ -2,10 +2,15 @@
 
 from typing import Annotated, NamedTuple
 
+from attitude_control.actuators.gimbal import COLUMNS, Keys
 from attitude_control.framework.block import reads
+from attitude_control.framework.faults import Fault
+from attitude_control.framework.parts import Panel, Parts, record
 from attitude_control.framework.settings import Setting
+from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import clip
 from attitude_control.signals import GIMBAL_COMMANDS
+from plant_sim.bay import Bay
 from plant_sim.truth import GIMBAL_TORQUE, PlantBus, drives
 
 
@@ -29,3 +34,14 @@ class GimbalTorquers(NamedTuple):
         limit = 0.0 if self.dead else self.max_torque_Nm
         for axis in range(2):
             bus.gimbal_torque_Nm[axis] = clip(self.strength * bus.gimbal_commands_Nm[axis], limit)
+
+
+def fit(given: Keys, bay: Bay) -> Parts:
+    if given.max_torque_Nm is None:
+        return  # no law drives it, so nothing has sized it
+    torquers = GimbalTorquers(max_torque_Nm=given.max_torque_Nm, strength=given.strength)
+    period = bay.timeline.period("actuators.gimbal.period_s", given.period_s)
+    yield Task(address := "gimbal_boom/torquers", torquers, every=period.ticks)
+    yield Fault("gimbal", "dead", address, "dead")
+    yield from record(COLUMNS, GIMBAL_TORQUE)
+    yield Panel(52, "Gimbal torque", "N m", COLUMNS)

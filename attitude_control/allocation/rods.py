@@ -1,0 +1,62 @@
+"""From the dipole wanted to a dipole for each magnetorquer."""
+
+from typing import Annotated, NamedTuple
+
+from attitude_control.allocation import bounded
+from attitude_control.framework.block import Bus, out_of_line, per, reads, state, writes
+from attitude_control.framework.settings import Setting
+from attitude_control.framework.signals import LIST, Signal
+from attitude_control.maths.vectors import ZERO, Array, add_scaled, cross, dot, put, sub, vec
+from attitude_control.onboard import Reach
+from attitude_control.signals import DIPOLE_COMMAND, DIPOLE_SHORTFALL, FIELD_MEASURED
+
+ROD_COMMANDS = Signal("torquer_commands_Am2", LIST, "Each magnetorquer's dipole.")
+_AT_LIMIT = 1.0 - 1e-9  # a dipole that a law scaled to the limit may round to just over it
+
+
+class RodsBus(Bus):
+    dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True)
+    field_measured_T = reads(FIELD_MEASURED, optional=True)
+    torquer_commands_Am2 = writes(ROD_COMMANDS, per("in_use"))
+    dipole_shortfall_Am2 = writes(DIPOLE_SHORTFALL)
+    table = state(LIST, lambda block: (len(block.in_use), bounded.COLUMNS))
+
+
+class RodAllocation(NamedTuple):
+    """Dipoles = pinv(W) m, where the rods can make m. Where they cannot, they come nearest to its torque, m × B.
+
+    A dipole along the field gives no torque, so two rods can often do the work of three.
+
+    Source: ours.
+    Valid: for rods that do not magnetise each other. With no reading of the field, they come nearest to m itself.
+    """
+
+    axes: Array
+    reach: Reach
+    spans_all: bool
+    in_use: Annotated[tuple[float, ...], Setting("1 for each magnetorquer that may be commanded.", 0.0, 1.0)]
+
+    def step(self, bus: RodsBus) -> None:
+        wanted, fits = vec(bus.dipole_command_Am2), self.spans_all
+        for i in range(len(self.in_use)):
+            dipole, limit = dot(vec(self.reach.shares[i]), wanted), self.in_use[i] * self.reach.limits[i]
+            bus.torquer_commands_Am2[i] = dipole
+            fits = fits and _AT_LIMIT * abs(dipole) <= limit
+        put(bus.dipole_shortfall_Am2, ZERO)
+        if not fits:
+            _come_nearest(self, bus)
+
+
+@out_of_line
+def _come_nearest(rods: RodAllocation, bus: RodsBus) -> None:
+    table, wanted, field = bus.table, vec(bus.dipole_command_Am2), vec(bus.field_measured_T)
+    is_known, made = dot(field, field) > 0.0, ZERO
+    for i in range(len(table)):
+        axis, limit = vec(rods.axes[i]), rods.in_use[i] * rods.reach.limits[i]
+        put(table[i], cross(axis, field) if is_known else axis)
+        table[i, bounded.LOW], table[i, bounded.HIGH] = -limit, limit
+    bounded.allocate(table, cross(wanted, field) if is_known else wanted)
+    for i in range(len(table)):
+        bus.torquer_commands_Am2[i] = table[i, bounded.COMMAND]
+        made = add_scaled(made, table[i, bounded.COMMAND], vec(rods.axes[i]))
+    put(bus.dipole_shortfall_Am2, sub(made, wanted))
