@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from attctl.loading import load
     from attctl.plugins.blocks import block
     from attctl.runs.api import Result, run
+    from attctl.runs.checkpoints import Checkpoint, checkpoint
     from attctl.runs.flight import Flight
     from attctl.studies.campaigns.study import Campaign, campaign
     from attctl.studies.comparison.report import Comparison
@@ -28,6 +29,8 @@ _HOMES = {
     "Comparison": "attctl.studies.comparison.report",
     "Estimate": "attctl.telemetry.replay.estimation",
     "Flight": "attctl.runs.flight",
+    "Checkpoint": "attctl.runs.checkpoints",
+    "checkpoint": "attctl.runs.checkpoints",
     "InputError": "attctl.errors",
     "Result": "attctl.runs.api",
     "Setting": "attitude_control.framework.settings",
@@ -47,6 +50,7 @@ __all__ = [
     "Analysis",
     "Calibration",
     "Campaign",
+    "Checkpoint",
     "Comparison",
     "Estimate",
     "Flight",
@@ -59,6 +63,7 @@ __all__ = [
     "block",
     "calibrate",
     "campaign",
+    "checkpoint",
     "compare",
     "estimate",
     "load",

@@ -1,7 +1,7 @@
 """The onboard parameters. They are all that the flight software knows of its spacecraft."""
 
 import functools
-from collections.abc import Collection, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,18 +10,19 @@ import numpy as np
 from attitude_control.astro.ephemeris import Ephemeris
 from attitude_control.astro.frames import orbit_frame
 from attitude_control.astro.geomagnetism import Dipole, FieldError, FieldModel, field_along
-from attitude_control.config.fields import Device
-from attitude_control.framework.signals import Signal
+from attitude_control.config.fields import Sensor
+from attitude_control.framework.signals import Shape, Signal
 from attitude_control.framework.table import Sampler
 from attitude_control.framework.timeline import Period, Timeline
 from attitude_control.maths.rotations import Quat
 from attitude_control.maths.structures import BoomMasses, Modes
 from attitude_control.maths.vectors import ZERO, Array, Vec3
+from attitude_control.sensor import SensorUnit
 
 # A direction in which the wheels give less than this share of their torque counts as out of reach.
 LEAST_AUTHORITY = 0.01
 
-Sheet = TypeVar("Sheet", bound=Device)
+Sheet = TypeVar("Sheet", bound=Sensor)
 
 
 class Reach(NamedTuple):
@@ -122,12 +123,13 @@ class Boom(NamedTuple):
 class Hardware:
     """Data sheets: limits and noise, but no unit's own bias, drift or strength."""
 
-    sensors: Mapping[type[Device], Device] = field(default_factory=dict)
-    assumed: Collection[type[Device]] = ()  # sensors that the scenario did not list
+    sensors: Sequence[SensorUnit[Any]] = ()
     actuators: dict[str, Any] = field(default_factory=dict)  # by kind, what its ``sheet`` gives
     uneven: bool = False  # readings come at any step, and are NaN between; a period is then only the usual one
     jitter_s: float = 0.0  # of their times
     noisy: bool = True  # false where the sensors are known to give clean readings
+    from_outside: bool = False  # the readings come from drivers, so that any may be missing
+    lost_share: float = 0.0  # of those, that the link to them may lose
 
     @property
     def wheels(self) -> WheelSet | None:
@@ -144,6 +146,15 @@ class Hardware:
     @property
     def effectors(self) -> list[Effectors]:
         return [sheet for sheet in self.actuators.values() if isinstance(sheet, Effectors)]
+
+    def with_sensors(self, units: Sequence[SensorUnit[Any]]) -> "Hardware":
+        """Each is told whether a selector stands between it and the laws."""
+        kinds = [unit.kind for unit in units]
+
+        def is_selected(unit: SensorUnit[Any]) -> bool:
+            return kinds.count(unit.kind) > 1 or (self.from_outside and unit.IS_WATCHED and not unit.MAY_BE_BLANK)
+
+        return replace(self, sensors=[replace(unit, is_selected=is_selected(unit)) for unit in units])
 
 
 @dataclass(frozen=True)
@@ -196,15 +207,30 @@ class FlightModel:
         rods = self.hardware.torquers
         return rods.reach if rods else Reach(np.zeros((0, 3)), np.zeros(0))
 
+    @property
+    def raw_shapes(self) -> dict[str, Shape]:
+        """Of the readings that the flight program takes, one unit's after another's."""
+        signals = [signal for unit in self.hardware.sensors for signal in unit.raw]
+        return {s.name: (len(self.wheels.axes),) if s.kind.shape is None else s.kind.shape for s in signals}
+
     def for_mode(self, starts: bool) -> "FlightModel":
         """The scenario's initial momentum speaks for the first mode only."""
         return self if starts else replace(self, stated_momentum_Nms=None)
 
-    def has(self, sheet: type[Device]) -> bool:
-        return sheet in self.hardware.sensors
+    def units(self, sheet: type[Sheet]) -> list[SensorUnit[Sheet]]:
+        return [unit for unit in self.hardware.sensors if type(unit.sheet) is sheet]
+
+    def of_kind(self, kind: str) -> list[SensorUnit[Any]]:
+        return [unit for unit in self.hardware.sensors if unit.kind == kind]
+
+    def unit(self, name: str) -> SensorUnit[Any]:
+        return next(unit for unit in self.hardware.sensors if unit.name == name)
+
+    def has(self, sheet: type[Sensor]) -> bool:
+        return bool(self.units(sheet))
 
     def sensor(self, sheet: type[Sheet]) -> Sheet:
-        found = self.hardware.sensors.get(sheet)
-        if not isinstance(found, sheet):
+        """The data sheet of the first unit of a kind."""
+        if not self.has(sheet):
             raise LookupError(f"a law that uses {sheet.__module__} must list it in its needs")
-        return found
+        return self.units(sheet)[0].sheet

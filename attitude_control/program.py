@@ -1,9 +1,10 @@
-"""The flight software: each mode's blocks, the arbiter if there are several, and the blocks that they share."""
+"""The flight program, from onboard parameters alone. Every runner flies this one."""
 
 import contextlib
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,25 +14,39 @@ from attitude_control.allocation.keys import Asked, SharedKeys, agreed
 from attitude_control.allocation.unloader import Unloader, is_served, unloader
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.attitude_filter import Filter, FilterKeys, attitude_filter
-from attitude_control.estimation.calibration import with_calibrations
+from attitude_control.estimation.conditioning import conditioning
+from attitude_control.estimation.navigation import navigation
+from attitude_control.fdir.bank.tuning import cross_check
+from attitude_control.fdir.selection import selection, spare_flag
 from attitude_control.fdir.sensor_monitors import sensor_health
-from attitude_control.framework.parts import Caution, Derived, Panel, Part, Parts, of_kind, record, written_signals, xyz
+from attitude_control.framework.parts import (
+    Caution,
+    Column,
+    Panel,
+    Part,
+    Parts,
+    Watched,
+    of_kind,
+    record,
+    written_signals,
+    xyz,
+)
 from attitude_control.framework.task import Task
+from attitude_control.framework.timeline import Period
 from attitude_control.law import Demands, Needs, Program
 from attitude_control.maths.vectors import Array
-from attitude_control.modes.arbiter import CONTROL_TORQUE, THRUSTER_DEMAND, WHEEL_DEMAND
-from attitude_control.modes.arbitration import arbitrated
-from attitude_control.modes.manager import MANAGERS_SIGNALS
+from attitude_control.modes.arbitration import UNLOADING_DIPOLE, WANTED, joined
+from attitude_control.modes.keys import Transition
+from attitude_control.modes.manager import MANAGERS_SIGNALS, manager_parts
 from attitude_control.modes.mode import Mode
 from attitude_control.modes.scope import Scope
 from attitude_control.onboard import FlightModel
+from attitude_control.sensor import SensorUnit
 from attitude_control.signals import (
+    DIPOLE_COMMAND,
     EXCESS_MOMENTUM,
     GIMBAL_COMMANDS,
-    KNOWN_TORQUE,
     THRUSTER_COMMANDS,
-    TOPICS,
-    TORQUES,
 )
 
 
@@ -44,70 +59,109 @@ class LoopBreak(NamedTuple):
     sense: Array
 
 
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """What the flight software is to do."""
+
+    modes: Sequence[Mode]
+    needs: Sequence[Needs]  # of each
+    start: int = 0
+    transitions: Sequence[Transition] | None = None  # None where there is one law, and so no mode manager
+    shared: SharedKeys = field(default_factory=SharedKeys)
+    filter: FilterKeys | None = None
+
+
 @dataclass(frozen=True)
 class Software:
-    parts: Sequence[Part]
+    sensing: Mapping[str, Sequence[Part]]  # by unit: from its raw readings to those that the laws read
+    control: Sequence[Part]
     programs: Sequence[Program]  # a mode each
     shared: SharedKeys
     filter: Filter | None
+    managing: Sequence[Part] = ()
+
+    @property
+    def parts(self) -> list[Part]:
+        return [*(part for parts in self.sensing.values() for part in parts), *self.control, *self.managing]
 
 
+# It may put a user's blocks in place of a mode's own. It is given the mode, its parts, and the parts that feed them.
 Swap = Callable[[Mode, Sequence[Part], Sequence[Part]], Sequence[Part]]
 
 
-def build_software(
+def flight_program(
     model: FlightModel,
-    modes: Sequence[Mode],
-    needs: Sequence[Needs],
-    start: int,
-    given: SharedKeys,
-    filter_keys: FilterKeys | None,
-    readings: Collection[str],
+    plan: Plan,
     swap: Swap = lambda _, parts, __: parts,
+    truths: Callable[[Software], Collection[str]] = lambda _: (),
 ) -> Software:
-    """``readings`` are the sensors' signals. ``swap`` may put a user's blocks in place of a mode's own."""
+    """It reads each unit's ``raw`` signals, and writes those of its ``Drive`` parts. ``truths`` only words an error."""
     programs = []
-    for index, mode in enumerate(modes):
+    for index, mode in enumerate(plan.modes):
         with mode.blamed():
-            programs.append(mode.law.build(model.for_mode(starts=index == start), mode.settings))
-    shared = agreed(given, {mode.key: program.requests for mode, program in zip(modes, programs, strict=True)})
-    unloading = _unloading(model, modes, needs, programs, shared)
-    estimator = attitude_filter(model, filter_keys, needs, start) if filter_keys else None
-    estimates = estimator.parts if estimator else []
-
-    if len(modes) == 1:
-        demands = programs[0].demands
-        wheel_demands, thruster_demands = demands.wheels, [*demands.thrusters, *unloading.thrust]
-        parts = list(_alone(swap(modes[0], [*programs[0].parts, *unloading.parts], estimates), unloading))
-    else:
-        wheel_demands = [WHEEL_DEMAND] if any(program.demands.wheels for program in programs) else []
-        thruster_demands = [THRUSTER_DEMAND] if unloading.thrust or any(p.demands.thrusters for p in programs) else []
-        scopes = [
-            Scope(
-                index=index,
-                mode=mode,
-                program=replace(program, parts=swap(mode, program.parts, estimates)),
-                frame_rate_radps=0.0 if need.holds_inertial else -model.orbit.rate_radps,
-                given=[*readings, *written_signals(estimates), *MANAGERS_SIGNALS],
-            )
-            for index, (mode, program, need) in enumerate(zip(modes, programs, needs, strict=True))
-        ]
-        parts = [*arbitrated(scopes, unloading, model.timeline.step_s), *record(_WANTED, CONTROL_TORQUE)]
-
-    written = written_signals(parts)  # a plugin may leave a demand out
-    asked = Asked(
-        shared, *([d for d in each if d.name in written] for each in (wheel_demands, thruster_demands)), written
-    )
-    parts += [part for kind in model.hardware.actuators for part in actuator_kinds()[kind].parts(model, asked)]
-    if wheel_demands or thruster_demands:
-        parts.append(Panel(50, "Torque wanted on the body", "N m", _WANTED))
-    for mode, program in zip(modes, programs, strict=True):
-        parts += [Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution)]
-    watches = sensor_health(model, estimator.units if estimator else [], {*readings, *written_signals(parts)})
-    return Software(with_calibrations(model, [*estimates, *parts, *watches]), programs, shared, estimator)
+            programs.append(mode.law.build(model.for_mode(starts=index == plan.start), mode.settings))
+    shared = agreed(plan.shared, {mode.key: each.requests for mode, each in zip(plan.modes, programs, strict=True)})
+    sensing = {unit.name: list(_sensing(model, unit, shared)) for unit in model.hardware.sensors}
+    estimator = attitude_filter(model, plan.filter, plan.needs, plan.start, spare_flag) if plan.filter else None
+    estimates = list(estimator.parts) if estimator else []
+    if estimator and plan.filter and plan.filter.cross_check:
+        estimates += cross_check(model, estimator)
+    feeding = [*(part for parts in sensing.values() for part in parts), *estimates]
+    parts = list(_control(model, plan, programs, shared, feeding, swap))
+    parts = [*estimates, *parts, *sensor_health(model, estimator.units if estimator else [], written_signals(parts))]
+    parts += navigation(model, of_kind([*feeding, *parts], Task))
+    software = Software(sensing, parts, programs, shared, estimator)
+    return replace(software, managing=list(_managing(model, plan, software, truths)))
 
 
-_WANTED = xyz("control_torque_{}_Nm")
+def _sensing(model: FlightModel, unit: SensorUnit[Any], shared: SharedKeys) -> Parts:
+    yield from unit.parts(model)
+    yield from conditioning(unit)
+    if unit is (units := model.of_kind(unit.kind))[0]:
+        yield from selection(model, units)
+        yield from unit.common_parts(model, shared)
+
+
+def _control(
+    model: FlightModel, plan: Plan, programs: Sequence[Program], shared: SharedKeys, feeding: Sequence[Part], swap: Swap
+) -> Parts:
+    """From the modes to the actuators' commands."""
+    unloading, is_alone = _unloading(model, plan.modes, plan.needs, programs, shared), len(programs) == 1
+    readings = [signal.name for unit in model.hardware.sensors for signal in unit.raw]
+    scopes = [
+        Scope(
+            index=index,
+            mode=mode,
+            program=replace(each, parts=swap(mode, [*each.parts, *(unloading.parts if is_alone else ())], feeding)),
+            frame_rate_radps=0.0 if need.holds_inertial else -model.orbit.rate_radps,
+            given=[*readings, *written_signals(feeding), *MANAGERS_SIGNALS],
+            is_alone=is_alone,
+        )
+        for index, (mode, each, need) in enumerate(zip(plan.modes, programs, plan.needs, strict=True))
+    ]
+    parts, wheels, thrusters = joined(scopes, unloading, model.timeline.step_s)
+    yield from parts
+    for kind in model.hardware.actuators:
+        yield from actuator_kinds()[kind].parts(model, Asked(shared, wheels, thrusters, written_signals(parts)))
+    if DIPOLE_COMMAND.name in written_signals(parts):
+        yield from record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
+    if wheels or thrusters:
+        yield Panel(50, "Torque wanted on the body", "N m", WANTED)
+    for mode, program in zip(plan.modes, programs, strict=True):
+        yield from (Caution(mode.labelled(caution.text)) for caution in of_kind(program.parts, Caution))
+
+
+def _managing(
+    model: FlightModel, plan: Plan, software: Software, truths: Callable[[Software], Collection[str]]
+) -> Parts:
+    if plan.transitions is None:
+        return
+    # The mode changes only when every mode's controllers are due, so that none leaves a gap.
+    ticks = math.lcm(*(program.period.ticks for program in software.programs if program.period))
+    names, period = [mode.name for mode in plan.modes], Period(ticks * model.timeline.step_s, ticks)
+    columns = list({column.name: column for column in of_kind(software.parts, Column)}.values())
+    units = of_kind(software.parts, Watched)
+    yield from manager_parts(names, plan.start, plan.transitions, period, columns, lambda: truths(software), units)
 
 
 def _unloading(
@@ -124,21 +178,7 @@ def _unloading(
     asker = next((mode for mode in modes if getattr(mode.settings, "unloading", None) is shared.unloading), None)
     asks_the_mode = any(EXCESS_MOMENTUM.name in written_signals(program.parts) for program in served)
     with asker.blamed() if asker else contextlib.nullcontext():
-        return unloader(model, shared.unloading, asks_the_mode)
-
-
-def _alone(parts: Sequence[Part], unloading: Unloader) -> Parts:
-    """One mode has no need of an arbiter: its signals go straight to the shared blocks."""
-    known = {KNOWN_TORQUE.name: unloading.torque.name} if unloading.told else {}
-    for part in parts:
-        if isinstance(part, Task) and KNOWN_TORQUE.name in part.inputs:
-            yield part.renamed(known, {})
-        elif not isinstance(part, Caution):
-            yield part
-    yield from TOPICS
-    written = written_signals(parts)
-    if torques := [torque.name for torque in TORQUES if torque.name in written]:
-        yield Derived(_WANTED, torques, lambda rows: np.sum([rows[torque] for torque in torques], axis=0))
+        return unloader(model, shared.unloading, asks_the_mode, DIPOLE_COMMAND if len(modes) == 1 else UNLOADING_DIPOLE)
 
 
 def loop_breaks(model: FlightModel, demands: Demands, shared: SharedKeys) -> list[LoopBreak]:

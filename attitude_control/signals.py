@@ -47,6 +47,7 @@ EXCESS_MOMENTUM = Signal("excess_momentum_Nms", VECTOR, "Momentum that a law wou
 MOTOR_COMMANDS = Signal("motor_commands_Nm", LIST, "Each motor's torque on its rotor.")
 THRUSTER_COMMANDS = Signal("thruster_commands_Nm", VECTOR, "The thrusters' torque about each axis.")
 DIPOLE_COMMAND = Signal("dipole_command_Am2", VECTOR, "The dipole that the magnetorquers are to make together.")
+ROD_COMMANDS = Signal("torquer_commands_Am2", LIST, "Each magnetorquer's dipole.")
 GIMBAL_COMMANDS = Signal("gimbal_commands_Nm", PAIR, "Torque on the boom, in roll and pitch.")
 
 # What the shared blocks report back to the laws

@@ -23,7 +23,7 @@ def senses(truth: Truth[Value] | Kind[Value], *, optional: bool = False, previou
     return Input(Use.INPUT, truth, optional=optional, previous=previous)
 
 
-def drives(truth: Truth[Value], size: Size | None = None) -> Output[Value]:
+def drives(truth: Truth[Value] | Kind[Value], size: Size | None = None) -> Output[Value]:
     return Output(Use.OUTPUT, truth, size)
 
 
@@ -71,6 +71,8 @@ SOLAR_TORQUE = Truth("solar_torque_Nm", VECTOR, "On the plates.")
 DIPOLE = Truth("dipole_Am2", VECTOR, "That the torquers make.")
 MAGNETIC_TORQUE = Truth("magnetic_torque_Nm", VECTOR, "On the torquers.")
 THRUSTER_TORQUE = Truth("thruster_torque_Nm", VECTOR, "From the thrusters.")
+
+IN_BODY_AXES = (RATE, VELOCITY_IN_BODY, FIELD, SUN, DIPOLE)  # the vectors that a sensor may read, which turn with it
 THRUSTER_IMPULSE = Truth("thruster_impulse_Nms", VECTOR, "Spent so far, with firings of both signs added.")
 GIMBAL_TORQUE = Truth("gimbal_torque_Nm", PAIR, "On the boom, in roll and pitch.")
 HELD_TORQUE = Truth("held_torque_Nm", VECTOR, "The sum of all that stay fixed in the body over a step.")

@@ -14,7 +14,6 @@ from attctl.scenario.layers import Layers
 from attitude_control.framework.parts import xyz
 from attitude_control.framework.signals import MODE
 from attitude_control.onboard import Rods
-from attitude_control.sensors import sun
 
 DETUMBLED_DEGPS = 0.5
 
@@ -27,7 +26,9 @@ def filtered_stability(layers: Layers, simulation: Simulation) -> tuple[Findings
         direct = changed_layers(layers, {f"{mode.key}.attitude_from": "sensor", "control.filter": None})
         found, margins = stability(direct, simulation_from(direct))
     found.left_out.append("poles and margins through the attitude filter, whose gains vary")
-    needs_only_the_sun = estimator and simulation.setup.needs[0].sun_axis and sun.NODE in estimator.nodes
+    needs_only_the_sun = (
+        estimator and simulation.setup.needs[0].sun_axis and any(s.unit.kind == "sun" for s in estimator.sources)
+    )
     if estimator and estimator.blindness and not needs_only_the_sun:
         found.faults.append(f"The attitude is not observable: {estimator.blindness}.")
     return found, margins

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attctl.analysis.trial import LOST_DEG, Trial
+from attctl.scenario.hardware import kind_of
 from attitude_control.actuators.wheels import sheet
+from attitude_control.config.fields import axes_of
 from attitude_control.framework.signals import MODE
 from attitude_control.laws.common.bias import BiasSettings
 from attitude_control.maths.rotations import to_body
@@ -104,12 +106,16 @@ def losses_from_view(trial: Trial) -> Iterator[str]:
     attitude: Any = tuple(columns[f"q_{part}"] for part in "xyzw")
     position = np.array([columns[f"position_{axis}_m"] for axis in "xyz"])
     for key, given in setup.outfit.sensors.items():
-        needing = [index for index, needs in enumerate(setup.needs) if key in needs.sensors]
+        needing = [index for index, needs in enumerate(setup.needs) if kind_of(key, given) in needs.sensors]
+        axes = axes_of(given.mounting) if given.mounting else np.eye(3)
         with np.errstate(all="ignore"):
             if isinstance(given, star.Keys):
-                target, cosines = "star", -to_body(attitude, given.direction)[1]
+                target, cosines = "star", -axes[1] @ to_body(attitude, given.direction)
             elif isinstance(given, earth.Keys):
-                target, cosines = "Earth", -to_body(attitude, tuple(position / np.linalg.norm(position, axis=0)))[2]
+                target, cosines = (
+                    "Earth",
+                    -axes[2] @ to_body(attitude, tuple(position / np.linalg.norm(position, axis=0))),
+                )
             else:
                 continue
             off_deg = np.degrees(np.arccos(np.clip(cosines, -1.0, 1.0)))

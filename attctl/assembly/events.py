@@ -1,7 +1,8 @@
 """Events, as changes to blocks' settings."""
 
+import functools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -90,31 +91,48 @@ def _edited(value: Any, span: _Span) -> Any:
     return (*value[: span.index], span.value, *value[span.index + 1 :])
 
 
-def changes_for(graph: Graph, offered: Iterable[Action], events: list[Event]) -> list[Change]:
-    """Where events overlap on a setting, the one that began last holds while it lasts."""
-    actions = {action.name: action for action in (*offered, _set_parameter(graph))}
-    by_target: dict[tuple[str, str], list[_Span]] = {}
-    for number, event in enumerate(events):
-        try:
-            for target, span in _spans(graph, actions, event):
-                by_target.setdefault(target, []).append(span)
-        except KeyProblem as problem:
-            raise KeyProblem([f"events.{number}.{key}" for key in problem.keys], str(problem)) from None
+Spans = dict[tuple[str, str], list[_Span]]  # by address and setting
 
-    changes = []
-    for (address, setting), spans in by_target.items():
-        instance = graph.tasks[graph.positions[address]].block
-        waiting = sorted(spans, key=lambda span: span.start)[::-1]
-        active: list[_Span] = []
-        for tick in sorted({span.start for span in spans} | {int(span.end) for span in spans if span.end < math.inf}):
-            while waiting and waiting[-1].start == tick:
-                begun = waiting.pop()
-                # Forget what the new span hides for good, so that long lists of events stay quick.
-                active = [span for span in active if span.end > begun.end or begun.index not in (None, span.index)]
-                active.append(begun)
-            active = [span for span in active if span.end > tick]
-            value = getattr(instance, setting)
-            for span in active:
-                value = _edited(value, span)
-            changes.append(Change(tick, address, setting, checked_value(instance, setting, value)))
-    return sorted(changes, key=lambda change: change.tick)
+
+def _still_in_force(active: Sequence[_Span], begun: _Span) -> list[_Span]:
+    """Leaves out what the new span hides for good, so that long lists of events stay quick."""
+    return [*(span for span in active if span.end > begun.end or begun.index not in (None, span.index)), begun]
+
+
+class Timetable:
+    """Where events overlap on a setting, the one that began last holds while it lasts."""
+
+    def __init__(self, graph: Graph, offered: Iterable[Action]) -> None:
+        self._graph, self._actions = graph, {action.name: action for action in (*offered, _set_parameter(graph))}
+        self.spans: Spans = {}
+
+    def add(self, event: Event, key: str = "") -> None:
+        """An event that is refused changes nothing."""
+        try:
+            spans = _spans(self._graph, self._actions, event)
+        except KeyProblem as problem:
+            raise KeyProblem([f"{key}.{each}".lstrip(".") for each in problem.keys], str(problem)) from None
+        for target, span in spans:
+            self.spans.setdefault(target, []).append(span)
+
+    def forget_before(self, tick: int) -> None:
+        """Drop the spans that have no more effect, once the changes before this tick have been made."""
+        for target, spans in self.spans.items():
+            begun: list[_Span] = []
+            for span in sorted((span for span in spans if span.start < tick <= span.end), key=lambda span: span.start):
+                begun = _still_in_force(begun, span)
+            self.spans[target] = [*begun, *(span for span in spans if span.start >= tick)]
+
+    def changes(self, from_tick: int = 0) -> list[Change]:
+        changes = []
+        for (address, setting), spans in self.spans.items():
+            instance = self._graph.tasks[self._graph.positions[address]].block
+            waiting = sorted(spans, key=lambda span: span.start)[::-1]
+            active: list[_Span] = []
+            for tick in sorted({span.start for span in spans} | {int(s.end) for s in spans if s.end < math.inf}):
+                while waiting and waiting[-1].start == tick:
+                    active = _still_in_force(active, waiting.pop())
+                active = [span for span in active if span.end > tick]
+                value = functools.reduce(_edited, active, getattr(instance, setting))
+                changes.append(Change(tick, address, setting, checked_value(instance, setting, value)))
+        return sorted((change for change in changes if change.tick >= from_tick), key=lambda change: change.tick)

@@ -1,23 +1,27 @@
 """Fills in the ``FlightModel``: the scenario's craft, with ``control.model`` laid over it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from attctl.assembly.outfit import Outfit
 from attctl.scenario.control import ModelKeys
+from attctl.scenario.hardware import kind_of
 from attctl.scenario.orbit import onboard_orbit
 from attctl.scenario.schema import Scenario
 from attctl.scenario.validate import validated
 from attitude_control.actuators import actuator_kinds
 from attitude_control.astro.ephemeris import Ephemeris
 from attitude_control.astro.geomagnetism import FieldError, FieldModel, check_igrf_span
-from attitude_control.config.fields import Device, for_each, unit_rows
+from attitude_control.config.fields import Sensor, for_each, unit_rows
 from attitude_control.config.problems import KeyProblem, suggestion
 from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.vectors import ZERO, vec
 from attitude_control.onboard import Boom, FlightModel, Hardware, WheelSet
+from attitude_control.sensor import Form, SensorUnit
 from attitude_control.sensors import sensor_kinds
 from plant_sim import keys as plant_keys
 from plant_sim.dynamics.builder import masses_of, modes_of
@@ -74,21 +78,43 @@ def untold(scenario: Scenario, told: ModelKeys) -> ModelKeys:
     return ModelKeys.model_construct(modes=modes)
 
 
-def _sheets(outfit: Outfit, told: ModelKeys, timeline: Timeline) -> dict[type[Device], Device]:
-    for key, given in (told.sensors or {}).items():
-        if key not in outfit.sensors:
-            raise KeyProblem(f"control.model.sensors.{key}", f"no such sensor. {suggestion(key, outfit.sensors)}")
-        if "period_s" in given:
-            raise KeyProblem(f"control.model.sensors.{key}.period_s", "the flight side always knows a sensor's period")
-    sheets = {}
-    for key, keys in outfit.sensors.items():
-        sheet = sensor_kinds()[key].Sheet
-        values = {name: getattr(keys, name) for name in sheet.model_fields} | (told.sensors or {}).get(key, {})
-        values["period_s"] = timeline.period(f"sensors.{key}.period_s", keys.period_s).seconds
-        sheets[sheet] = validated(sheet, values, f"control.model.sensors.{key}")
-        if "delay_s" in (told.sensors or {}).get(key, {}) and values["delay_s"]:
-            delay_steps(f"control.model.sensors.{key}.delay_s", values["delay_s"], timeline)
-    return sheets
+def lacking_for(kind: str, scenario: Scenario, outfit: Outfit) -> str:
+    """The key of the part that a sensor measures, if the craft has none."""
+    if kind == "encoders" and scenario.spacecraft.boom is None:
+        return "spacecraft.boom"
+    return "actuators.wheels" if kind == "tachometers" and "wheels" not in outfit.actuators else ""
+
+
+def _unit(name: str, keys: Sensor, believed: Mapping[str, Any], timeline: Timeline) -> SensorUnit[Any]:
+    kind, key = sensor_kinds()[kind_of(name, keys)], f"control.model.sensors.{name}"
+    if known := next((each for each in ("period_s", "type", "standby") if each in believed), None):
+        raise KeyProblem(f"{key}.{known}", f"the flight side always knows a sensor's {known.removesuffix('_s')}")
+    period = timeline.period(f"sensors.{name}.period_s", keys.period_s)
+    values = {each: getattr(keys, each) for each in kind.Sheet.model_fields} | {**believed, "period_s": period.seconds}
+    sheet = validated(kind.Sheet, values, key)
+    if believed.get("delay_s"):
+        delay_steps(f"{key}.delay_s", sheet.delay_s, timeline)
+    if kind.Unit.FORM is Form.FIXED and (keys.mounting or sheet.mounting):
+        raise KeyProblem(
+            f"{f'sensors.{name}' if keys.mounting else key}.mounting", "this kind has no axes of its own to turn"
+        )
+    return kind.Unit(name=name, sheet=sheet, period=period)
+
+
+def _units(scenario: Scenario, outfit: Outfit, told: ModelKeys, timeline: Timeline) -> list[SensorUnit[Any]]:
+    believed = told.sensors or {}
+    for name in believed:
+        if name not in outfit.sensors:
+            raise KeyProblem(f"control.model.sensors.{name}", f"no such sensor. {suggestion(name, outfit.sensors)}")
+    units, columns = [], set[str]()
+    for name, keys in outfit.sensors.items():
+        unit = _unit(name, keys, believed.get(name, {}), timeline)
+        # Where two kinds give the same angle, the one that a law needs keeps the plain name.
+        shares = unit.is_plain and not columns.isdisjoint(unit.COLUMNS)
+        columns.update(unit.COLUMNS if unit.is_plain and not shares else ())
+        if not lacking_for(unit.kind, scenario, outfit):
+            units.append(replace(unit, is_assumed=f"sensors.{name}" in outfit.assumed, shares_columns=shares))
+    return units
 
 
 def _wheels(true: WheelSet, told: ModelKeys) -> WheelSet:
@@ -107,9 +133,9 @@ def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys) -> Hardware
     actuators = {kind: actuator_kinds()[kind].sheet(keys, timeline) for kind, keys in outfit.actuators.items()}
     if "wheels" in actuators:
         actuators["wheels"] = _wheels(actuators["wheels"], told)
-    return Hardware(
-        sensors=_sheets(outfit, told, timeline),
-        assumed=[sensor_kinds()[key].Sheet for key in outfit.sensors if f"sensors.{key}" in outfit.assumed],
+    hardware = Hardware(
+        sensors=_units(scenario, outfit, told, timeline),
         actuators=actuators,
         noisy=scenario.noise,
     )
+    return hardware.with_sensors(hardware.sensors)

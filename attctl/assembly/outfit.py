@@ -7,7 +7,7 @@ from typing import Any
 from attctl.scenario import hardware
 from attctl.scenario.schema import Scenario
 from attitude_control.actuators import actuator_kinds
-from attitude_control.config.fields import Device, Section
+from attitude_control.config.fields import Section, Sensor
 from attitude_control.config.problems import KeyProblem
 from attitude_control.law import Needs, WheelNeed
 from attitude_control.sensors import sensor_kinds
@@ -15,12 +15,16 @@ from attitude_control.sensors import sensor_kinds
 
 @dataclass(frozen=True)
 class Outfit:
-    sensors: Mapping[str, Device]  # those that a law needs come first
+    sensors: Mapping[str, Sensor]  # by name; the kinds that a law needs come first
     actuators: Mapping[str, Any]  # the keys of each kind that is fitted
     assumed: Mapping[str, Any]  # by dotted key
 
+    @property
+    def sensor_kinds(self) -> set[str]:
+        return {hardware.kind_of(*unit) for unit in self.sensors.items()}
+
     def applied_to(self, scenario: Scenario) -> Scenario:
-        sensors = hardware.Sensors.model_construct(None, **self.sensors)
+        sensors = hardware.in_order_of_kind(self.sensors)
         actuators = scenario.actuators.model_copy(update=self.actuators)
         return scenario.model_copy(update={"sensors": sensors, "actuators": actuators, "assumed": self.assumed})
 
@@ -64,11 +68,12 @@ def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], usual: WheelNeed)
     if torques := [need.gimbal_torque_Nm for need in needs if need.gimbal_torque_Nm]:
         fill("gimbal", given.get("gimbal") or actuator_kinds()["gimbal"].Keys(), {"max_torque_Nm": max(torques)})
 
-    listed = {name: keys for name, keys in scenario.sensors if keys is not None}
-    sensors = {}
+    listed = scenario.sensors
+    sensors: dict[str, Sensor] = {}
     for name in [*(name for need in needs for name in need.sensors), *(["tachometers"] if "wheels" in sized else [])]:
-        sensors[name] = listed.get(name) or sensor_kinds()[name].Keys()
-        if name not in listed:
+        sensors |= (units := {unit: keys for unit, keys in listed.items() if hardware.kind_of(unit, keys) == name})
+        if not units:
+            sensors[name] = sensor_kinds()[name].Keys()
             assumed[f"sensors.{name}"] = sensors[name].model_dump(exclude_none=True)
     fitted = {kind: keys for kind in actuator_kinds() if (keys := (given | sized).get(kind))}
     outfit = Outfit(sensors | listed, fitted, assumed)

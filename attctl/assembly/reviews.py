@@ -123,9 +123,7 @@ def _steady_load_Nm(setup: Setup, command_rad: Vec3) -> list[float]:
 
 
 def _check_star(setup: Setup) -> None:
-    given = setup.outfit.sensors["star"]
-    if not isinstance(given, star.Keys):
-        raise TypeError(given)
+    given = next(keys for keys in setup.outfit.sensors.values() if isinstance(keys, star.Keys))
     if -dot(given.direction, setup.orbit.first_axes[1]) < math.cos(math.radians(given.field_of_view_deg)):
         inclination, node = setup.orbit.plane_deg
         raise KeyProblem(

@@ -2,102 +2,90 @@
 
 import importlib
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
 
-import numpy as np
-
-from attctl.assembly.outfit import Outfit
-from attctl.scenario.schema import Scenario
-from attitude_control.framework.parts import (
-    Caution,
-    Column,
-    Condition,
-    Derived,
-    Part,
-    Parts,
-    Watched,
-    of_kind,
-    written_signals,
-)
+from attctl.assembly.onboard import lacking_for
+from attctl.assembly.setup import Setup
+from attctl.scenario.hardware import kind_of
+from attitude_control.config.problems import KeyProblem
+from attitude_control.fdir.selection import NODE as SELECTOR
+from attitude_control.framework.faults import Fault
+from attitude_control.framework.parts import Caution, Column, Derived, Part, Parts, of_kind, written_signals
+from attitude_control.framework.task import Task
 from attitude_control.framework.topics import Topic
-from attitude_control.onboard import FlightModel
+from attitude_control.program import Software
 from attitude_control.sensors import sensor_kinds
-from plant_sim.environment.orbit import Orbit
-from plant_sim.sensors.delay import delayed
-from plant_sim.sensors.mounting import Mounting
+from plant_sim.sensors.fitting import Fitting
+
+# Nodes that a graph may have without a task of the run's on them, and names that stand for several units.
+_RESERVED = (
+    *("plant", "drivers", "recorder", "monitor", "robot_state_publisher", "rviz", "rqt", "faults", "diagnostics"),
+    *("wheels", "torquers", "thrusters", "gimbal", "orbit", "inertial", "spacecraft", "body", "tf", "clock"),
+)
 
 
-@dataclass(frozen=True)
-class FittedSensor:
-    key: str
-    node: str
-    parts: Sequence[Part]
-
-    @property
-    def columns(self) -> list[str]:
-        """Those of its readings."""
-        counters = {condition.column for condition in of_kind(self.parts, Condition)}
-        counters |= {f"{each.unit}_health" for each in of_kind(self.parts, Watched)}
-        return [column.name for column in of_kind(self.parts, Column) if column.name not in counters]
-
-
-def fit_sensors(
-    scenario: Scenario, outfit: Outfit, orbit: Orbit, model: FlightModel, holds_inertial: Sequence[bool]
-) -> list[FittedSensor]:
-    """The model is for the blocks that condition a sensor's readings, which are flight code."""
-    fitted: list[FittedSensor] = []
-    for key, keys in outfit.sensors.items():
-        if lacking_for(key, scenario, outfit):
-            continue
-        kind, period = sensor_kinds()[key], model.timeline.period(f"sensors.{key}.period_s", keys.period_s)
-        mounting = Mounting(
-            unit=key,
-            period=period,
+def sensor_models(setup: Setup) -> Parts:
+    scenario, model = setup.scenario, setup.model
+    for unit in model.hardware.sensors:
+        keys = setup.outfit.sensors[unit.name]
+        fitting = Fitting(
+            unit=unit,
+            keys=keys,
+            timeline=model.timeline,
             seed=scenario.seed,
             noisy=scenario.noise,
-            orbit=orbit,
+            orbit=setup.orbit,
             wheels=len(model.wheels.axes) if model.hardware.wheels else 0,
-            holds_inertial=holds_inertial,
+            holds_inertial=[needs.holds_inertial for needs in setup.needs],
         )
-        parts = [*importlib.import_module(f"plant_sim.sensors.{key}").fit(keys, mounting), *kind.parts(model, period)]
-        if delay_s := getattr(keys, "delay_s", None):
-            parts = list(delayed(parts, f"sensors.{key}.delay_s", delay_s, model.timeline))
-        sensor = FittedSensor(key, kind.NODE, parts)
-        if set(sensor.columns) & {name for other in fitted for name in other.columns}:
-            sensor = replace(sensor, parts=[_prefixed(part, sensor) for part in parts])
-        fitted.append(replace(sensor, parts=[*sensor.parts, *_loss_of_reading(sensor)]))
-    return fitted
+        yield from importlib.import_module(f"plant_sim.sensors.{unit.kind}").fit(keys, fitting)
 
 
-def _loss_of_reading(sensor: FittedSensor) -> Parts:
-    """For a sensor that can give no reading, and does not count that itself."""
-    if any(topic.may_be_nan for topic in of_kind(sensor.parts, Topic)) and not of_kind(sensor.parts, Condition):
-        (signal, _), name = of_kind(sensor.parts, Column)[0].item, f"{sensor.node}_lost"
-        yield Derived([name], [signal], lambda rows: np.isnan(rows[signal].reshape(len(rows), -1)[:, 0]))
-        yield Condition(name, f"The {sensor.node.replace('_', ' ')} had no reading", is_flag=True)
+def _names_in(part: Part) -> list[tuple[str, str, object]]:
+    """What it names, the name, and what tells it from the same part in another mode."""
+    if isinstance(part, Column):
+        return [("column", part.name, part.item)]
+    if isinstance(part, Derived):
+        return [("column", name, tuple(part.signals)) for name in part.names]
+    if isinstance(part, Topic):
+        return [("topic", part.name, tuple(part.fields))]
+    if isinstance(part, Task):
+        return [("block", part.address, id(part)), *(("signal", signal, id(part)) for signal in part.outputs)]
+    return [("unit", part.unit, part.address.partition("/")[0])] if isinstance(part, Fault) else []
 
 
-def _prefixed(part: Part, sensor: FittedSensor) -> Part:
-    """Where two sensors give the same angle, the one that a law needs keeps the plain name."""
-    if isinstance(part, Column) and part.name in sensor.columns:
-        return replace(part, name=f"{sensor.node}_{part.name}")
-    return part
+def check_unit_names(setup: Setup, parts: Sequence[Part], own: Sequence[Part]) -> None:
+    """Refuse a name that would clash. ``own`` are the parts that belong to the sensors."""
+    named = [unit for unit in setup.model.hardware.sensors if not unit.is_plain]
+    if not named:
+        return
+    owners: dict[tuple[str, str], set[object]] = {}
+    for part in parts:
+        for what, name, owner in _names_in(part):
+            owners.setdefault((what, name), set()).add(owner)
+    mine = set(map(id, own))
+    others = {task.node for task in of_kind(parts, Task) if id(task) not in mine and not task.watches}
+    others |= {kind.Unit.NODE for kind in sensor_kinds().values()} | {"calibration", SELECTOR}
+    others |= {topic.name.partition("/")[0] for topic in of_kind(parts, Topic) if id(topic) not in mine}
+    for unit in named:
+        clashes = [
+            f"the {what} {name}"
+            for (what, name), found in owners.items()
+            if len(found) > 1
+            and any(piece == unit.name or piece.startswith(f"{unit.name}_") for piece in name.split("/"))
+        ]
+        if unit.name in (*_RESERVED, *others, *setup.control.names):
+            clashes.insert(0, "a node, a frame, a topic or a mode that has it already")
+        if clashes:
+            raise KeyProblem(f"sensors.{unit.name}", f"this name would clash with {clashes[0]}; give the unit another")
 
 
-def lacking_for(key: str, scenario: Scenario, outfit: Outfit) -> str:
-    """The key of the part that a sensor measures, if the craft has none."""
-    if key == "encoders" and scenario.spacecraft.boom is None:
-        return "spacecraft.boom"
-    return "actuators.wheels" if key == "tachometers" and "wheels" not in outfit.actuators else ""
-
-
-def sensor_cautions(
-    scenario: Scenario, outfit: Outfit, fitted: Sequence[FittedSensor], read: Collection[str]
-) -> Iterator[Caution]:
+def sensor_cautions(setup: Setup, software: Software, read: Collection[str]) -> Iterator[Caution]:
     """``read`` holds the signals that the laws, the shared blocks and the transitions use."""
-    for key in outfit.sensors:
-        if lacking := lacking_for(key, scenario, outfit):
-            yield Caution(f"sensors.{key} is left out: the craft has no {lacking} for it to measure.")
-    for sensor in fitted:
-        if f"sensors.{sensor.key}" not in outfit.assumed and written_signals(sensor.parts).isdisjoint(read):
-            yield Caution(f"sensors.{sensor.key} is fitted and recorded, but no flight block reads it.")
+    for name, keys in setup.outfit.sensors.items():
+        if lacking := lacking_for(kind_of(name, keys), setup.scenario, setup.outfit):
+            yield Caution(f"sensors.{name} is left out: the craft has no {lacking} for it to measure.")
+    for unit in setup.model.hardware.sensors:
+        kin = [part for each in setup.model.of_kind(unit.kind) for part in software.sensing[each.name]]
+        given = written_signals(kin) | {signal.name for signal in unit.raw}
+        if not unit.is_assumed and given.isdisjoint(read):
+            yield Caution(f"sensors.{unit.name} is fitted and recorded, but no flight block reads it.")

@@ -11,19 +11,23 @@ import numpy as np
 from attctl.assembly.onboard import data_sheets, flight_model, untold
 from attctl.assembly.outfit import Outfit, check_needs, leaves_sizes_open, resolve_outfit
 from attctl.scenario.control import Control, control_of
+from attctl.scenario.hardware import kind_of, sensors_of
 from attctl.scenario.orbit import orbit_of, with_tle_lines
 from attctl.scenario.schema import Scenario
+from attctl.scenario.telemetry_keys import streams_of
 from attctl.scenario.validate import validated
 from attitude_control.allocation.keys import unloading_needs
 from attitude_control.config.fields import unit_rows
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.attitude_filter import FilterKeys, names_filter_column
-from attitude_control.estimation.sources import FILTERED_SENSORS
 from attitude_control.framework.timeline import MAX_STEPS, Timeline
 from attitude_control.framework.topics import AXES
 from attitude_control.law import Needs, usual_wheels
 from attitude_control.maths.vectors import ZERO
 from attitude_control.onboard import LEAST_AUTHORITY, FlightModel, reach_of
+from attitude_control.program import Plan
+from attitude_control.sensor import Form
+from attitude_control.sensors import sensor_kinds
 from plant_sim.environment.orbit import Orbit
 
 MAX_ROWS = 20_000_000
@@ -54,9 +58,24 @@ class Setup:
             *(r.signal for r in self.scenario.requirements),
         ]
         # Only an attitude estimate can tell these from ones that are blinded.
-        lost = any({"sun", "star_tracker"} & {*(each.when.lost or ())} for each in self.control.transitions)
+        blindable = {
+            unit.name for unit in self.model.hardware.sensors if unit.FORM in (Form.DIRECTION, Form.QUATERNION)
+        }
+        lost = any(blindable & {*(each.when.lost or ())} for each in self.control.transitions)
         wanted = lost or any(need.filtered for need in self.needs) or any(map(names_filter_column, read))
         return self.control.filter or (FilterKeys() if wanted else None)
+
+    @property
+    def plan(self) -> Plan:
+        control = self.control
+        return Plan(
+            modes=control.modes,
+            needs=self.needs,
+            start=control.start,
+            transitions=control.transitions if control.managed else None,
+            shared=control.shared,
+            filter=self.filter_keys,
+        )
 
     @functools.cached_property
     def true_model(self) -> FlightModel:
@@ -125,7 +144,7 @@ def _check_wheels(control: Control, model: FlightModel, needs: Sequence[Needs]) 
 def set_up(data: Mapping[str, Any]) -> Setup:
     data = with_tle_lines(data)
     control = control_of(data.get("control", {}))
-    scenario = validated(Scenario, {**data, "control": control.section})
+    scenario = validated(Scenario, {**data, "control": control.section, "sensors": sensors_of(data.get("sensors", {}))})
     orbit = orbit_of(scenario)
     record_every = _record_every(scenario, orbit)
     model, indices = flight_model(scenario, control.model, orbit), range(len(control.modes))
@@ -138,10 +157,11 @@ def set_up(data: Mapping[str, Any]) -> Setup:
     if control.shared.unloading:
         sizing = [*sizing, unloading_needs(Needs(), control.shared.unloading)]
         check_needs(scenario, sizing[-1])
-    listed = [key for key in FILTERED_SENSORS if getattr(scenario.sensors, key)]
+    listed = [unit for unit in scenario.sensors.items() if sensor_kinds()[kind_of(*unit)].Unit.RANK is not None]
     if any(need.filtered for need in needs) and not listed:
         sizing = [*sizing, Needs(sensors=["star_tracker"])]
     outfit = resolve_outfit(scenario, sizing, usual_wheels(true))
     model = replace(model, hardware=data_sheets(scenario, outfit, control.model))
     _check_wheels(control, model, needs)
+    streams_of(scenario.telemetry, model.hardware.sensors)
     return Setup(scenario, control, orbit, outfit, model, needs, record_every)

@@ -1,17 +1,16 @@
 """From a scenario's name or file to a graph that is ready to run."""
 
 import functools
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from attctl.assembly.columns import Columns
-from attctl.assembly.events import changes_for
+from attctl.assembly.events import Timetable
 from attctl.assembly.failures import fault_controls
 from attctl.assembly.plant import plant_parts
 from attctl.assembly.reviews import Review, review
-from attctl.assembly.sensors import FittedSensor, fit_sensors, sensor_cautions
+from attctl.assembly.sensors import check_unit_names, sensor_cautions, sensor_models
 from attctl.assembly.setup import Setup, set_up
 from attctl.assembly.start import first_state
 from attctl.assembly.truth_columns import error_columns, estimate_errors
@@ -23,8 +22,6 @@ from attctl.scenario.schema import Scenario
 from attctl.scenario.yaml_text import dump_yaml
 from attitude_control.config.fields import Section
 from attitude_control.config.problems import KeyProblem, suggestion
-from attitude_control.estimation.navigation import ephemeris_tasks, orbit_report
-from attitude_control.estimation.star_catalogue import with_star_catalogue
 from attitude_control.framework.block import Role, WiringError
 from attitude_control.framework.graph import Graph
 from attitude_control.framework.parts import (
@@ -32,19 +29,14 @@ from attitude_control.framework.parts import (
     Caution,
     Column,
     Part,
-    Parts,
-    Watched,
     of_kind,
     recorded_signals,
-    written_signals,
 )
 from attitude_control.framework.task import Task
-from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import Topic
 from attitude_control.maths.vectors import Array
 from attitude_control.modes.keys import mode_index, unreached
-from attitude_control.modes.manager import manager_parts
-from attitude_control.program import Software, build_software
+from attitude_control.program import Software, flight_program
 
 
 @dataclass(frozen=True)
@@ -52,12 +44,12 @@ class Simulation:
     """One run's graph, with what is needed to read its results. It cannot be run twice."""
 
     setup: Setup
-    sensors: Sequence[FittedSensor]
     software: Software
     reviews: Sequence[Review]  # of each mode
     parts: Sequence[Part]
     columns: Columns
     graph: Graph
+    timetable: Timetable
     plugins: Sequence[Plugin]
     warnings: list[str]
 
@@ -101,15 +93,8 @@ def flight_columns(parts: Sequence[Part]) -> list[Column]:
     return [column for column in Columns(parts).plain if column.item.signal in flight]
 
 
-def _manager(setup: Setup, software: Software, others: Sequence[Part]) -> Parts:
+def _unreached_modes(setup: Setup) -> Iterator[Caution]:
     control = setup.control
-    columns, watched = Columns(others), flight_columns(others)
-    # The mode changes only when every mode's controllers are due, so that none leaves a gap.
-    ticks = math.lcm(*(program.period.ticks for program in software.programs if program.period))
-    period = Period(ticks * setup.scenario.step_s, ticks)
-    yield from manager_parts(
-        control.names, control.start, control.transitions, period, watched, columns.names, of_kind(others, Watched)
-    )
     commanded = [str((event.model_extra or {}).get("to")) for event in setup.scenario.events if event.do == "mode"]
     for name in unreached(control.names, [control.names[control.start], *commanded], control.transitions):
         yield Caution(f"No transition or event leads to mode {name}, so only a live command can enter it.")
@@ -130,51 +115,60 @@ def _check_requirements(setup: Setup, names: Sequence[str]) -> None:
 def _read_signals(setup: Setup, software: Software, columns: Columns) -> set[str]:
     tested = {transition.when.signal for transition in setup.control.transitions}
     tested |= {f"{unit}_health" for transition in setup.control.transitions for unit in transition.when.lost or ()}
-    by_blocks = {signal for task in of_kind(software.parts, Task) if not task.watches for signal in task.inputs}
+    by_blocks = {signal for task in of_kind(software.control, Task) if not task.watches for signal in task.inputs}
     return by_blocks | {column.item.signal for column in columns.plain if column.name in tested}
 
 
-def _simulation(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
-    scenario, control, model, outfit = setup.scenario, setup.control, setup.model, setup.outfit
-    holds_inertial = [needs.holds_inertial for needs in setup.needs]
-    first = first_state(scenario, setup.orbit, setup.needs[control.start], model)
-    craft = list(plant_parts(scenario, outfit, setup.orbit, first))
-    sensors = fit_sensors(scenario, outfit, setup.orbit, model, holds_inertial)
-    sensing = [part for sensor in sensors for part in sensor.parts]
+def software_for(
+    setup: Setup,
+    plugins: Sequence[Plugin],
+    outside: Sequence[Part],
+    truths: Callable[[Software], Collection[str]] = lambda _: (),
+) -> Software:
+    """``outside`` is whatever gives it its readings."""
+    swap = functools.partial(with_plugins, plugins, of_kind(outside, Task), setup.scenario.step_s)
+    return flight_program(setup.model, setup.plan, swap, truths)
 
-    swap = functools.partial(with_plugins, plugins, of_kind([*craft, *sensing], Task), scenario.step_s)
-    readings = written_signals(sensing)
-    software = build_software(
-        model, control.modes, setup.needs, control.start, control.shared, setup.filter_keys, readings, swap
-    )
-    parts = [*craft, *with_star_catalogue(sensing, software.shared), *software.parts]
-    parts += list(orbit_report()) if model.orbit_is_stated else []
-    parts += list(ephemeris_tasks(model, of_kind(parts, Task)))
-    parts = [*error_columns(parts, setup.needs, software.programs, setup.orbit), *parts, *estimate_errors(parts)]
-    if control.managed:
-        parts += list(_manager(setup, software, parts))
-    parts += list(fault_controls(parts))
-    columns = Columns(parts)
+
+def assembled(setup: Setup, plugins: Sequence[Plugin], software: Software, parts: Sequence[Part]) -> Simulation:
+    """With no events yet."""
+    modes, columns = setup.control.modes, Columns(parts)
     try:
-        graph = Graph(of_kind(parts, Task), model.timeline, of_kind(parts, Topic), recorded_signals(parts))
+        graph = Graph(of_kind(parts, Task), setup.model.timeline, of_kind(parts, Topic), recorded_signals(parts))
     except WiringError as error:
-        raise KeyProblem(
-            [f"{mode.key}.{key}" for mode in control.modes for key in ("law", "nodes")], str(error)
-        ) from None
-    graph.changes = changes_for(graph, of_kind(parts, Action), scenario.events)
-    _check_requirements(setup, columns.names)
-    check_plugin_blocks(graph, control.modes, recorded_signals(parts))
-
+        raise KeyProblem([f"{mode.key}.{key}" for mode in modes for key in ("law", "nodes")], str(error)) from None
+    check_plugin_blocks(graph, modes, recorded_signals(parts))
     reviews = [review(setup, index, program.demands) for index, program in enumerate(software.programs)]
     cautions = [
-        *sensor_cautions(scenario, outfit, sensors, _read_signals(setup, software, columns)),
-        *of_kind([*orbit_cautions(scenario), *parts], Caution),
+        *sensor_cautions(setup, software, _read_signals(setup, software, columns)),
+        *of_kind([*orbit_cautions(setup.scenario), *parts], Caution),
+        *(_unreached_modes(setup) if setup.control.managed else ()),
     ]
     warnings = [caution.text for caution in cautions]
-    warnings += [
-        mode.labelled(text) for mode, found in zip(control.modes, reviews, strict=True) for text in found.warnings
-    ]
-    return Simulation(setup, sensors, software, reviews, parts, columns, graph, plugins, warnings)
+    warnings += [mode.labelled(text) for mode, found in zip(modes, reviews, strict=True) for text in found.warnings]
+    timetable = Timetable(graph, of_kind(parts, Action))
+    return Simulation(setup, software, reviews, parts, columns, graph, timetable, plugins, warnings)
+
+
+def simulation_of(setup: Setup, plugins: Sequence[Plugin]) -> Simulation:
+    scenario, sensors = setup.scenario, list(sensor_models(setup))
+    first = first_state(scenario, setup.orbit, setup.needs[setup.control.start], setup.model)
+    plant = [*plant_parts(scenario, setup.outfit, setup.orbit, first, sensors), *sensors]
+
+    def with_truth(software: Software) -> list[Part]:
+        parts = [*plant, *replace(software, managing=()).parts]
+        errors = error_columns(parts, setup.needs, software.programs, setup.orbit)
+        return [*errors, *parts, *estimate_errors(parts), *software.managing]
+
+    software = software_for(setup, plugins, plant, lambda software: Columns(with_truth(software)).names)
+    parts = with_truth(software)
+    check_unit_names(setup, parts, [*sensors, *(part for own in software.sensing.values() for part in own)])
+    simulation = assembled(setup, plugins, software, [*parts, *fault_controls(parts)])
+    for number, event in enumerate(scenario.events):
+        simulation.timetable.add(event, f"events.{number}")
+    simulation.graph.changes = simulation.timetable.changes()
+    _check_requirements(setup, simulation.columns.names)
+    return simulation
 
 
 def setup_from(layers: Layers) -> Setup:
@@ -184,7 +178,7 @@ def setup_from(layers: Layers) -> Setup:
 
 def simulation_from(layers: Layers) -> Simulation:
     with layers.locating():
-        return _simulation(set_up(layers.data), layers.plugins)
+        return simulation_of(set_up(layers.data), layers.plugins)
 
 
 def fix_hardware(layers: Layers, assumed: Mapping[str, Any]) -> None:

@@ -25,6 +25,7 @@ from attitude_control.modes.mode import Mode
 from attitude_control.signals import TORQUES
 
 _NAME = "plugin"
+_HARDWARE = {"gimbal_boom"}  # a law may have a block on the node of its actuator, which is not the law's to give up
 
 
 def _instance(cls: Any, values: dict[str, Any], key: str, period_s: float) -> Any:
@@ -70,7 +71,7 @@ def with_plugins(
         return parts
     available = {name: cls for plugin in plugins for name, cls in plugin.blocks.items()}
     tasks = execution_order(of_kind(parts, Task))
-    flight = sorted({task.node for task in tasks} - {task.node for task in craft})
+    flight = sorted({task.node for task in tasks} - {task.node for task in craft} - _HARDWARE)
     for node, given in mode.settings.nodes.items():
         key, values = f"{mode.key}.nodes.{node}", dict(given)
         if node not in flight:

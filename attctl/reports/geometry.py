@@ -115,10 +115,9 @@ def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
     if "sun_x" in columns:
         sun = np.column_stack([columns[name] for name in xyz("sun_{}")])[:, None]
         shapes.append(Shape("Sun", "#f0c000", _placed(body, _rays(2.6 * sun))))
-    if isinstance(tracker := simulation.setup.outfit.sensors.get("star_tracker"), star_tracker.Keys):
-        shapes.append(
-            Shape("star tracker", "#00a0a0", _placed(body, _rays([scale(2.2, unit(vec(tracker.boresight)))])))
-        )
+    sensors = simulation.setup.outfit.sensors.values()
+    if boresights := [scale(2.2, unit(vec(keys.boresight))) for keys in sensors if isinstance(keys, star_tracker.Keys)]:
+        shapes.append(Shape("star tracker", "#00a0a0", _placed(body, _rays(boresights))))
     if "q_estimate_w" in columns:
         true, estimate = (tuple(columns[f"q{kind}_{p}"][:, None, None] for p in "xyzw") for kind in ("", "_estimate"))
         estimated = multiply(body, multiply(conjugate(cast(Any, true)), cast(Any, estimate)))

@@ -144,7 +144,7 @@ def deploy(
     if flight_only:
         if free_run or speed != "max":
             raise InputError("flight-only: your plant sets the pace, so speed and free-run do not apply")
-        side = flight_side(simulation)
+        side = flight_side(simulation.setup, simulation.plugins)
         simulation, notices, extras[DRIVERS] = side.simulation, [_plant_notice(side)], {"use_sim_time": use_sim_time}
     elif use_sim_time:
         raise InputError("use-sim-time: that is for flight-only. Otherwise our own plant keeps the clock")

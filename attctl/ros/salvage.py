@@ -21,7 +21,7 @@ def salvage(deployment: Deployment, interrupted: bool, cause: str) -> dict[str, 
     if summary["outcome"] != "missing" and (summary["outcome"] != "interrupted" or interrupted):
         return summary
     simulation = load_simulation(folder / "scenario.yaml", plugins=deployment.plugins)
-    simulation = flight_side(simulation).simulation if deployment.flight_only else simulation
+    simulation = flight_side(simulation.setup, simulation.plugins).simulation if deployment.flight_only else simulation
     recording = Recording(simulation, folder, report=deployment.report)
     last_tick = 0
     for rows in read_telemetry(folder / "telemetry.csv", repair=True):

@@ -1,11 +1,12 @@
 """Runs from Python."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from attctl.assembly.simulation import load_simulation
+from attctl.assembly.simulation import Simulation, load_simulation
+from attctl.backends.compiled import Stepper
 from attctl.reports.page import Page
 from attctl.reports.run_report import Outline, brief_report
 from attctl.reports.shown import Judged, data_frame
@@ -55,10 +56,15 @@ def run(
     >>> run("gyroless_yaw", {"initial.attitude_deg": [0, 0, -3]}).passed
     True
     """
-    simulation = load_simulation(scenario, overrides, seed=seed, plugins=plugins)
+    return flown(load_simulation(scenario, overrides, seed=seed, plugins=plugins), out, report)
+
+
+def flown(
+    simulation: Simulation, out: Source | None, report: bool, resume: Callable[[Stepper], Array] | None = None
+) -> Result:
     folder = None if out is None else claim_folder(Path(out), simulation.scenario.name)
     recording = Recording(simulation, folder, report=report, keep_rows=True)
-    summary = run_compiled(simulation, recording)
+    summary = run_compiled(simulation, recording, resume=resume)
     if summary["outcome"] == "interrupted":
         raise KeyboardInterrupt
     return Result(recording.arrays(), summary, folder, Outline.of(simulation))

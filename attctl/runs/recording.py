@@ -216,7 +216,10 @@ class Recording:
 
 
 def run_compiled(
-    simulation: Simulation, recording: Recording, on_progress: Callable[[int], None] = lambda _: None
+    simulation: Simulation,
+    recording: Recording,
+    on_progress: Callable[[int], None] = lambda _: None,
+    resume: Callable[[Stepper], Array] | None = None,
 ) -> dict[str, Any]:
     """Run, record, and return the summary. Ctrl-C ends the run early, and keeps what it has."""
     began = time.perf_counter()
@@ -228,6 +231,8 @@ def run_compiled(
 
     with noted_interrupts() as interrupted, recording:
         started = time.perf_counter()
+        if resume:  # it gives the rows so far
+            take(resume(stepper))
         ending = stepper.run(take, interrupted)
         timing = {"setup_s": started - began, "run_s": time.perf_counter() - started}
         return recording.finish(ending, "compiled" if stepper.compiled else "python", timing)

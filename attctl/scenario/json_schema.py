@@ -7,6 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from attctl.scenario.control import ModalControl, with_model
 from attctl.scenario.schema import Scenario
 from attitude_control.laws import LAWS, law_named
+from attitude_control.sensors import sensor_kinds
 
 _NUMBERS = {"type": "array", "items": {"type": "number"}}
 # Keys that may be typed in a shorter form than the one in which they are checked.
@@ -35,7 +36,10 @@ class _Generator(GenerateJsonSchema):
 
 def scenario_schema() -> dict[str, Any]:
     alone, in_modes = {law: with_model(law) for law in LAWS}, {law: law_named(law).settings for law in LAWS}
-    models: dict[Any, None] = dict.fromkeys([Scenario, ModalControl, *alone.values(), *in_modes.values()])
+    kinds = {name: kind.Keys for name, kind in sensor_kinds().items()}
+    models: dict[Any, None] = dict.fromkeys(
+        [Scenario, ModalControl, *alone.values(), *in_modes.values(), *kinds.values()]
+    )
     found, whole = models_json_schema([(model, "validation") for model in models], schema_generator=_Generator)
     sections = whole["$defs"]
     for section in sections.values():
@@ -45,27 +49,34 @@ def scenario_schema() -> dict[str, Any]:
     def section_of(model: Any) -> dict[str, Any]:
         return sections[found[model, "validation"]["$ref"].rpartition("/")[2]]
 
-    def by_law(settings: dict[str, Any]) -> dict[str, Any]:
+    def chosen_by(key: str, settings: dict[str, Any]) -> dict[str, Any]:
         rules = [
             {
-                "if": {"properties": {"law": {"const": law}}, "required": ["law"], "type": "object"},
+                "if": {"properties": {key: {"const": name}}, "required": [key], "type": "object"},
                 "then": found[model, "validation"],
             }
-            for law, model in settings.items()
+            for name, model in settings.items()
         ]
-        return {"type": ["object", "null"], "properties": {"law": {"enum": [*LAWS, None]}}, "allOf": rules}
+        return {"type": ["object", "null"], "properties": {key: {"enum": [*settings, None]}}, "allOf": rules}
 
     section_of(ModalControl)["properties"]["modes"] = {
         "type": ["object", "null"],
-        "additionalProperties": by_law(in_modes),
+        "additionalProperties": chosen_by("law", in_modes),
     }
-    control = by_law(alone)
+    control = chosen_by("law", alone)
     control["allOf"].append(
         {"if": {"required": ["modes"], "type": "object"}, "then": found[ModalControl, "validation"]}
     )
     top = section_of(Scenario)
     top["properties"] |= {
         "control": control,
+        "sensors": {
+            "type": ["object", "null"],
+            "properties": {
+                name: {"anyOf": [found[keys, "validation"], {"type": "null"}]} for name, keys in kinds.items()
+            },
+            "additionalProperties": chosen_by("type", kinds),
+        },
         "extends": {"type": "string", "description": "A built-in name, or a path."},
     }
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": sections}

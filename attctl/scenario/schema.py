@@ -151,7 +151,7 @@ class Scenario(Section):
     orbit: Orbit
     initial: Initial = Field(default_factory=Initial)
     environment: Environment = Field(default_factory=Environment)
-    sensors: Sensors = Field(default_factory=Sensors)
+    sensors: Sensors = {}
     actuators: Actuators = Field(default_factory=Actuators)
     assumed: dict[str, Any] | None = None
     control: SerializeAsAny[Section]

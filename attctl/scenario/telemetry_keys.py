@@ -1,10 +1,14 @@
 """The keys under ``telemetry``: where a craft's files keep each signal."""
 
-from typing import Annotated, Literal
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
+from attctl.scenario.validate import validated
 from attitude_control.config.fields import NonNegative, Number, Positive, Section
+from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.sensor import Form, SensorUnit
 
 Face = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 DateOrder = Literal["day_first", "month_first"]
@@ -36,6 +40,10 @@ class SunCells(Stream):
 
 
 class Telemetry(Section):
+    """A unit with a name of its own goes by that."""
+
+    model_config = ConfigDict(extra="allow")
+
     time: Time | None = None
     fill: Annotated[list[Number], Field(max_length=100)] | None = None
     decimal: Literal[".", ","] | None = None
@@ -48,3 +56,16 @@ class Telemetry(Section):
     tachometers: Stream | None = None
     torque: Stream | None = None
     dipole: Stream | None = None
+
+
+def streams_of(given: Telemetry | None, units: Sequence[SensorUnit[Any]]) -> dict[str, Any]:
+    """What is said of each signal, by its name."""
+    forms = {unit.name: unit.FORM for unit in units}
+    kinds: dict[Form, type[Stream]] = {Form.QUATERNION: Quaternions, Form.DIRECTION: SunCells}
+    streams = {name: stream for name, stream in given or () if isinstance(stream, Stream)}
+    for name, keys in (given.model_extra or {}).items() if given else ():
+        if name not in forms:
+            raise KeyProblem(f"telemetry.{name}", f"unknown key. {suggestion(name, [*Telemetry.model_fields, *forms])}")
+        if keys is not None:
+            streams[name] = validated(kinds.get(forms[name], Stream), keys, f"telemetry.{name}")
+    return streams

@@ -13,13 +13,10 @@ from attctl.telemetry.channels import Channel
 from attctl.telemetry.tables import Table
 from attctl.telemetry.times import Timing
 from attitude_control.framework.messages import in_order_of
-from attitude_control.framework.topics import FIELD_TYPE, IMU_TYPE, JOINTS_TYPE, VECTOR_TYPE, WHEEL_JOINTS
+from attitude_control.framework.topics import JOINTS_TYPE, WHEEL_JOINTS
+from attitude_control.sensor import SensorUnit
 
 _DATED_S = 7.9e8  # later stamps are from a wall clock
-
-
-def _parts(field: str, parts: str) -> Callable[[Any], Any]:
-    return operator.attrgetter(*(f"{field}.{part}" for part in parts))
 
 
 def _speeds(message: Any) -> Any:
@@ -30,24 +27,28 @@ def _magnetic_torque(message: Any) -> list[float]:
     return [value for name, value in zip(message.name, message.position, strict=False) if "torque" in name]
 
 
-_TOPICS: dict[str, tuple[str, str, Callable[[Any], Any]]] = {
-    "earth": ("earth_sensor/attitude", VECTOR_TYPE, _parts("vector", "xy")),
-    "attitude": ("attitude_sensor/attitude", VECTOR_TYPE, _parts("vector", "xyz")),
-    "rate_gyro": ("rate_gyro/imu", IMU_TYPE, _parts("angular_velocity", "xyz")),
-    "magnetometer": ("magnetometer/field", FIELD_TYPE, _parts("magnetic_field", "xyz")),
-    "sun": ("sun_sensor/direction", VECTOR_TYPE, _parts("vector", "xyz")),
-    "star_tracker": ("star_tracker/attitude", "geometry_msgs/msg/QuaternionStamped", _parts("quaternion", "xyzw")),
+Route = tuple[str, str, Callable[[Any], Any]]  # a topic, its type, and what takes the numbers from a message
+_OTHERS: dict[str, Route] = {
     "tachometers": ("wheels/tachometers", JOINTS_TYPE, _speeds),
     "torque": ("magnetic_torquers/coils", JOINTS_TYPE, _magnetic_torque),
 }
+
+
+def _route_of(unit: SensorUnit[Any]) -> Route:
+    topic, paths = unit.topic, []
+    for signal in unit.raw:
+        path = topic.fields[signal.name]
+        paths += [f"{path}.{axis}" for axis in "xyzw"[: len(signal.items())]] if signal.kind.shape else [path]
+    is_list = topic.type == JOINTS_TYPE
+    return topic.name, topic.type, operator.attrgetter("position") if is_list else operator.attrgetter(*paths)
 
 
 def is_bag(path: Path) -> bool:
     return path.suffix in (".mcap", ".db3") or (path / "metadata.yaml").is_file()
 
 
-def _table(reader: Any, path: Path, signal: str, keys: Sequence[str]) -> Iterator[Table]:
-    topic, kind, values_of = _TOPICS[signal]
+def _table(reader: Any, path: Path, route: Route, keys: Sequence[str]) -> Iterator[Table]:
+    topic, kind, values_of = route
     found = [c for c in reader.connections if f"/{c.topic}".endswith(f"/{topic}") and c.msgtype == kind]
     if len(names := sorted({connection.topic for connection in found})) > 1:
         raise InputError(f"{path} holds more than one craft: {', '.join(names)}")
@@ -69,16 +70,17 @@ def bag_tables(path: Path, channels: Sequence[Channel]) -> list[Table]:
     from rosbags.highlevel import AnyReader
     from rosbags.typesys import Stores, get_typestore
 
-    keys = {signal: [channel.key for channel in channels if channel.signal == signal] for signal in _TOPICS}
+    routes = {
+        c.signal: route for c in channels if (route := _route_of(c.sensor) if c.sensor else _OTHERS.get(c.signal))
+    }
+    keys = {signal: [channel.key for channel in channels if channel.signal == signal] for signal in routes}
     try:
         with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
-            tables = [
-                table for signal in _TOPICS if keys[signal] for table in _table(reader, path, signal, keys[signal])
-            ]
+            tables = [table for signal, route in routes.items() for table in _table(reader, path, route, keys[signal])]
     except InputError:
         raise
     except Exception as error:  # each of the library's layers has its own errors for a damaged file
         raise InputError(f"{path} cannot be read as a ROS 2 bag: {error}") from None
     if not tables:
-        raise InputError(f"{path} has no messages on {', '.join(_TOPICS[s][0] for s in _TOPICS if keys[s])}")
+        raise InputError(f"{path} has no messages on {', '.join(topic for topic, _, _ in routes.values())}")
     return tables

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from attctl.errors import InputError
-from attctl.scenario.telemetry_keys import Quaternions, Stream, SunCells, Telemetry
+from attctl.scenario.telemetry_keys import Quaternions, Stream, SunCells, Telemetry, streams_of
 from attctl.telemetry.units import ANGLES, DIPOLES, FIELDS, PURE, RATES, SECONDS, TORQUES, Units, unit_named
 from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.onboard import FlightModel
+from attitude_control.sensor import Form, SensorUnit
 
 TIME = "time"
 _TIME_STEMS: tuple[str, ...] = (
@@ -46,6 +48,12 @@ class Channel:
     unit: str | None = None
     insists: bool = False  # on that unit, whatever the header says
     file: str | None = None
+    sensor: SensorUnit[Any] | None = None
+    has_usual_names: bool = False  # of several units of a kind, the one that a header such as gyro_x means
+
+    @property
+    def kind(self) -> str:
+        return self.sensor.kind if self.sensor else self.signal
 
     @property
     def name(self) -> str:
@@ -60,6 +68,17 @@ def keys_of(signal: str, wheels: int = 0) -> list[str]:
     """Of its channels, in the order in which the flight side takes them."""
     parts = {"earth": ["roll", "pitch"], "tachometers": [f"wheel_{n + 1}" for n in range(wheels)]}
     return parts.get(signal, [f"{signal}_{axis}" for axis in ("xyzw" if signal == "star_tracker" else "xyz")])
+
+
+def unit_keys(unit: SensorUnit[Any]) -> list[str]:
+    if unit.FORM is Form.ROLL_AND_PITCH:
+        return [key if unit.name == "earth" else f"{unit.name}_{key}" for key in keys_of("earth")]
+    return [f"{unit.name}_{axis}" for axis in "xyzw"[: len(unit.COLUMNS)]]
+
+
+def recorded_units(model: FlightModel) -> list[SensorUnit[Any]]:
+    """Those whose readings a file may hold, but for the tachometers."""
+    return [unit for unit in model.hardware.sensors if unit.RANK is not None and unit.FORM is not Form.TANGENTS]
 
 
 def _usual(signal: str, wheels: int, prefixed: bool) -> list[Channel]:
@@ -94,6 +113,21 @@ def _usual(signal: str, wheels: int, prefixed: bool) -> list[Channel]:
     ]
 
 
+def _unit_channels(unit: SensorUnit[Any], has_usual_names: bool, prefixed: bool) -> list[Channel]:
+    """Any unit goes by the names of its columns in telemetry.csv."""
+    usual = _usual(unit.kind, 0, prefixed) if unit.kind in Telemetry.model_fields else []
+    channels = []
+    for number, (key, column) in enumerate(zip(unit_keys(unit), unit.columns, strict=True)):
+        start, _, end = column.name.rpartition("_")
+        units = {"radps": RATES, "T": FIELDS, "deg": ANGLES}.get(end, PURE)
+        stems = [] if usual and unit.is_plain else [column.name if units is PURE else start, key]
+        own = Channel(key, unit.name, units, stems, [key.rpartition("_")[2]], unit.name)
+        if usual and has_usual_names:
+            own = replace(usual[number], key=key, signal=unit.name, stems=[*stems, *usual[number].stems])
+        channels.append(replace(own, sensor=unit, has_usual_names=has_usual_names))
+    return channels
+
+
 def _checked_unit(text: str | None, units: Units, key: str) -> str | None:
     unit = None if text is None else unit_named(text, units)
     if text is not None and unit is None and units is not PURE:
@@ -102,16 +136,20 @@ def _checked_unit(text: str | None, units: Units, key: str) -> str | None:
 
 
 def _declared(channels: list[Channel], given: Stream) -> list[Channel]:
-    signal, headers = channels[0].signal, given.headers
+    first, signal, headers = channels[0], channels[0].signal, given.headers
     if isinstance(given, SunCells) and given.faces:
-        channels = [Channel(f"sun_{face}", signal, PURE, [f"sun_{face}"]) for face in given.faces]
+        channels = [
+            Channel(f"{signal}_{face}", signal, PURE, [f"{signal}_{face}"], sensor=first.sensor) for face in given.faces
+        ]
         if headers is None or len(set(given.faces)) < len(given.faces):
-            raise KeyProblem("telemetry.sun.faces", "needs a header for each cell, and one cell at most on each face")
-    if headers and len(headers) != len(channels) and (signal, len(headers)) != ("earth", 1):
+            raise KeyProblem(
+                f"telemetry.{signal}.faces", "needs a header for each cell, and one cell at most on each face"
+            )
+    if headers and len(headers) != len(channels) and (first.kind, len(headers)) != ("earth", 1):
         raise KeyProblem(f"telemetry.{signal}.headers", f"needs {len(channels)} headers, and has {len(headers)}")
     if headers and isinstance(given, Quaternions):
         if given.order is None:
-            raise KeyProblem("telemetry.star_tracker.order", "is missing: xyzw, or wxyz if the scalar comes first")
+            raise KeyProblem(f"telemetry.{signal}.order", "is missing: xyzw, or wxyz if the scalar comes first")
         headers = [headers[given.order.index(part)] for part in "xyzw"]
     unit = _checked_unit(given.unit, channels[0].units, f"telemetry.{signal}.unit")
     unnamed: list[Any] = [None] * len(channels)
@@ -119,20 +157,28 @@ def _declared(channels: list[Channel], given: Stream) -> list[Channel]:
     return [replace(channel, header=header, unit=unit, file=given.file) for channel, header in named]
 
 
-def channels_for(signals: Sequence[str], wheels: int, given: Telemetry) -> list[Channel]:
+def channels_for(model: FlightModel, given: Telemetry) -> list[Channel]:
     """Time comes first. Where two sensors give roll, the one that is listed first has the plain header."""
     time = Channel(TIME, TIME, SECONDS, _TIME_STEMS)
     if given.time:
         time = replace(
             time, header=given.time.header, unit=_checked_unit(given.time.unit, SECONDS, "telemetry.time.unit")
         )
-    for signal, stream in given:
-        if isinstance(stream, Stream) and signal not in signals:
+    units, usual = recorded_units(model), {}
+    rollers = [unit.name for unit in units if unit.name in ("earth", "attitude")]
+    for unit in model.hardware.sensors:
+        if unit.kind == "tachometers":
+            usual[unit.name] = _usual(unit.name, len(model.wheels.axes), False)
+        elif unit in units:
+            leader = max(model.of_kind(unit.kind), key=lambda each: each.is_plain)
+            usual[unit.name] = _unit_channels(unit, unit is leader, unit.name in rollers[1:])
+    usual |= {signal: _usual(signal, 0, False) for signal in ("torque", "dipole")}
+    streams, channels = streams_of(given, model.hardware.sensors), [time]
+    for signal in streams:
+        if signal not in usual:
             raise KeyProblem(f"telemetry.{signal}", f"the craft has no such unit; list it, as sensors.{signal}")
-    channels, rollers = [time], [signal for signal in signals if signal in ("earth", "attitude")]
-    for signal in signals:
-        usual, stream = _usual(signal, wheels, signal in rollers[1:]), getattr(given, signal)
-        channels += _declared(usual, stream) if stream else usual
+    for signal, own in usual.items():
+        channels += _declared(own, streams[signal]) if signal in streams else own
     return channels
 
 

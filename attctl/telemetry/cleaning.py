@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from attctl.errors import InputError
-from attctl.telemetry.channels import Channel, keys_of
+from attctl.telemetry.channels import Channel, unit_keys
 from attctl.telemetry.tables import Table
 from attitude_control.maths.vectors import Array
 from attitude_control.onboard import WheelSet
+from attitude_control.sensor import Form
 
 _NINES = [
     float(f"{digits}{tail}")
@@ -69,7 +70,7 @@ def _clean_column(table: Table, channel: Channel, wheels: WheelSet | None, fills
     key, values = channel.key, table.values[channel.key]
     _leave_out(table, [key], _fills(values, fills), "as a fill value")
     values *= table.factors[key]
-    limit = _LIMITS.get(channel.signal, math.inf)
+    limit = _LIMITS.get(channel.kind, math.inf)
     if channel.signal == "tachometers" and wheels:
         limit = min(limit, 1.5 * wheels.max_speed_radps.max())
     beyond = np.abs(values) > limit
@@ -91,13 +92,15 @@ def clean(table: Table, channels: Sequence[Channel], wheels: WheelSet | None, fi
     for channel in channels:
         if channel.key in table.values:
             _clean_column(table, channel, wheels, fills)
-    for signal in ("star_tracker", "magnetometer", "sun"):
-        if all(key in table.values for key in keys_of(signal)):
-            sizes = np.sqrt(sum(np.square(table.values[key]) for key in keys_of(signal)))
-            if signal == "star_tracker":
-                _leave_out(table, keys_of(signal), np.abs(sizes - 1.0) > _NEAR_UNIT, "as its length is not 1")
+    for unit in {c.signal: c.sensor for c in channels if c.sensor and not c.sensor.is_rate}.values():
+        if unit.FORM in (Form.QUATERNION, Form.VECTOR, Form.DIRECTION) and set(keys := unit_keys(unit)) <= set(
+            table.values
+        ):
+            sizes = np.sqrt(sum(np.square(table.values[key]) for key in keys))
+            if unit.FORM is Form.QUATERNION:
+                _leave_out(table, keys, np.abs(sizes - 1.0) > _NEAR_UNIT, "as its length is not 1")
             else:
-                _leave_out(table, keys_of(signal), sizes == 0.0, "as all zero")
+                _leave_out(table, keys, sizes == 0.0, "as all zero")
     untimed = np.isnan(table.timing.times_s)
     if untimed.any():
         table.notes.append(f"Left out {rows_text(table.rows[untimed])}, as a total or with no time.")

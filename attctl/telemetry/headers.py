@@ -51,9 +51,13 @@ def _matches(channel: Channel, header: Sequence[str], names: Sequence[str]) -> l
     return [match for match in found if match.rank == best]
 
 
+def _is_usual_tracker(channel: Channel) -> bool:
+    return channel.kind == "star_tracker" and channel.has_usual_names
+
+
 def _numbered_quaternion(channels: Sequence[Channel], header: Sequence[str], order: str | None) -> list[Match]:
     """q0 to q3 have the scalar first, and q1 to q4 last, unless the scenario says otherwise."""
-    own, names = [c for c in channels if c.signal == "star_tracker" and not c.header], [*map(normalised, header)]
+    own, names = [c for c in channels if _is_usual_tracker(c) and not c.header], [*map(normalised, header)]
     for first, usual in ((0, "wxyz"), (1, "xyzw")):
         for start in ("q", "q_", "quat_", "quaternion_"):
             if own and all(f"{start}{first + n}" in names for n in range(4)):
@@ -78,7 +82,7 @@ def match_columns(
             both = " and ".join(repr(header[match.column]) for match in own)
             raise InputError(f"{place}: {both} could each be {channel.key}. Rename one, or choose with --column")
         found += own
-    if not any(match.channel.signal == "star_tracker" for match in found):
+    if not any(_is_usual_tracker(match.channel) for match in found):
         found += _numbered_quaternion(channels, header, order)
     for column in {match.column for match in found}:
         rivals = [match for match in found if match.column == column]

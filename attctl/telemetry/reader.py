@@ -8,9 +8,9 @@ import numpy as np
 
 from attctl.assembly.setup import Setup
 from attctl.errors import InputError
-from attctl.scenario.telemetry_keys import Quaternions, Telemetry, Time
+from attctl.scenario.telemetry_keys import Quaternions, SunCells, Telemetry, Time, streams_of
 from attctl.telemetry.bags import bag_tables, is_bag
-from attctl.telemetry.channels import TIME, Channel, channels_for, keys_of, mapped
+from attctl.telemetry.channels import TIME, Channel, channels_for, mapped, recorded_units, unit_keys
 from attctl.telemetry.cleaning import clean
 from attctl.telemetry.headers import count_matches, match_columns
 from attctl.telemetry.merging import merged
@@ -58,14 +58,27 @@ def missing_column(place: str, channel: Channel) -> InputError:
     )
 
 
+def _direction_from_cells(recorded: Recorded, name: str, dark: float) -> None:
+    """Cells give the Sun's direction along each axis that has a lit one, or a dark one on both faces."""
+    values = recorded.values
+    for axis in "xyz":
+        own = [(values.pop(key), int(f"{sign}1")) for sign in "+-" if (key := f"{name}_{sign}{axis}") in values]
+        lit = [np.where(current > dark, sign * current, 0.0 * current) for current, sign in own]
+        along = np.sum(lit, axis=0) if lit else np.zeros(len(recorded.times_s))
+        values[f"{name}_{axis}"] = along if len(own) == 2 else np.where(along == 0.0, np.nan, along)
+
+
 class Reader:
     def __init__(self, setup: Setup, options: ReadOptions) -> None:
         scenario, self._wheels = setup.scenario, setup.model.hardware.wheels
         self._given = given = scenario.telemetry or Telemetry()
-        signals = [key for key in setup.outfit.sensors if key in Telemetry.model_fields] + ["torque", "dipole"]
-        self.channels = mapped(
-            channels_for(signals, len(self._wheels.axes) if self._wheels else 0, given), options.columns
+        self.streams = streams_of(given, setup.model.hardware.sensors)
+        self.channels, self._units = (
+            mapped(channels_for(setup.model, given), options.columns),
+            recorded_units(setup.model),
         )
+        tracker = next((c.signal for c in self.channels if c.kind == "star_tracker" and c.has_usual_names), "")
+        self._order = self.streams.get(tracker, Quaternions()).order
         self._decimal = options.decimal or given.decimal
         near_s = setup.orbit.epoch.timestamp() if scenario.epoch or scenario.orbit.tle else None
         time = given.time or Time()
@@ -76,11 +89,8 @@ class Reader:
         self.headers_seen = ""
 
     def _table(self, sheet: Sheet) -> Iterator[Table]:
-        place, order = (
-            f"{sheet.place}: row {sheet.header_row}",
-            (self._given.star_tracker or Quaternions()).order,
-        )
-        matches = match_columns(place, self.channels, sheet.header, sheet.names, order)
+        place = f"{sheet.place}: row {sheet.header_row}"
+        matches = match_columns(place, self.channels, sheet.header, sheet.names, self._order)
         self.headers_seen = self.headers_seen or f"{place} has {str(sheet.header[:12])[:300]}"
         if all(match.channel.key == TIME for match in matches):
             self._passed_over.append(f"{sheet.place}: Passed over, as it has no column of this craft's sensors.")
@@ -116,20 +126,14 @@ class Reader:
         """A signal has all its columns, or none. The yaw estimator needs no pitch."""
         found = {channel.signal for channel in self.channels if channel.key in recorded.values}
         for channel in self.channels[1:]:
-            owed = channel.header or (channel.signal in found and channel.key != "pitch")
+            owed = channel.header or (channel.signal in found and not channel.key.endswith("pitch"))
             if owed and channel.key not in recorded.values:
                 raise missing_column(self.headers_seen, channel)
 
     def _finish_attitudes(self, recorded: Recorded) -> None:
-        """Cells give the Sun's direction along each axis that has a lit one, or a dark one on both faces."""
-        values, cells, tracker = recorded.values, self._given.sun, self._given.star_tracker
-        for axis in "xyz" if cells and cells.faces and f"sun_{cells.faces[0]}" in values else "":
-            own = [(values.pop(f"sun_{sign}{axis}"), int(f"{sign}1")) for sign in "+-" if f"sun_{sign}{axis}" in values]
-            lit = [
-                np.where(current > (cells.dark if cells else 0.0), sign * current, 0.0 * current)
-                for current, sign in own
-            ]
-            along = np.sum(lit, axis=0) if lit else np.zeros(len(recorded.times_s))
-            values[f"sun_{axis}"] = along if len(own) == 2 else np.where(along == 0.0, np.nan, along)
-        for key in keys_of("star_tracker")[:3] if tracker and tracker.inverse else ():
-            values[key] = -values[key]
+        for unit in self._units:
+            given = self.streams.get(unit.name)
+            if isinstance(given, SunCells) and given.faces and f"{unit.name}_{given.faces[0]}" in recorded.values:
+                _direction_from_cells(recorded, unit.name, given.dark)
+            if isinstance(given, Quaternions) and given.inverse and recorded.has(unit_keys(unit)):
+                recorded.values.update({key: -recorded.values[key] for key in unit_keys(unit)[:3]})

@@ -6,15 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from attitude_control.allocation.keys import Asked
-from attitude_control.allocation.rods import ROD_COMMANDS, RodAllocation
+from attitude_control.allocation.rods import RodAllocation
 from attitude_control.config.fields import Device, Direction, Each, Positive, Strength, for_each, unit_rows
-from attitude_control.framework.parts import Drive, Parts, numbered, record, xyz
+from attitude_control.framework.parts import Drive, Parts, numbered, record
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
 from attitude_control.framework.topics import JOINTS_TYPE, VECTOR_TYPE, Topic
 from attitude_control.maths.vectors import IDENTITY
 from attitude_control.onboard import FlightModel, Rods
-from attitude_control.signals import DIPOLE_COMMAND
+from attitude_control.signals import DIPOLE_COMMAND, ROD_COMMANDS
 
 KEY, NODE = "actuators.torquers", "magnetic_torquers"
 MAX_TORQUERS = 16
@@ -39,7 +39,6 @@ def parts(model: FlightModel, asked: Asked) -> Parts:
     count, spans_all = len(rods.axes), bool(np.linalg.matrix_rank(rods.reach.shares) == 3)
     block = RodAllocation(axes=rods.axes, reach=rods.reach, spans_all=spans_all, in_use=(1.0,) * count)
     yield Task(f"{NODE}/allocation", block, every=rods.period.ticks)
-    yield from record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
     yield from record(numbered("torquer_{}_dipole_Am2", count), ROD_COMMANDS)
     yield Drive("dipole_Am2", Topic(f"{NODE}/dipole", VECTOR_TYPE, {DIPOLE_COMMAND.name: "vector"}))
     each = Topic(f"{NODE}/rods", JOINTS_TYPE, {ROD_COMMANDS.name: "effort"}, joint="torquer_{}")

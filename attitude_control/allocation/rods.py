@@ -5,12 +5,11 @@ from typing import Annotated, NamedTuple
 from attitude_control.allocation import bounded
 from attitude_control.framework.block import Bus, out_of_line, per, reads, state, writes
 from attitude_control.framework.settings import Setting
-from attitude_control.framework.signals import LIST, Signal
+from attitude_control.framework.signals import LIST
 from attitude_control.maths.vectors import ZERO, Array, add_scaled, cross, dot, put, sub, vec
 from attitude_control.onboard import Reach
-from attitude_control.signals import DIPOLE_COMMAND, DIPOLE_SHORTFALL, FIELD_MEASURED
+from attitude_control.signals import DIPOLE_COMMAND, DIPOLE_SHORTFALL, FIELD_MEASURED, ROD_COMMANDS
 
-ROD_COMMANDS = Signal("torquer_commands_Am2", LIST, "Each magnetorquer's dipole.")
 _AT_LIMIT = 1.0 - 1e-9  # a dipole that a law scaled to the limit may round to just over it
 
 

@@ -13,6 +13,7 @@ from attitude_control.allocation.unloading import (
 )
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.roll_yaw_model import coupling
+from attitude_control.fdir.selection import state_in_use
 from attitude_control.framework.parts import Part, switch
 from attitude_control.framework.signals import Signal
 from attitude_control.framework.task import Task
@@ -46,7 +47,7 @@ def _usual_swing_Nms(model: FlightModel) -> float:
     return -softening * SWING_PER_ORBIT_MOMENTUM * model.largest_moment_kgm2 * w0
 
 
-def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloader:
+def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool, dipole: Signal[Array]) -> Unloader:
     if given.stop_Nms > given.start_Nms:
         raise KeyProblem("control.unloading.stop_Nms", f"must not be above start_Nms, {given.start_Nms:g}")
     swing, w0 = given.modulation or Modulation(amplitude_Nms=0.0), model.orbit.rate_radps
@@ -66,7 +67,9 @@ def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool) -> Unloa
         asks_the_mode=asks_the_mode,
     )
     every = model.timeline.period("control.unloading.period_s", given.period_s).ticks
-    unused = [UnloadingBus.field_measured_T.to(None), UnloadingBus.magnetometer_health.to(None)]
-    task = Task(UNLOADER, law, every=every, wires=unused if by_thrusters else [])
+    wires = [UnloadingBus.magnetometer_health.to_all([None if by_thrusters else state_in_use(model, "magnetometer")])]
+    wires.append(UnloadingBus.dipole_command_Am2.to(dipole))
+    wires += [UnloadingBus.field_measured_T.to(None)] if by_thrusters else []
+    task = Task(UNLOADER, law, every=every, wires=wires)
     torque = DUMPING_TORQUE if by_thrusters else EXPECTED_MAGNETIC_TORQUE
     return Unloader([task, switch("unload_momentum", UNLOADER, "enabled")], torque, given.feed_forward)

@@ -56,6 +56,41 @@ def unit_rows(directions: Any) -> Array:
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
+_NAMED_AXES = {
+    f"{sign}{name}": (-1.0 if sign == "-" else 1.0) * np.eye(3)[n]
+    for n, name in enumerate("xyz")
+    for sign in ("", "+", "-")
+}
+
+
+def axes_of(mounting: list[Any]) -> Array:
+    """A unit's x, y and z in body axes, as rows: the nearest rotation to what is given."""
+    for axis in mounting:
+        if isinstance(axis, str) and axis.strip().lower() not in _NAMED_AXES:
+            raise ValueError(f"{axis[:20]!r} is no axis; give x, y, z, -x, -y, -z, or three numbers")
+    rows = np.array([_NAMED_AXES[axis.strip().lower()] if isinstance(axis, str) else axis for axis in mounting], float)
+    if np.abs(rows @ rows.T - np.eye(3)).max() > 0.01:
+        raise ValueError(
+            "is not a rotation: the unit's three axes must have length 1 and be square to each other, within 0.01"
+        )
+    if np.linalg.det(rows) < 0.0:
+        raise ValueError("is not a rotation: these axes are left-handed. Turn the sign of one, or swap two")
+    left, _, right = np.linalg.svd(rows)
+    return rows if (rows @ rows.T == np.eye(3)).all() else left @ right
+
+
+def _rotation(mounting: list[Any]) -> list[Any]:
+    axes_of(mounting)
+    return mounting
+
+
+_Axis = Annotated[
+    Annotated[str, Tag(ONE)] | Annotated[Triple[Number], Tag(SEVERAL)],
+    Discriminator(lambda value: ONE if isinstance(value, str) else SEVERAL),
+]
+Mounting = Annotated[Triple[_Axis], AfterValidator(_rotation)]
+
+
 class Device(Section):
     """The keys of anything that is sampled."""
 
@@ -65,6 +100,10 @@ class Device(Section):
 class Sensor(Device):
     """The keys that every sensor has."""
 
+    type: str | None = None  # its kind, where its name is not that
+    mounting: Mounting | None = None
+    standby: bool | None = None
+    warm_up_s: NonNegative | None = None
     delay_s: NonNegative | None = None
 
     @property

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from attitude_control.astro.earth import HOUR_S, MU_M3PS2
+from attitude_control.astro.earth import MU_M3PS2
 from attitude_control.astro.ephemeris import frame_rates_radps
 from attitude_control.astro.geomagnetism import FieldError
 from attitude_control.config.fields import Auto, Positive, Section
@@ -19,8 +19,7 @@ from attitude_control.estimation.mekf.filter import AttitudeFilter
 from attitude_control.estimation.mekf.layout import FIELD, GYRO, WHOLE, Craft, FilterBus, Noise, Sources, Tuning
 from attitude_control.estimation.mekf.observations import SourceBus
 from attitude_control.estimation.roll_yaw_model import BLIND_MARGIN, blind_distance, coupling
-from attitude_control.estimation.sources import Source, sources_of
-from attitude_control.fdir.bank.tuning import cross_check
+from attitude_control.estimation.sources import Source, period_of, sources_of, timing_of
 from attitude_control.framework.health import BARRED
 from attitude_control.framework.parts import (
     DEGREES,
@@ -35,23 +34,21 @@ from attitude_control.framework.parts import (
     record,
     xyz,
 )
-from attitude_control.framework.signals import Signal, array, items_of
+from attitude_control.framework.signals import Item, Signal, array, items_of
+from attitude_control.framework.table import Sampler
 from attitude_control.framework.task import Task
 from attitude_control.framework.topics import INERTIAL_FRAME, ODOMETRY_TYPE, Topic
 from attitude_control.law import Needs
 from attitude_control.maths.rotations import from_euler, multiply, quat, to_body
 from attitude_control.maths.vectors import ZERO, Array, Vec3, add, mat, vec
 from attitude_control.onboard import FlightModel
-from attitude_control.sensors import earth, magnetometer, rate_gyro, tachometers
-from attitude_control.signals import health_of
+from attitude_control.sensor import SensorUnit
 
 FILTER = "attitude_filter/filter"
 _COLUMNS = re.compile(r"(rate|q|gyro_bias|torque)_estimate_.*|attitude_sigma_.*|knowledge_error_.*|.*_silent_s")
 
 TORQUE_PER_GRADIENT = 0.015  # the first guess of the unknown torque, over max(I) w0²
-BIAS_PER_RANDOM_WALK = 200.0  # deg/h for each deg/√h, as is typical from fibre-optic gyros to MEMS
 DIPOLE_PER_SIZE = 0.03  # A m² over I^0.6, which goes as the mass: about 1 mA m² for each kilogram
-LEAST_BIAS_DEGPH = 0.1
 LEAST_FIELD_SHARE = 3e-4  # that interpolation leaves
 FIRST_RATE_RADPS = 0.3
 SPARSE_S = 1.5  # between recorded attitudes
@@ -68,9 +65,21 @@ class FilterKeys(Section):
 @dataclass(frozen=True)
 class Filter:
     parts: Sequence[Part]
-    nodes: Sequence[str]  # of the sensors that it reads
-    units: Sequence[str]  # their keys
+    sources: Sequence[Source]
+    tuning: Tuning
     blindness: str  # why those cannot show the attitude; empty if they can
+
+    @property
+    def nodes(self) -> list[str]:
+        return [source.unit.node for source in self.sources]
+
+    @property
+    def units(self) -> list[str]:
+        return [source.unit.name for source in self.sources]
+
+    @property
+    def observations(self) -> list[Item]:
+        return items_of(map(_observation, self.sources))
 
 
 def names_filter_column(name: str) -> bool:
@@ -78,7 +87,7 @@ def names_filter_column(name: str) -> bool:
 
 
 def _chosen_sources(model: FlightModel, keys: FilterKeys, holds_inertial: Sequence[bool]) -> list[Source]:
-    sources = list(sources_of(model, holds_inertial))
+    sources = sources_of(model, holds_inertial)
     if keys.rates_from == "gyro" and all(source.kind != GYRO for source in sources):
         raise KeyProblem("control.filter.rates_from", "there is no gyro; add one under sensors.rate_gyro")
     sources = [source for source in sources if source.kind != GYRO or keys.rates_from != "dynamics"]
@@ -95,12 +104,11 @@ def _blindness(model: FlightModel, sources: Sequence[Source]) -> str:
     looking = [source for source in sources if source.kind != GYRO]
     if not looking:
         return "a gyro shows only how the attitude changes"
-    if len(looking) == 1 and not looking[0].moving:
-        return (
-            f"the {looking[0].node.replace('_', ' ')} sees one fixed direction, which never shows the turn about itself"
-        )
+    if len({source.unit.kind for source in looking}) == 1 and not looking[0].moving:
+        name = looking[0].unit.NODE.replace("_", " ")
+        return f"the {name} sees one fixed direction, which never shows the turn about itself"
     motion = coupling(mat(model.inertia_kgm2), model.orbit.rate_radps, model.first_momentum_Nms[1])
-    if [source.node for source in sources] == [earth.NODE] and blind_distance(motion) < BLIND_MARGIN:
+    if {source.unit.kind for source in sources} == {"earth"} and blind_distance(motion) < BLIND_MARGIN:
         return "with these inertias and this pitch momentum, yaw does not couple into what the Earth sensor sees"
     return ""
 
@@ -108,7 +116,7 @@ def _blindness(model: FlightModel, sources: Sequence[Source]) -> str:
 def _momentum_noise_Nms(model: FlightModel) -> float:
     if model.hardware.wheels is None:
         return 0.0
-    sheet, wheels = model.sensor(tachometers.Sheet), model.wheels
+    sheet, wheels = model.of_kind("tachometers")[0].sheet, model.wheels
     speed_radps = math.hypot(sheet.noise_radps, sheet.quantum_radps / math.sqrt(12.0))
     stale_s = (sheet.period_s or 0.0) + (sheet.delay_s or 0.0) - model.timeline.step_s
     rotors = zip(wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, strict=True)
@@ -116,9 +124,7 @@ def _momentum_noise_Nms(model: FlightModel) -> float:
     return noise_Nms * math.sqrt(len(wheels.axes) / 3.0)
 
 
-def _noise(model: FlightModel, keys: FilterKeys, sources: Sequence[Source], field_T: float) -> Noise:
-    gyro = model.sensor(rate_gyro.Sheet) if sources[-1].kind == GYRO else rate_gyro.Sheet()
-    compass = model.sensor(magnetometer.Sheet) if model.has(magnetometer.Sheet) else magnetometer.Sheet()
+def _noise(model: FlightModel, keys: FilterKeys, field_T: float) -> Noise:
     error, step_s = model.field_error or FieldError(sigma_T=0.0), model.timeline.step_s
     usual_share = 0.03 if model.modes is None and model.boom is None else 0.3
     return Noise(
@@ -127,33 +133,21 @@ def _noise(model: FlightModel, keys: FilterKeys, sources: Sequence[Source], fiel
             keys.torque_sigma_Nm or TORQUE_PER_GRADIENT * model.largest_moment_kgm2 * model.orbit.rate_radps**2
         ),
         momentum_Nms=_momentum_noise_Nms(model),
-        gyro_walk_rad2ps=sources[-1].variances[0] * sources[-1].timing.period_steps * step_s,
-        gyro_bias_walk_rad2ps3=gyro.bias_walk_radpspsqrts**2,
         field_T=math.hypot(error.sigma_T, LEAST_FIELD_SHARE * field_T),
         field_decay=math.exp(-step_s / error.correlation_s),
-        field_bias_walk_T2ps=vec(
-            np.square(np.multiply(compass.bias_walk_Tpsqrth or 0.0, compass.bias_walk_shares or [1.0] * 3)) / HOUR_S
-        ),
         jitter_s=float(model.hardware.jitter_s),
     )
 
 
 def _first_variances(model: FlightModel, keys: FilterKeys, sources: Sequence[Source], noise: Noise) -> Array:
-    turn, rate, bias_degph, bias_T = layout.UNKNOWN_RAD2, FIRST_RATE_RADPS, 0.0, 0.0
-    if keys.initial_sigma_deg:
-        turn = math.radians(keys.initial_sigma_deg) ** 2
-    if sources[-1].kind == GYRO:
-        gyro = model.sensor(rate_gyro.Sheet)
-        usual_degph = max(LEAST_BIAS_DEGPH, BIAS_PER_RANDOM_WALK * gyro.random_walk_degpsqrth)
-        bias_degph = usual_degph if gyro.bias_sigma_degph is None else gyro.bias_sigma_degph
-    else:  # it takes the craft to be calm, and widens this when the readings say otherwise
-        rate = model.orbit.rate_radps * math.sqrt(turn)
-    if model.has(magnetometer.Sheet):
-        compass = model.sensor(magnetometer.Sheet)
-        bias_T = compass.noise_T if compass.bias_sigma_T is None else compass.bias_sigma_T
-    dipole_Am2 = DIPOLE_PER_SIZE * model.largest_moment_kgm2**0.6
-    sigmas = [rate, noise.torque_Nm, math.radians(bias_degph) / HOUR_S, noise.field_T, bias_T, dipole_Am2]
-    return np.array([turn, *np.square(sigmas)])
+    turn = math.radians(keys.initial_sigma_deg) ** 2 if keys.initial_sigma_deg else layout.UNKNOWN_RAD2
+    biases = {source.kind: source.bias_variance for source in reversed(sources)}
+    # With no gyro it takes the craft to be calm, and widens this when the readings say otherwise.
+    rate = FIRST_RATE_RADPS if GYRO in biases else model.orbit.rate_radps * math.sqrt(turn)
+    rate, torque, field, dipole = np.square(
+        [rate, noise.torque_Nm, noise.field_T, DIPOLE_PER_SIZE * model.largest_moment_kgm2**0.6]
+    )
+    return np.array([turn, rate, torque, biases.get(GYRO, 0.0), field, biases.get(FIELD, 0.0), dipole])
 
 
 def _first_motion(model: FlightModel, keys: FilterKeys, first: Needs) -> tuple[tuple[float, ...], Vec3]:
@@ -167,29 +161,40 @@ def _first_motion(model: FlightModel, keys: FilterKeys, first: Needs) -> tuple[t
 
 
 def _table_of(model: FlightModel, sources: Sequence[Source]) -> Sources:
-    has_gyro, periods_s = sources[-1].kind == GYRO, np.array([s.timing.period_steps * s.timing.step_s for s in sources])
+    has_gyro, periods_s = sources[-1].kind == GYRO, np.array([period_of(model, s.unit) for s in sources])
     sparse = model.hardware.uneven and not has_gyro and periods_s[0] >= SPARSE_S and sources[0].kind == WHOLE
+    variances, kinds = np.array([source.variances for source in sources]), [source.unit.kind for source in sources]
+    for row, source in zip(variances, sources, strict=True):
+        if source.kind == WHOLE and kinds.count(source.unit.kind) > 1:  # else each would be the other's outlier
+            row += source.alignment_rad**2
     return Sources(
         kinds=np.array([source.kind for source in sources], np.int64),
-        delay_steps=np.array([source.timing.delay_steps for source in sources], np.int64),
+        delay_steps=np.array([timing_of(model, source.unit).delay_steps for source in sources], np.int64),
         periods_s=periods_s,
         axes=np.array([source.axes for source in sources]),
-        variances=np.array([source.variances for source in sources]),
+        variances=variances,
         proportional=np.array([source.proportional for source in sources]),
         alignments_rad2=np.array([source.alignment_rad**2 for source in sources]),
         trusted=np.array([sparse and source is sources[0] for source in sources]),
         moving=np.array([source.moving for source in sources]),
+        targets=np.array([kinds.index(kind) for kind in kinds], np.int64),
+        bias_variances=np.array([source.bias_variance for source in sources]),
+        bias_walks=np.array([source.bias_walks for source in sources]),
+        walks=np.array([s.variances[0] * s.unit.period.ticks * model.timeline.step_s for s in sources]),
     )
 
 
-def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Sequence[Source]) -> Task:
-    kinds, wheels = {source.kind for source in sources}, model.hardware.wheels
-    uses_field = FIELD in kinds or model.hardware.torquers or any(model.residual_dipole_Am2)
-    field = model.field_T if uses_field else None
-    noise = _noise(model, keys, sources, float(np.linalg.norm(field(np.zeros(1))[0])) if field else 0.0)
+def _field_in_use(model: FlightModel, sources: Sequence[Source]) -> Sampler | None:
+    is_read = any(source.kind == FIELD for source in sources)
+    return model.field_T if is_read or model.hardware.torquers or any(model.residual_dipole_Am2) else None
+
+
+def _tuning(model: FlightModel, keys: FilterKeys, first: Needs, sources: Sequence[Source]) -> Tuning:
+    kinds, wheels, field = {source.kind for source in sources}, model.hardware.wheels, _field_in_use(model, sources)
+    noise = _noise(model, keys, float(np.linalg.norm(field(np.zeros(1))[0])) if field else 0.0)
     model_is_poor = model.modes is not None or model.boom is not None
     q, rate = _first_motion(model, keys, first)
-    tuning = Tuning(
+    return Tuning(
         period_s=float(model.timeline.step_s),
         states=layout.STATES if FIELD in kinds else layout.FIELD_ERROR if GYRO in kinds else layout.GYRO_BIAS,
         prefers_gyro=GYRO in kinds and (keys.rates_from == "gyro" or model_is_poor),
@@ -207,26 +212,29 @@ def _filter_task(model: FlightModel, keys: FilterKeys, first: Needs, sources: Se
         first_rate_radps=rate,
         first_variances=_first_variances(model, keys, sources, noise),
     )
-    wires = [FilterBus.observations.to_all(items_of(map(_observation, sources)))]
-    wires += [] if wheels else [FilterBus.wheel_speeds_radps.to_all([])]
-    wires += [] if field else [FilterBus.model_field_T.to(None)]
+
+
+def _filter_task(model: FlightModel, tuning: Tuning, sources: Sequence[Source], spare: Sequence[Item | None]) -> Task:
+    wires = [FilterBus.observations.to_all(items_of(map(_observation, sources))), FilterBus.spare.to_all(spare)]
+    wires += [] if model.hardware.wheels else [FilterBus.wheel_speeds_radps.to_all([])]
+    wires += [] if _field_in_use(model, sources) else [FilterBus.model_field_T.to(None)]
     return Task(FILTER, AttitudeFilter(tuning=tuning), wires=wires)
 
 
 def _observation(source: Source) -> Signal[Array]:
-    return Signal(f"{source.node}_observation", array(layout.OBSERVATION), "Its reading, as the filter takes it.")
+    return Signal(f"{source.unit.node}_observation", array(layout.OBSERVATION), "Its reading, as the filter takes it.")
 
 
 def _source_parts(source: Source) -> Parts:
     observation = _observation(source)
     wires = [
-        SourceBus.reading.to_all(items_of(source.sensor.READINGS)),
+        SourceBus.reading.to_all(items_of(source.unit.body)),
         SourceBus.observation.to(observation),
-        SourceBus.barred.to_all([health_of(source.unit).item(BARRED)]),
+        SourceBus.barred.to_all([source.unit.health.item(BARRED)]),
     ]
-    yield Task(f"attitude_filter/{source.node}", source.block, wires=[*wires, *source.wires])
+    yield Task(f"attitude_filter/{source.unit.node}", source.block, wires=[*wires, *source.wires])
     yield from source.helpers
-    yield Column(f"{source.node}_silent_s", observation.item(layout.SILENT_S))
+    yield Column(f"{source.unit.node}_silent_s", observation.item(layout.SILENT_S))
 
 
 def _outputs() -> Parts:
@@ -250,12 +258,17 @@ def _outputs() -> Parts:
     yield Action("restart_filter", NoArguments, lambda _, at_s: [Edit(FILTER, "restart_at_s", at_s)], lasting=False)
 
 
-def attitude_filter(model: FlightModel, keys: FilterKeys, needs: Sequence[Needs], start: int) -> Filter:
+def attitude_filter(
+    model: FlightModel,
+    keys: FilterKeys,
+    needs: Sequence[Needs],
+    start: int,
+    spare_flag: Callable[[FlightModel, SensorUnit[Any]], Item | None],
+) -> Filter:
     sources = _chosen_sources(model, keys, [need.holds_inertial for need in needs])
+    tuning, spare = _tuning(model, keys, needs[start], sources), [spare_flag(model, each.unit) for each in sources]
     parts = [part for source in sources for part in _source_parts(source)]
-    parts += [task := _filter_task(model, keys, needs[start], sources), *_outputs()]
-    if keys.cross_check and isinstance(task.block, AttitudeFilter) and (len(sources) > 1 or sources[0].kind == FIELD):
-        parts.append(cross_check(model, sources, task.block.tuning, items_of(map(_observation, sources))))
+    parts += [_filter_task(model, tuning, sources, spare), *_outputs()]
     if blindness := _blindness(model, sources):
         parts.append(Caution(f"The attitude is not observable: {blindness}."))
-    return Filter(parts, [source.node for source in sources], [source.unit for source in sources], blindness)
+    return Filter(parts, sources, tuning, blindness)

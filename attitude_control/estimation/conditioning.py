@@ -1,15 +1,30 @@
-"""A sensor's calibration."""
+"""From a unit's raw readings to calibrated ones in body axes."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 from attitude_control.framework.block import Bus, reads, writes
-from attitude_control.framework.signals import VECTOR
-from attitude_control.maths.vectors import Mat3, Vec3, matvec, put, sub, vec
+from attitude_control.framework.parts import Parts
+from attitude_control.framework.signals import LIST, items_of
+from attitude_control.framework.task import Task
+from attitude_control.maths.rotations import (
+    Quat,
+    angles_of,
+    conjugate,
+    multiply,
+    nadir_from_angles,
+    quat,
+    quat_of_angles,
+    quat_of_axes,
+    to_parent,
+)
+from attitude_control.maths.vectors import IDENTITY, ZERO, Mat3, Vec3, mat, matvec, put, sub, vec
+from attitude_control.sensor import Form, SensorUnit, shapes_of
 
 
 class CorrectionBus(Bus):
-    raw = reads(VECTOR)
-    corrected = writes(VECTOR)
+    raw = reads(LIST)  # bundles, both
+    corrected = writes(LIST)
 
 
 class Correction(NamedTuple):
@@ -28,3 +43,45 @@ class Correction(NamedTuple):
 
 def corrected(correction: Correction, raw: Vec3) -> Vec3:
     return matvec(correction.gain, sub(raw, correction.offset))
+
+
+_ROLL_AND_PITCH, _TANGENTS, _QUATERNION = map(int, (Form.ROLL_AND_PITCH, Form.TANGENTS, Form.QUATERNION))
+
+
+class Remounted(NamedTuple):
+    """The angles or the attitude that a unit would read if it lay along the body's axes.
+
+    Source: ours.
+    Valid: as far as the mounting is known, and for a star on the body's -y side.
+    """
+
+    form: int
+    mounting_xyzw: Quat  # unit to body
+
+    def step(self, bus: CorrectionBus) -> None:
+        raw, body, back = bus.raw, bus.corrected, conjugate(self.mounting_xyzw)
+        if self.form == _ROLL_AND_PITCH:
+            x, y, z = to_parent(self.mounting_xyzw, nadir_from_angles(raw[0], raw[1]))
+            body[0], body[1] = math.atan2(y, z), math.atan2(-x, math.sqrt(y * y + z * z))
+        elif self.form == _TANGENTS:
+            x, y, z = to_parent(self.mounting_xyzw, (raw[0], -1.0, raw[1]))
+            body[0], body[1] = (-x / y, -z / y) if y < 0.0 else (math.nan, math.nan)
+        elif self.form == _QUATERNION:
+            q = multiply(quat(raw), back)
+            for part in range(4):
+                body[part] = q[part]
+        else:
+            put(body, angles_of(multiply(quat_of_angles(vec(raw)), back)))
+
+
+def conditioner_of(unit: SensorUnit[Any]) -> Correction | Remounted:
+    if unit.FORM not in (Form.VECTOR, Form.DIRECTION):
+        return Remounted(form=int(unit.FORM), mounting_xyzw=quat_of_axes(mat(unit.axes)))
+    bias, gain = unit.calibration or (ZERO, IDENTITY)
+    return Correction(offset=bias, gain=mat(unit.axes.T @ gain))
+
+
+def conditioning(unit: SensorUnit[Any]) -> Parts:
+    if unit.is_conditioned:
+        wires = [CorrectionBus.raw.to_all(items_of(unit.raw)), CorrectionBus.corrected.to_whole(shapes_of(unit.body))]
+        yield Task(f"calibration/{unit.name}", conditioner_of(unit), wires=wires)

@@ -18,7 +18,7 @@ from attitude_control.estimation.ephemeris import (
 from attitude_control.estimation.orbit import OrbitPropagator, PropagatorBus
 from attitude_control.framework.block import Block
 from attitude_control.framework.parts import Parts, record, xyz
-from attitude_control.framework.signals import LOCAL, Item, Signal
+from attitude_control.framework.signals import LOCAL, Signal, items_of
 from attitude_control.framework.table import Feed
 from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import Array
@@ -30,16 +30,10 @@ def model_field(model: FlightModel, delay_s: float = 0.0, in_orbit_axes: bool = 
     return ModelField(clock=model.orbit.clock, model=terms, delay_s=delay_s, in_orbit_axes=in_orbit_axes)
 
 
-def orbit_report() -> Parts:
-    yield Task("navigation/state", OrbitReport(), exogenous=True)
-    yield from record([*xyz("position_estimate_{}_m"), *xyz("velocity_estimate_{}_mps")], ORBIT_ESTIMATE)
-
-
-def ephemeris_tasks(
-    model: FlightModel, tasks: Sequence[Task], fixes: Sequence[Item] = (), delays_s: Sequence[float] = ()
-) -> Iterator[Task]:
-    """``fixes`` are the readings of the GNSS receivers, each of which has its delay."""
+def ephemeris_tasks(model: FlightModel, tasks: Sequence[Task]) -> Iterator[Task]:
     orbit, timeline = model.orbit, model.timeline
+    receivers = [unit for unit in reversed(model.hardware.sensors) if unit.GIVES_ORBIT]  # the last new fix holds
+    fixes, delays_s = [item for unit in receivers for item in items_of(unit.raw)], [unit.delay_s for unit in receivers]
     upload = Feed(orbit.states, 6, orbit.spacing_s, timeline.step_s, timeline.duration_s, is_upload=True)
     makers: dict[Signal[Array], tuple[str, Callable[[], Block]]] = {
         SKY: ("sky", lambda: SunAndEarth(clock=orbit.clock, delay_s=0.0)),
@@ -59,3 +53,12 @@ def ephemeris_tasks(
         for signal, (name, make) in makers.items():
             if node + signal.name in read:
                 yield Task(f"{node}/{name}", make(), exogenous=True)
+
+
+def navigation(model: FlightModel, tasks: Sequence[Task]) -> Parts:
+    """What these tasks need of the ephemeris; and the onboard orbit as columns, where it may differ from the truth."""
+    if model.orbit_is_stated or any(unit.GIVES_ORBIT for unit in model.hardware.sensors):
+        yield (report := Task("navigation/state", OrbitReport(), exogenous=True))
+        yield from record([*xyz("position_estimate_{}_m"), *xyz("velocity_estimate_{}_mps")], ORBIT_ESTIMATE)
+        tasks = [*tasks, report]
+    yield from ephemeris_tasks(model, tasks)

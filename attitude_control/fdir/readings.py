@@ -10,7 +10,6 @@ from attitude_control.framework.signals import LIST, SCALAR, array
 CHANCE = 1e-12  # that a sound sensor gives the run of readings that condemns it
 LEAST_SAMPLES = 5
 ROUNDING = 1e-9
-_MOST_AXES = 4
 
 
 def samples_against(chance_of_one: float) -> float:
@@ -29,12 +28,12 @@ def repeats_needed(noise: float, quantum: float, axes: int) -> float:
 
 class ReadingBus(Bus):
     reading = reads(LIST)  # a bundle
-    excused = reads(SCALAR, optional=True)  # no reading is expected
+    excuses = reads(LIST)  # a bundle: 1 while it is switched off, and 1 while its target is out of sight
     condemned = reads(LIST, optional=True)  # a bundle: above zero where another check finds it wrong
     suspected = reads(LIST, optional=True)  # bundles of one
     barred = reads(LIST, optional=True)
     health = writes(array(HEALTH))
-    last = state(array(_MOST_AXES))
+    last = state(LIST, lambda block: (block.axes,))
     missing = state(SCALAR)
     repeats = state(SCALAR)
     was_read = state(SCALAR)
@@ -57,11 +56,12 @@ class ReadingWatch(NamedTuple):
     least_change: float  # that counts as motion
     limit: float  # a reading at this size is clipped, and shows nothing
     edge: float  # if its first two numbers were last outside this circle, its target may have left its field
+    axes: int
 
     def step(self, bus: ReadingBus) -> None:
         reading, change, clipped = bus.reading, 0.0, False
         if math.isnan(reading[0]):
-            if not bus.excused and (bus.well_inside or self.edge == math.inf):
+            if not (bus.excuses[0] or bus.excuses[-1]) and (bus.well_inside or self.edge == math.inf):
                 bus.missing += 1.0
         else:
             for axis in range(len(reading)):
@@ -75,7 +75,7 @@ class ReadingWatch(NamedTuple):
                 )
             bus.was_read = 1.0
             bus.well_inside = 1.0 if reading[0] * reading[0] + reading[1] * reading[1] < self.edge * self.edge else 0.0
-        found = SUSPECT if bus.suspected[0] else GOOD
+        found = SUSPECT if bus.suspected[0] and not bus.excuses[0] else GOOD
         for verdict in bus.condemned:
             found = AT_ODDS if verdict > 0.0 else found
         if bus.repeats >= self.repeats_needed and (bus.was_moving or not self.may_rest):

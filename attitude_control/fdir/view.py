@@ -1,14 +1,15 @@
 """Whether a sensor should have a reading, by the attitude estimate and the ephemeris."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from attitude_control.astro.earth import RADIUS_M
 from attitude_control.estimation.ephemeris import SHADOW_CLEARANCE_M, SKY, SUN_DIRECTION
 from attitude_control.framework.block import Bus, reads, writes
 from attitude_control.framework.signals import LIST, SCALAR, VECTOR, array
 from attitude_control.maths.rotations import quat, swing, to_body
-from attitude_control.maths.vectors import Array, Vec3, norm, scale, three, unit, vec
+from attitude_control.maths.vectors import ZERO, Array, Vec3, norm, scale, three, unit, vec
 
 SUN, NADIR, STAR = range(3)
 _MARGIN_RAD, _SIGMAS, _SHADOW_MARGIN_M, _RATE_SHARE = math.radians(3.0), 5.0, 1e5, 0.7
@@ -59,3 +60,18 @@ def _is_clear(view: View, bus: ViewBus) -> bool:
         and (view.limb_rad < 0.0 or norm(swing(boresight, nadir)) > limb + view.limb_rad + margin)
         and (view.max_rate_radps == math.inf or (speed < _RATE_SHARE * view.max_rate_radps and margin < 1.0))
     )
+
+
+INSIDE = 0.7  # of a field's half-angle
+
+
+class Sight(NamedTuple):
+    """What a sensor that can lose its target looks at."""
+
+    target: int
+    fields: Sequence[Sequence[float]]
+    edge: float = 0.0  # for where there is no estimate to go by; zero excuses every missing reading
+    star: Any = ZERO
+    sun_rad: float = -1.0
+    limb_rad: float = -1.0
+    max_rate_radps: float = math.inf

@@ -3,12 +3,21 @@
 import math
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from attitude_control.framework.graph import DIVERGED_SLOT, TICK_SLOT, TIME_SLOT, Change, Chores, Graph
 from attitude_control.framework.task import Idle
+from attitude_control.maths.vectors import Array
+
+
+class Saved(NamedTuple):
+    """All that a machine has come to by running, but for the changes that events have made to its blocks."""
+
+    memory: Array
+    generators: list[Any]  # their states
+    windows_s: list[float]  # where each feed was last filled, as that sets the rounding of what is read from it
 
 
 class Machine:
@@ -23,6 +32,7 @@ class Machine:
         self.memory = np.zeros(graph.slots)
         self.blocks: list[Any] = [task.block for task in graph.tasks]
         self.buses = []
+        self.changed_before = 0  # the tick before which every change has been made
         self.schedule(graph.changes)
         for task, dtype, chores in zip(graph.tasks, graph.bus_dtypes, graph.chores, strict=True):
             record = self.memory.view(dtype)[0]
@@ -40,6 +50,25 @@ class Machine:
         """Replace the changes that are still to come."""
         self._changes = deque(change for change in changes if change.address in self._addresses)
 
+    def _generators(self) -> list[Any]:
+        return [each.bit_generator for block in self.blocks for each in block if isinstance(each, np.random.Generator)]
+
+    def saved(self) -> Saved:
+        return Saved(
+            self.memory.copy(), [each.state for each in self._generators()], [feed.filled_at_s for feed in self._feeds]
+        )
+
+    def restore(self, saved: Saved) -> None:
+        """For a new machine, of a graph that was built in the same way."""
+        if saved.memory.shape != self.memory.shape:
+            raise ValueError("it was saved by another release, or with another plugin")
+        self.memory[:] = saved.memory
+        for generator, state in zip(self._generators(), saved.generators, strict=True):
+            generator.state = state
+        for feed, time_s in zip(self._feeds, saved.windows_s, strict=True):
+            if math.isfinite(time_s):
+                feed.cover(time_s)
+
     def _apply(self, change: Change) -> None:
         position = self.graph.positions[change.address]
         self.blocks[position] = self.blocks[position]._replace(**{change.setting: change.value})
@@ -52,6 +81,7 @@ class Machine:
             while self._changes and self._changes[0].tick <= tick:
                 self._apply(self._changes.popleft())
             self.on_change()
+        self.changed_before = tick + 1
         next_tick = self._changes[0].tick if self._changes else self.graph.last_tick + 1
         for feed in self._feeds:
             # One tick early, so that rounding cannot put the refill on different ticks in different runners.

@@ -121,6 +121,7 @@ class Drive:
     topic: Topic
     columns: Sequence[str] = ()  # that show it where there is no plant to show its effect
     title: str = ""
+    is_published: bool = False  # its topic is there with a plant too
 
     @property
     def signal(self) -> str:

@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -98,12 +98,3 @@ class Task:
     @property
     def may_diverge(self) -> bool:
         return any(wire.signal == DIVERGED.name for wire in self.ports.values())
-
-    def renamed(self, inputs: Mapping[str, str], outputs: Mapping[str, str], **changes: Any) -> "Task":
-        """The task on other signals."""
-
-        def moved(wire: Wire) -> Wire:
-            names = inputs if wire.use is Use.INPUT else outputs
-            return wire.on(lambda name: names.get(name, name))
-
-        return replace(self, wires=[moved(wire) for wire in self.ports.values()], **changes)

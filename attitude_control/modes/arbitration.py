@@ -1,15 +1,25 @@
-"""Joins several modes to the one set of signals that the shared blocks, the actuators and the recorder read."""
+"""Joins the modes to the one set of signals that the shared blocks, the actuators and the recorder read."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from attitude_control.allocation.unloader import Unloader, is_served
-from attitude_control.framework.parts import Column, Condition, Derived, Panel, Parts, recorded_signals
-from attitude_control.framework.signals import Item, Signal
+from attitude_control.framework.parts import (
+    Column,
+    Condition,
+    Derived,
+    Panel,
+    Part,
+    Parts,
+    record,
+    recorded_signals,
+    xyz,
+)
+from attitude_control.framework.signals import VECTOR, Item, Signal
 from attitude_control.framework.task import Idle, Task
 from attitude_control.maths.filters import lag_fraction
 from attitude_control.maths.vectors import Array
@@ -40,19 +50,39 @@ from attitude_control.signals import (
     TORQUES,
 )
 
-_UNLOADING_DIPOLE = "unloading_dipole_Am2"
 _LAG_PER_ENTRY = 0.25
 
+UNLOADING_DIPOLE = Signal("unloading_dipole_Am2", VECTOR, "The unloader's, for the arbiter to pass on.")
+WANTED = xyz("control_torque_{}_Nm")
 
-def arbitrated(scopes: Sequence[Scope], unloading: Unloader, step_s: float) -> Parts:
+
+class Joined(NamedTuple):
+    parts: list[Part]
+    wheels: list[Signal[Array]]  # the torques that add up to what is asked of each
+    thrusters: list[Signal[Array]]
+
+
+def joined(scopes: Sequence[Scope], unloading: Unloader, step_s: float) -> Joined:
+    """With one mode there is nothing to choose, and so no arbiter: what it would pass on is wired straight."""
+    alone = scopes[0] if scopes[0].is_alone else None
+    straight = {KNOWN_TORQUE.name: unloading.torque.name} if alone and unloading.told else {}
+    parts: list[Part] = []
     for scope in scopes:
-        yield from scope.tasks()
-        yield from scope.topics()
-        yield from scope.services()
-        yield from (part for part in scope.program.parts if isinstance(part, Column | Derived | Panel | Condition))
-    yield from joint_actions(scopes)
-    for part in unloading.parts:
-        yield part.renamed({}, {DIPOLE_COMMAND.name: _UNLOADING_DIPOLE}) if isinstance(part, Task) else part
+        parts += [*scope.tasks(straight), *scope.topics(), *scope.services()]
+        parts += [part for part in scope.program.parts if isinstance(part, Column | Derived | Panel | Condition)]
+    parts += joint_actions(scopes)
+    wheels = [signal for s in scopes for signal in s.program.demands.wheels if signal.name in s.writers]
+    thrusters = [signal for s in scopes for signal in s.program.demands.thrusters if signal.name in s.writers]
+    if alone:
+        torques = [torque.name for torque in TORQUES if torque.name in alone.writers]
+        total = Derived(WANTED, torques, lambda rows: np.sum([rows[torque] for torque in torques], axis=0))
+        thrusters += [signal for signal in unloading.thrust if signal.name in alone.writers]
+        return Joined([*parts, total] if torques else parts, wheels, thrusters)
+    parts += [*unloading.parts, *_arbitration(scopes, unloading, step_s), *record(WANTED, CONTROL_TORQUE)]
+    return Joined(parts, [WHEEL_DEMAND] if wheels else [], [THRUSTER_DEMAND] if thrusters or unloading.thrust else [])
+
+
+def _arbitration(scopes: Sequence[Scope], unloading: Unloader, step_s: float) -> Parts:
     yield arbiter(_recorded(scopes) | _demands(scopes, unloading) | _handover(scopes))
     lags_s = [_LAG_PER_ENTRY * scope.program.entry.limits.least_s if scope.program.entry else 0.0 for scope in scopes]
     yield Task("arbiter/steady", SteadyTorque(lag_fractions=np.array([lag_fraction(step_s, lag) for lag in lags_s])))
@@ -80,7 +110,7 @@ def _demands(scopes: Sequence[Scope], unloading: Unloader) -> dict[str, list[lis
 
     def dipole(scope: Scope) -> list[Offer]:
         served = unloads and is_served(scope.program.demands)
-        return _whole(_UNLOADING_DIPOLE) if served else _sum(scope, [DIPOLE_COMMAND])
+        return _whole(UNLOADING_DIPOLE.name) if served else _sum(scope, [DIPOLE_COMMAND])
 
     def excess(scope: Scope) -> list[Offer]:
         return _sum(scope, [EXCESS_MOMENTUM]) if EXCESS_MOMENTUM.name in scope.writers else [NO_OFFER] * 3

@@ -1,7 +1,7 @@
 """The mode manager: it takes commands and transitions, one change at most in each of its steps."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -144,7 +144,7 @@ def _rules(
     names: Sequence[str],
     transitions: Sequence[Transition],
     flight: Sequence[Column],
-    truth: Collection[str],
+    truth: Callable[[], Collection[str]],
     units: Sequence[Watched],
 ) -> Rules:
     places = {TIME.name: _TIME_PLACE, MODE_TIME: _MODE_TIME_PLACE} | {c.name: place for place, c in enumerate(flight)}
@@ -165,8 +165,8 @@ def _rules(
         when, signal = transition.when, transition.when.signal or TIME.name
         rules.lost[number, : len(lost[number])] = lost[number]
         if signal not in places:
-            reason = "is the truth, which flight software cannot know" if signal in truth else "is no flight signal"
-            hint = f"It may read {', '.join(places)}." if signal in truth else suggestion(signal, places)
+            reason = "is the truth, which flight software cannot know" if signal in truth() else "is no flight signal"
+            hint = f"It may read {', '.join(places)}." if signal in truth() else suggestion(signal, places)
             raise KeyProblem(f"control.transitions.{number}.when.signal", f"{signal} {reason}. {hint}")
         rules.leaves[number, : len(names)] = [transition.leaves(name) for name in names]
         rules.targets[number] = names.index(transition.to)
@@ -185,7 +185,7 @@ def manager_parts(
     transitions: Sequence[Transition],
     period: Period,
     flight: Sequence[Column],
-    truth: Collection[str],
+    truth: Callable[[], Collection[str]],
     units: Sequence[Watched],
 ) -> Parts:
     """Transitions may read the ``flight`` columns. Those of the ``truth`` are named only to be refused."""

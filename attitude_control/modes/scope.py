@@ -1,7 +1,7 @@
-"""One of several modes, with its tasks and signals under its own name, so that two laws can share a node."""
+"""A mode, with its tasks and signals under its own name, so that two laws can share a node."""
 
 import functools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from pydantic import create_model
 
 from attitude_control.config.fields import Section
 from attitude_control.config.problems import KeyProblem, suggestion
+from attitude_control.framework.block import Use, Wire
 from attitude_control.framework.parts import Action, Edit, Service, of_kind
 from attitude_control.framework.signals import Item, items_of
 from attitude_control.framework.task import Idle, Task
@@ -23,6 +24,14 @@ from attitude_control.signals import REFERENCES, TOPICS
 _NOISE_SIGMAS = 4.0
 
 
+def _scoped(task: Task, inputs: Mapping[str, str], outputs: Mapping[str, str]) -> list[Wire]:
+    def moved(wire: Wire) -> Wire:
+        names = inputs if wire.use is Use.INPUT else outputs
+        return wire.on(lambda name: names.get(name, name))
+
+    return [moved(wire) for wire in task.ports.values()]
+
+
 @dataclass(frozen=True)
 class Scope:
     index: int
@@ -30,6 +39,10 @@ class Scope:
     program: Program
     frame_rate_radps: float  # zero where the mode holds an inertial frame
     given: Collection[str]  # the signals of the sensors and of the mode manager
+    is_alone: bool = False  # it then needs no name of its own, and nothing to ease it in
+
+    def own(self, name: str) -> str:
+        return name if self.is_alone else f"{self.mode.name}/{name}"
 
     @functools.cached_property
     def writers(self) -> dict[str, Task]:
@@ -38,29 +51,31 @@ class Scope:
 
     @functools.cached_property
     def names(self) -> dict[str, str]:
-        return {signal: f"{self.mode.name}/{signal}" for signal in self.writers}
+        return {signal: self.own(signal) for signal in self.writers}
 
     @functools.cached_property
     def set_point_names(self) -> dict[str, str]:
         """The reference before it is eased in. Tasks that also run in other modes have only this."""
-        if self.program.entry and not self.program.entry.eased:
+        if self.is_alone or (self.program.entry and not self.program.entry.eased):
             return self.names
         return self.names | {s.name: f"{self.mode.name}/set_point/{s.name}" for s in REFERENCES if s.name in self.names}
 
     def address(self, plain: str) -> str:
-        return plain.replace("/", f"/{self.mode.name}/", 1)
+        return plain.replace("/", f"/{self.own('')}", 1)
 
     def item(self, item: Item) -> Item:
         return Item(self.names.get(item.signal, item.signal), item.place)
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self, joined: Mapping[str, str]) -> Iterator[Task]:
+        """``joined`` has the inputs that come straight from a shared block, with no arbiter between."""
         for task in of_kind(self.program.parts, Task):
             inputs = self.set_point_names if task.idle is Idle.RUNS else self.names
             # An optional input that this mode lacks must not pick up another mode's, through the arbiter.
             loose = [name for name, wire in task.inputs.items() if wire.optional and not wire.previous]
-            inputs = {name: f"{self.mode.name}/{name}" for name in loose if name not in self.given} | inputs
-            yield task.renamed(inputs, self.set_point_names, address=self.address(task.address), mode=self.index)
-        if self.program.entry and self.program.entry.eased and self.program.period:
+            inputs = {name: self.own(name) for name in loose if name not in self.given} | inputs | dict(joined)
+            mode, wires = None if self.is_alone else self.index, _scoped(task, inputs, self.set_point_names)
+            yield replace(task, address=self.address(task.address), wires=wires, mode=mode)
+        if not self.is_alone and self.program.entry and self.program.entry.eased and self.program.period:
             yield self._easing(self.program.entry, self.program.period)
 
     def _easing(self, entry: Entry, period: Period) -> Task:
@@ -75,7 +90,7 @@ class Scope:
         set_point = [Item(names[name], place) if name in names else None for name, place in items_of(REFERENCES)]
         wires = [EasingBus.set_point.to_all(set_point), EasingBus.seen_rad.to_all(seen)]
         task = Task(self.address("guidance/easing"), block, every=period.ticks, wires=wires, mode=self.index)
-        return task.renamed({}, {signal.name: f"{self.mode.name}/{signal.name}" for signal in REFERENCES})
+        return replace(task, wires=_scoped(task, {}, {signal.name: self.own(signal.name) for signal in REFERENCES}))
 
     def has(self, item: Item) -> bool:
         """A plugin may have taken the place of the block that wrote it."""
@@ -83,8 +98,8 @@ class Scope:
 
     def topics(self) -> Iterator[Topic]:
         for topic in (*TOPICS, *of_kind(self.program.parts, Topic)):
-            fields = {f"{self.mode.name}/{signal}": path for signal, path in topic.fields.items()}
-            yield replace(topic, name=f"{self.mode.name}/{topic.name}", fields=fields)
+            fields = {self.own(signal): path for signal, path in topic.fields.items()}
+            yield replace(topic, name=self.own(topic.name), fields=fields)
 
     def services(self) -> Iterator[Service]:
         return (replace(each, address=self.address(each.address)) for each in of_kind(self.program.parts, Service))

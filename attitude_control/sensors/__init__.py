@@ -1,14 +1,8 @@
-"""Sensors as the flight side knows them: a module each, named after its key under ``sensors``.
+"""Kinds of sensor as the flight side knows them: a module each, named as ``type`` names it.
 
-A module has:
-
-- ``NODE``, the ROS node that publishes the sensor;
-- ``Sheet``, the keys that the flight side is told, and ``Keys``, which adds those of the true unit;
-- the signals of its readings. If it lists them as ``READINGS``, its health is watched, by its sheet's ``grain`` and by
-  ``NEVER_HALTS``, which says that what it measures cannot stop changing from one sample to the next;
-- ``parts(model, period)``: its topics and columns, and any flight block that conditions its readings.
-
-Its model is the module of the same name in ``plant_sim.sensors``. Both are found by name, so no list needs an edit.
+A module has ``Sheet``, the keys that the flight side is told; ``Keys``, which adds those of the true unit; and
+``Unit``, a ``SensorUnit``. Its model is ``fit(keys, fitting)`` in the module of the same name in ``plant_sim.sensors``.
+Both are found by name, so no list needs an edit.
 """
 
 import functools

@@ -1,25 +1,27 @@
 """The Earth sensor: roll and pitch from the nadir vector."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
 from attitude_control.config.fields import AngleDevice, Degrees, NonNegative, Pair
+from attitude_control.estimation.ephemeris import NADIR_DIRECTION
+from attitude_control.estimation.sources import Source, direction_source
+from attitude_control.fdir.view import INSIDE, NADIR, Sight
 from attitude_control.framework.block import Bus, reads, state, writes
-from attitude_control.framework.parts import DEGREES, Column, Parts, count_time
+from attitude_control.framework.parts import DEGREES, Parts, count_time
 from attitude_control.framework.settings import PeriodSetting
 from attitude_control.framework.signals import SCALAR, Signal
 from attitude_control.framework.task import Task
-from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
 from attitude_control.onboard import FlightModel
+from attitude_control.sensor import Form, SensorUnit
 from attitude_control.signals import PITCH_MEASURED, ROLL_MEASURED
 
-NODE = "earth_sensor"
-
 EARTH_LOST = Signal("earth_sensor_lost_s", SCALAR, "Time so far with no reading.")
-READINGS, NEVER_HALTS = [ROLL_MEASURED, PITCH_MEASURED], True
 
 
 class Sheet(AngleDevice):
@@ -53,10 +55,37 @@ class EarthSensorWatch(NamedTuple):
             bus.lost_periods += 1.0
 
 
-def parts(_: FlightModel, period: Period) -> Parts:
-    fields = {ROLL_MEASURED.name: "vector.x", PITCH_MEASURED.name: "vector.y"}
-    yield Topic("earth_sensor/attitude", VECTOR_TYPE, fields, ORBIT_FRAME, may_be_nan=True)
-    yield Column("roll_measured_deg", ROLL_MEASURED.item(), DEGREES)
-    yield Column("pitch_measured_deg", PITCH_MEASURED.item(), DEGREES)
-    yield Task("earth_sensor/watch", EarthSensorWatch(period_s=period.seconds), every=period.ticks)
-    yield from count_time(EARTH_LOST, "The Earth sensor had no reading")
+class Unit(SensorUnit[Sheet]):
+    NODE, READINGS, FORM, RANK, JUMPS = (
+        "earth_sensor",
+        (ROLL_MEASURED, PITCH_MEASURED),
+        Form.ROLL_AND_PITCH,
+        3,
+        "angles",
+    )
+    TOPIC = Topic(
+        "earth_sensor/attitude",
+        VECTOR_TYPE,
+        {ROLL_MEASURED.name: "vector.x", PITCH_MEASURED.name: "vector.y"},
+        ORBIT_FRAME,
+    )
+    COLUMNS, FACTOR = ("roll_measured_deg", "pitch_measured_deg"), DEGREES
+
+    @property
+    def dropout_probability(self) -> float:
+        return self.sheet.dropout_probability
+
+    def source(self, model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
+        return direction_source(model, self, self.sheet.scatter_deg, model.orbit.nadir, NADIR_DIRECTION)
+
+    def sight(self) -> Sight | None:
+        half_rad = math.radians(self.sheet.field_of_view_deg)
+        return Sight(NADIR, [[*self.axes[2], half_rad]], INSIDE * half_rad) if half_rad < math.pi else None
+
+    def parts(self, model: FlightModel) -> Parts:
+        yield self.topic
+        yield from self.columns
+        lost = replace(EARTH_LOST, name=f"{self.node}_lost_s")
+        wires = [WatchBus.roll_measured_rad.to(self.raw[0]), WatchBus.earth_sensor_lost_s.to(lost)]
+        yield Task(f"{self.node}/watch", EarthSensorWatch(self.period.seconds), every=self.period.ticks, wires=wires)
+        yield from count_time(lost, f"The Earth sensor {'' if self.is_plain else f'{self.name} '}had no reading")

@@ -3,14 +3,9 @@
 import math
 
 from attitude_control.config.fields import Degrees, NonNegative, Number, Sensor
-from attitude_control.framework.parts import DEGREES, Column, Parts
-from attitude_control.framework.timeline import Period
-from attitude_control.onboard import FlightModel
+from attitude_control.framework.parts import DEGREES
+from attitude_control.sensor import SensorUnit
 from attitude_control.signals import GYRO_YAW, GYRO_YAW_RATE
-
-NODE = "yaw_gyro"
-
-READINGS, NEVER_HALTS = [GYRO_YAW, GYRO_YAW_RATE], True
 
 
 class Sheet(Sensor):
@@ -27,6 +22,7 @@ class Keys(Sheet):
     alignment_error_deg: Degrees | None = None  # if given, it starts this far from the true yaw; if not, at zero
 
 
-def parts(_: FlightModel, __: Period) -> Parts:
-    yield Column("gyro_yaw_deg", GYRO_YAW.item(), DEGREES)
-    yield Column("gyro_yaw_rate_degps", GYRO_YAW_RATE.item(), DEGREES)
+class Unit(SensorUnit[Sheet]):
+    NODE, READINGS = "yaw_gyro", (GYRO_YAW, GYRO_YAW_RATE)
+    COLUMNS, FACTOR = ("gyro_yaw_deg", "gyro_yaw_rate_degps"), DEGREES
+    MAY_BE_BLANK, ONE_AT_A_TIME = False, True

@@ -1,17 +1,25 @@
 """A three-axis magnetometer."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from attitude_control.astro.earth import HOUR_S
 from attitude_control.config.fields import Degrees, NonNegative, Number, ScaleError, Section, Sensor, Triple
-from attitude_control.estimation.conditioning import Correction
-from attitude_control.framework.parts import Parts, record, xyz
-from attitude_control.framework.timeline import Period
+from attitude_control.estimation.ephemeris import MODEL_FIELD, ModelFieldBus
+from attitude_control.estimation.mekf.layout import FIELD
+from attitude_control.estimation.mekf.observations import FieldBus, FieldSource
+from attitude_control.estimation.navigation import model_field
+from attitude_control.estimation.sources import ALIGNMENT_MEMORY_S, LEAST_T, Source, alike, period_of, sweeps, timing_of
+from attitude_control.framework.parts import xyz
+from attitude_control.framework.task import Task
 from attitude_control.framework.topics import FIELD_TYPE, Topic
-from attitude_control.maths.vectors import mat, vec
+from attitude_control.maths.vectors import Mat3, Vec3, mat, vec
 from attitude_control.onboard import FlightModel
+from attitude_control.sensor import Form, SensorUnit
 from attitude_control.signals import FIELD_MEASURED
-
-NODE = "magnetometer"
-
-READINGS, NEVER_HALTS = [FIELD_MEASURED], True
 
 
 class Calibration(Section):
@@ -33,12 +41,6 @@ class Sheet(Sensor):
     calibration: Calibration | None = None
 
     @property
-    def correction(self) -> Correction | None:
-        if self.calibration is None:
-            return None
-        return Correction(offset=vec(self.calibration.bias_T), gain=mat(self.calibration.gain))
-
-    @property
     def grain(self) -> tuple[float, float]:
         return self.noise_T, self.quantum_T
 
@@ -50,6 +52,37 @@ class Keys(Sheet):
     skew: Triple[ScaleError] | None = None
 
 
-def parts(_: FlightModel, __: Period) -> Parts:
-    yield Topic("magnetometer/field", FIELD_TYPE, {FIELD_MEASURED.name: "magnetic_field"}, may_be_nan=True)
-    yield from record(xyz("magnetometer_{}_T"), FIELD_MEASURED)
+class Unit(SensorUnit[Sheet]):
+    NODE, READINGS, FORM, RANK, ONE_AT_A_TIME = "magnetometer", (FIELD_MEASURED,), Form.VECTOR, 5, True
+    TOPIC = Topic("magnetometer/field", FIELD_TYPE, {FIELD_MEASURED.name: "magnetic_field"})
+    COLUMNS = xyz("magnetometer_{}_T")
+
+    @property
+    def calibration(self) -> tuple[Vec3, Mat3] | None:
+        given = self.sheet.calibration
+        return (vec(given.bias_T), mat(given.gain)) if given else None
+
+    def source(self, model: FlightModel, holds_inertial: Sequence[bool]) -> Source | None:
+        if model.field_T is None:
+            return None
+        sheet, then = self.sheet, replace(MODEL_FIELD, name=f"{self.node}_model_field_T")
+        share = math.hypot(sheet.scale_sigma or 0.0, math.radians(sheet.alignment_deg or 0.0))
+        walks = np.square(np.multiply(sheet.bias_walk_Tpsqrth or 0.0, sheet.bias_walk_shares or [1.0] * 3)) / HOUR_S
+        wires, address = [ModelFieldBus.model_field_T.to(then)], f"attitude_filter/{self.node}_model_field"
+        return Source(
+            unit=self,
+            kind=FIELD,
+            block=FieldSource(timing=timing_of(model, self), coupling_TpAm2=sheet.torquer_coupling_TpAm2 or 0.0),
+            variances=alike(math.hypot(sheet.noise_T, sheet.quantum_T / math.sqrt(12.0)), LEAST_T),
+            proportional=share**2 * max(1.0, ALIGNMENT_MEMORY_S / period_of(model, self)),
+            alignment_rad=share,
+            share=share,
+            target=model.field_T,
+            moving=sweeps(model, model.field_T),
+            bias_variance=np.square(sheet.noise_T if sheet.bias_sigma_T is None else sheet.bias_sigma_T),
+            bias_walks=vec(walks @ np.square(self.axes)),
+            wires=[FieldBus.model_field_T.to(then)] if self.delay_s else [],
+            helpers=[Task(address, model_field(model, self.delay_s), wires=wires, exogenous=True)]
+            if self.delay_s
+            else [],
+        )

@@ -1,6 +1,9 @@
 """A three-axis rate gyro, in a data sheet's units."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from attitude_control.astro.earth import HOUR_S
 from attitude_control.config.fields import (
@@ -14,18 +17,22 @@ from attitude_control.config.fields import (
     Sensor,
     Triple,
 )
-from attitude_control.estimation.conditioning import Correction
-from attitude_control.framework.parts import Parts, record, xyz
-from attitude_control.framework.signals import VECTOR, Signal
-from attitude_control.framework.timeline import Period
+from attitude_control.estimation.mekf.layout import GYRO
+from attitude_control.estimation.mekf.motion import ERROR_MEMORY_S
+from attitude_control.estimation.mekf.observations import RateBus, RateSource
+from attitude_control.estimation.sources import LEAST_RADPS, Source, alike, period_of, timing_of
+from attitude_control.framework.parts import xyz
+from attitude_control.framework.signals import VECTOR, Signal, items_of
 from attitude_control.framework.topics import IMU_TYPE, Topic
-from attitude_control.maths.vectors import IDENTITY, vec
+from attitude_control.maths.vectors import IDENTITY, Mat3, Vec3, vec
 from attitude_control.onboard import FlightModel
-
-NODE = "rate_gyro"
+from attitude_control.sensor import Form, SensorUnit
 
 RATE_MEASURED = Signal("rate_measured_radps", VECTOR, "The inertial rate, in body axes; NaN with no reading.")
-READINGS, NEVER_HALTS = [RATE_MEASURED], False
+
+
+BIAS_PER_RANDOM_WALK = 200.0  # deg/h for each deg/√h, as is typical from fibre-optic gyros to MEMS
+LEAST_BIAS_DEGPH = 0.1
 
 
 class Calibration(Section):
@@ -43,12 +50,6 @@ class Sheet(Sensor):
     quantum_degps: NonNegative = 0.0
     range_degps: Positive | None = None
     calibration: Calibration | None = None
-
-    @property
-    def correction(self) -> Correction | None:
-        if self.calibration is None:
-            return None
-        return Correction(offset=vec([math.radians(b) / HOUR_S for b in self.calibration.bias_degph]), gain=IDENTITY)
 
     @property
     def random_walk_radpsqrts(self) -> float:
@@ -73,6 +74,36 @@ class Keys(Sheet):
     misalignment_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
 
 
-def parts(_: FlightModel, __: Period) -> Parts:
-    yield Topic("rate_gyro/imu", IMU_TYPE, {RATE_MEASURED.name: "angular_velocity"}, may_be_nan=True)
-    yield from record(xyz("rate_gyro_{}_radps"), RATE_MEASURED)
+class Unit(SensorUnit[Sheet]):
+    NODE, READINGS, FORM, RANK, JUMPS = "rate_gyro", (RATE_MEASURED,), Form.VECTOR, 6, "rates"
+    TOPIC = Topic("rate_gyro/imu", IMU_TYPE, {RATE_MEASURED.name: "angular_velocity"})
+    COLUMNS = xyz("rate_gyro_{}_radps")
+    NEVER_HALTS, ONE_AT_A_TIME = False, True
+
+    @property
+    def calibration(self) -> tuple[Vec3, Mat3] | None:
+        given = self.sheet.calibration
+        return (vec([math.radians(bias) / HOUR_S for bias in given.bias_degph]), IDENTITY) if given else None
+
+    @property
+    def limit(self) -> float:
+        return self.sheet.range_radps
+
+    def source(self, model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
+        sheet, period_s = self.sheet, period_of(model, self)
+        white_radps = sheet.random_walk_radpsqrts / math.sqrt(period_s)
+        share = math.hypot(sheet.scale_sigma, math.radians(sheet.alignment_deg))
+        usual_degph = max(LEAST_BIAS_DEGPH, BIAS_PER_RANDOM_WALK * sheet.random_walk_degpsqrth)
+        bias_degph = usual_degph if sheet.bias_sigma_degph is None else sheet.bias_sigma_degph
+        return Source(
+            unit=self,
+            kind=GYRO,
+            block=RateSource(timing=timing_of(model, self), range_radps=sheet.range_radps),
+            variances=alike(math.hypot(white_radps, math.radians(sheet.quantum_degps) / math.sqrt(12.0)), LEAST_RADPS),
+            proportional=share**2 * max(1.0, 10.0 * ERROR_MEMORY_S / period_s),
+            share=share,
+            moving=False,
+            bias_variance=np.square(math.radians(bias_degph) / HOUR_S),
+            bias_walks=vec([sheet.bias_walk_radpspsqrts**2] * 3),
+            wires=[RateBus.raw.to_all(items_of(self.raw))],
+        )

@@ -1,31 +1,34 @@
 """Yaw from one star near the orbit normal, such as Polaris."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
+from attitude_control.allocation.keys import SharedKeys
 from attitude_control.config.fields import AngleDevice, Turn
+from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.ephemeris import WindowBus
 from attitude_control.estimation.orbit import end_state, put_between, span_fraction, stale_ends
+from attitude_control.estimation.sources import Source, direction_source
+from attitude_control.fdir.view import INSIDE, STAR, Sight
 from attitude_control.framework.block import Bus, reads, state, writes
 from attitude_control.framework.parts import DEGREES, Column, Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import PAIR, SCALAR, VECTOR, Signal, array
 from attitude_control.framework.task import Task
-from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import ORBIT_FRAME, VECTOR_TYPE, Topic
 from attitude_control.maths.rotations import orbit_axes
 from attitude_control.maths.vectors import Vec3, matvec, put, vec
 from attitude_control.onboard import FlightModel
+from attitude_control.sensor import Form, SensorUnit
 from attitude_control.signals import PITCH_MEASURED, ROLL_MEASURED
-
-NODE = "star_sensor"
 
 STAR_TANGENTS = Signal("star_tangents", PAIR, "Where the star falls, along body x and z; NaN with no reading.")
 YAW_MEASURED = Signal("yaw_measured_rad", SCALAR, "3-2-1 yaw; NaN with no reading.")
 STAR_IN_ORBIT_AXES = Signal("star_in_orbit_axes", VECTOR, "Its direction, by the catalogue.")
-READINGS, NEVER_HALTS = [STAR_TANGENTS], True
 
 
 class Sheet(AngleDevice):
@@ -95,9 +98,39 @@ class StarYaw(NamedTuple):
         )
 
 
-def parts(model: FlightModel, period: Period) -> Parts:
-    catalogue = StarCatalogue(star=model.sensor(Sheet).direction)
-    yield Task("star_sensor/catalogue", catalogue, every=period.ticks, exogenous=True)
-    yield Task("star_sensor/yaw", StarYaw(use_catalogue=True), every=period.ticks)
-    yield Topic("star_sensor/attitude", VECTOR_TYPE, {YAW_MEASURED.name: "vector.z"}, ORBIT_FRAME, may_be_nan=True)
-    yield Column("yaw_measured_deg", YAW_MEASURED.item(), DEGREES)
+class Unit(SensorUnit[Sheet]):
+    NODE, READINGS, FORM, RANK = "star_sensor", (STAR_TANGENTS,), Form.TANGENTS, 2
+    COLUMNS = ("yaw_measured_deg",)
+
+    @property
+    def columns(self) -> list[Column]:
+        if self.is_plain and not self.is_selected:
+            return [Column(self.column("yaw_measured_deg"), YAW_MEASURED.item(), DEGREES)]
+        return [
+            Column(f"{self.node}_tangent_{axis}", item) for axis, item in zip("xz", self.raw[0].items(), strict=True)
+        ]
+
+    def source(self, model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
+        direction = self.sheet.direction
+        return direction_source(
+            model, self, self.sheet.scatter_deg, lambda times_s: np.tile(direction, (len(times_s), 1))
+        )
+
+    def sight(self) -> Sight:
+        half_rad = math.radians(self.sheet.field_of_view_deg)
+        return Sight(STAR, [[*-self.axes[1], half_rad]], math.tan(INSIDE * half_rad), self.sheet.direction)
+
+    def common_parts(self, model: FlightModel, shared: SharedKeys) -> Parts:
+        for unit in model.units(Sheet):
+            if unit.sheet.direction != self.sheet.direction:
+                raise KeyProblem(f"sensors.{unit.name}", f"must watch the same star as sensors.{self.name}")
+            if unit.axes[1, 1] < 0.5:
+                raise KeyProblem(f"sensors.{unit.name}.mounting", "must keep the unit's y within 60 deg of the body's")
+        every = math.gcd(*(unit.period.ticks for unit in model.units(Sheet)))
+        yield Task(f"{self.node}/catalogue", StarCatalogue(star=self.sheet.direction), every=every, exogenous=True)
+        yield Task(f"{self.node}/yaw", StarYaw(use_catalogue=shared.star_catalogue is not False), every=every)
+        fields = {YAW_MEASURED.name: "vector.z"}
+        yield Topic(f"{self.node}/attitude", VECTOR_TYPE, fields, ORBIT_FRAME, may_be_nan=True)
+        if self.is_selected or not self.is_plain:
+            name = f"{self.NODE}_yaw_measured_deg" if model.of_kind("attitude") else "yaw_measured_deg"
+            yield Column(name, YAW_MEASURED.item(), DEGREES)

@@ -1,22 +1,25 @@
 """A star tracker: the whole attitude, unless the Sun, the Earth or a high rate blinds it."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator
 
 from attitude_control.config.fields import Degrees, Direction, HalfAngle, NonNegative, Positive, Sensor, Triple
-from attitude_control.framework.parts import Parts, record, xyz
+from attitude_control.estimation.mekf.layout import WHOLE
+from attitude_control.estimation.mekf.observations import QuaternionSource
+from attitude_control.estimation.sources import LEAST_RAD, Source, timing_of
+from attitude_control.fdir.view import NADIR, Sight
+from attitude_control.framework.parts import xyz
 from attitude_control.framework.signals import Signal, array
-from attitude_control.framework.timeline import Period
 from attitude_control.framework.topics import INERTIAL_FRAME, Topic
-from attitude_control.maths.vectors import Vec3, scale, vec
+from attitude_control.maths.vectors import ZERO, Vec3, scale, triad, unit, vec
 from attitude_control.onboard import FlightModel
-
-NODE = "star_tracker"
+from attitude_control.sensor import Form, SensorUnit
 
 QUATERNION_MEASURED = Signal("attitude_measured_xyzw", array(4), "Body to inertial; NaN with no reading.")
-READINGS, NEVER_HALTS = [QUATERNION_MEASURED], True
 
 ARCSEC_RAD = math.radians(1.0 / 3600.0)
 
@@ -47,7 +50,30 @@ class Keys(Sheet):
     misalignment_deg: Triple[Degrees] = [0.0, 0.0, 0.0]
 
 
-def parts(_: FlightModel, __: Period) -> Parts:
-    fields = {QUATERNION_MEASURED.name: "quaternion"}
-    yield Topic("star_tracker/attitude", "geometry_msgs/msg/QuaternionStamped", fields, INERTIAL_FRAME, may_be_nan=True)
-    yield from record([*xyz("star_tracker_q_{}"), "star_tracker_q_w"], QUATERNION_MEASURED)
+class Unit(SensorUnit[Sheet]):
+    NODE, READINGS, FORM, RANK = "star_tracker", (QUATERNION_MEASURED,), Form.QUATERNION, 0
+    TOPIC = Topic(
+        "star_tracker/attitude",
+        "geometry_msgs/msg/QuaternionStamped",
+        {QUATERNION_MEASURED.name: "quaternion"},
+        INERTIAL_FRAME,
+    )
+    COLUMNS = (*xyz("star_tracker_q_{}"), "star_tracker_q_w")
+
+    def source(self, model: FlightModel, holds_inertial: Sequence[bool]) -> Source:
+        return Source(
+            unit=self,
+            kind=WHOLE,
+            block=QuaternionSource(timing=timing_of(model, self)),
+            variances=vec(np.maximum(self.sheet.noise_rad, LEAST_RAD) ** 2),
+            axes=triad(self.sheet.boresight),
+            alignment_rad=math.radians(self.sheet.alignment_deg),
+        )
+
+    def sight(self) -> Sight | None:
+        limits = self.sheet.sun_exclusion_deg, self.sheet.earth_exclusion_deg, self.sheet.max_rate_degps
+        if limits == (None, None, None):
+            return None
+        sun_rad, limb_rad, rate = (-1.0 if limit is None else math.radians(limit) for limit in limits)
+        field = [*unit(vec(self.sheet.boresight)), math.pi]
+        return Sight(NADIR, [field], 0.0, ZERO, sun_rad, limb_rad, rate if rate > 0.0 else math.inf)

@@ -3,7 +3,6 @@
 from typing import Annotated, NamedTuple
 
 from attitude_control.actuators.torquers import KEY, NODE, Keys, sheet
-from attitude_control.allocation.rods import ROD_COMMANDS
 from attitude_control.config.fields import for_each
 from attitude_control.framework.block import per, reads
 from attitude_control.framework.faults import Fault, Size
@@ -11,6 +10,7 @@ from attitude_control.framework.parts import Panel, Parts, numbered, record, xyz
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import ZERO, Array, add_scaled, clip, cross, put, scale, vec
+from attitude_control.signals import ROD_COMMANDS
 from plant_sim.bay import Bay, on_the_body
 from plant_sim.truth import DIPOLE, FIELD, MAGNETIC_TORQUE, PlantBus, drives, senses
 

@@ -11,9 +11,9 @@ from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import MODE
 from attitude_control.maths.rotations import orbit_axes, quat, to_body
 from attitude_control.maths.vectors import ZERO, Mat3, Vec3, clip, vec
-from attitude_control.sensors.attitude import ATTITUDE_MEASURED, NODE, Keys
+from attitude_control.sensors.attitude import ATTITUDE_MEASURED, Keys
 from plant_sim.sensors.faults import angle_sigma
-from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
+from plant_sim.sensors.fitting import Fitting, angle_sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -69,14 +69,14 @@ class AttitudeSensor(NamedTuple):
                 bus.attitude_measured_rad[axis] = math.nan if self.dropout else reading
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = AttitudeSensor(
-        rng=mounting.rng(NODE),
-        inertial=tuple(map(float, mounting.holds_inertial)),
-        fixed_axes=mounting.orbit.first_axes,
-        noise_rad=mounting.noise_rad(keys.noise_deg),
-        quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        rng=fitting.rng(),
+        inertial=tuple(map(float, fitting.holds_inertial)),
+        fixed_axes=fitting.orbit.first_axes,
+        noise_rad=fitting.noise_rad(keys.noise_deg),
+        quantum_rad=fitting.noise_rad(keys.quantum_deg),
         sigma_rad=sigma.si,
     )
-    return angle_sensor_parts(NODE, sensor, mounting, sigma)
+    return angle_sensor_parts(sensor, fitting, sigma)

@@ -1,25 +1,25 @@
-"""The delay of any sensor's readings."""
+"""The line from a sensor to the flight side: its delay, and its power switch."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from attitude_control.config.problems import KeyProblem
-from attitude_control.framework.block import Role, reads, state, writes
-from attitude_control.framework.parts import Part, Parts, of_kind
-from attitude_control.framework.signals import ENTERED, LIST, Item
-from attitude_control.framework.task import Task
+from attitude_control.framework.block import reads, state, writes
+from attitude_control.framework.settings import PeriodSetting
+from attitude_control.framework.signals import ENTERED, LIST, SCALAR
 from attitude_control.framework.timeline import Timeline
-from attitude_control.framework.topics import Topic
 from plant_sim.truth import SensorBus
 
 MAX_DELAY_STEPS = 256
 
 
-class DelayBus(SensorBus):
-    entered = reads(ENTERED)
+class LineBus(SensorBus):
     sampled = reads(LIST)  # bundles, both
     delivered = writes(LIST)
+
+
+class DelayBus(LineBus):
+    entered = reads(ENTERED)
     on_the_way = state(LIST, lambda block: (block.steps, block.width))
 
 
@@ -45,23 +45,29 @@ class Delay(NamedTuple):
             line[self.steps - 1, part] = bus.sampled[part]
 
 
+class SwitchBus(LineBus):
+    powered = reads(SCALAR, previous=True)
+    on_steps = state(SCALAR)
+
+
+class PowerSwitch(NamedTuple):
+    """A standby unit gives no reading until it has been switched on for its warm-up time.
+
+    Source: ours.
+    Valid: for a unit that meets its data sheet from its first reading.
+    """
+
+    period_s: PeriodSetting
+    warm_up_s: float
+
+    def step(self, bus: SwitchBus) -> None:
+        bus.on_steps = bus.on_steps + 1.0 if bus.powered else 0.0
+        for part in range(len(bus.sampled)):
+            bus.delivered[part] = bus.sampled[part] if bus.on_steps * self.period_s > self.warm_up_s else math.nan
+
+
 def delay_steps(key: str, delay_s: float, timeline: Timeline) -> int:
     steps = timeline.period(key, delay_s).ticks
     if steps > MAX_DELAY_STEPS:
         raise KeyProblem([key, "step_s"], f"a delay may be {MAX_DELAY_STEPS} steps at most, and this is {steps:,}")
     return steps
-
-
-def delayed(parts: Sequence[Part], key: str, delay_s: float, timeline: Timeline) -> Parts:
-    """A sensor's parts, with a delay between its model and its readings."""
-    steps = delay_steps(key, delay_s, timeline)
-    model = next(task for task in of_kind(parts, Task) if task.contract.role is Role.SENSOR)
-    shapes = {signal: model.shape(wire) for signal, wire in model.outputs.items()}
-    if (1,) in shapes.values():
-        raise KeyProblem(key, "a lone wheel's tachometer cannot be delayed")
-    items = [Item(signal, place) for signal, shape in shapes.items() for place in range(math.prod(shape))]
-    early = {signal: f"undelayed/{signal}" for signal in shapes}
-    block = Delay(steps=steps, width=len(items), starts_blank=any(topic.may_be_nan for topic in of_kind(parts, Topic)))
-    wires = [DelayBus.sampled.to_all(Item(early[s], place) for s, place in items), DelayBus.delivered.to_whole(shapes)]
-    yield from (model.renamed({}, early) if part is model else part for part in parts)
-    yield Task(f"{model.address}_delay", block, wires=wires)

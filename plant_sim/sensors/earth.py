@@ -10,10 +10,10 @@ from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.maths.rotations import quat, to_body
 from attitude_control.maths.vectors import ZERO, clip, norm, scale, vec
-from attitude_control.sensors.earth import NODE, Keys
+from attitude_control.sensors.earth import Keys
 from attitude_control.signals import PITCH_MEASURED, ROLL_MEASURED
 from plant_sim.sensors.faults import angle_sigma
-from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
+from plant_sim.sensors.fitting import Fitting, angle_sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -73,15 +73,15 @@ class EarthSensor(NamedTuple):
             bus.roll_measured_rad, bus.pitch_measured_rad = roll, pitch
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = EarthSensor(
-        rng=mounting.rng(NODE),
-        noise_rad=mounting.noise_rad(keys.noise_deg),
-        quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        rng=fitting.rng(),
+        noise_rad=fitting.noise_rad(keys.noise_deg),
+        quantum_rad=fitting.noise_rad(keys.quantum_deg),
         bias_rad=(math.radians(keys.bias_deg[0]), math.radians(keys.bias_deg[1])),
         least_nadir_z=math.cos(math.radians(keys.field_of_view_deg)),
-        dropout_probability=mounting.noise(keys.dropout_probability),
+        dropout_probability=fitting.noise(keys.dropout_probability),
         sigma_rad=sigma.si,
     )
-    return angle_sensor_parts(NODE, sensor, mounting, sigma)
+    return angle_sensor_parts(sensor, fitting, sigma)

@@ -7,12 +7,11 @@ import numpy as np
 from attitude_control.framework.block import writes
 from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
-from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import ZERO
-from attitude_control.sensors.encoders import NODE, Keys
+from attitude_control.sensors.encoders import Keys
 from attitude_control.signals import GIMBAL_ANGLES
 from plant_sim.sensors.faults import angle_sigma, sensor_faults
-from plant_sim.sensors.mounting import Mounting
+from plant_sim.sensors.fitting import Fitting
 from plant_sim.sensors.readout import (
     FallibleBus,
     FaultsSetting,
@@ -55,13 +54,13 @@ class Encoders(NamedTuple):
                 bus.gimbal_angles_rad[axis] = 0.0 if self.dead else reading
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = Encoders(
-        rng=mounting.rng("encoders"),
-        noise_rad=mounting.noise_rad(keys.noise_deg),
-        quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        rng=fitting.rng("encoders"),
+        noise_rad=fitting.noise_rad(keys.noise_deg),
+        quantum_rad=fitting.noise_rad(keys.quantum_deg),
         sigma_rad=sigma.si,
     )
-    yield Task(address := f"{NODE}/encoders", sensor, every=mounting.period.ticks)
-    yield from sensor_faults(mounting.unit, address, sigma.text, "dead")
+    yield from fitting.tasks(address := f"{fitting.unit.node}/encoders", sensor)
+    yield from sensor_faults(fitting.unit.name, address, sigma.text, "dead")

@@ -10,13 +10,12 @@ from attitude_control.framework.block import reads, state, writes
 from attitude_control.framework.parts import Action, Edit, Parts, fault
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import ENTERED, SCALAR
-from attitude_control.framework.task import Task
 from attitude_control.maths.rotations import orbit_axes, quat, to_body
 from attitude_control.maths.vectors import ZERO, Vec3, cross, dot, norm, scale, vec
-from attitude_control.sensors.gyro import NODE, Keys
+from attitude_control.sensors.gyro import Keys
 from attitude_control.signals import GYRO_YAW, GYRO_YAW_RATE
 from plant_sim.sensors.faults import sensor_faults, sigma_of
-from plant_sim.sensors.mounting import Mounting
+from plant_sim.sensors.fitting import Fitting
 from plant_sim.sensors.readout import (
     FallibleBus,
     FaultsSetting,
@@ -101,20 +100,25 @@ class Drift(Section):
     drift_radps: Number
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigma = sigma_of(keys.rate_noise_radps, 0.0, 2e-6, "rad/s")
     sensor = YawGyro(
-        period_s=mounting.period.seconds,
-        rng=mounting.rng(NODE),
-        noise_rad=mounting.noise_rad(keys.noise_deg),
-        rate_noise_radps=mounting.noise(keys.rate_noise_radps),
+        period_s=fitting.period.seconds,
+        rng=fitting.rng(),
+        noise_rad=fitting.noise_rad(keys.noise_deg),
+        rate_noise_radps=fitting.noise(keys.rate_noise_radps),
         drift_radps=keys.drift_radps,
         aligned=keys.alignment_error_deg is not None,
         alignment_error_rad=math.radians(keys.alignment_error_deg or 0.0),
         sigma_radps=sigma.si,
     )
-    address = f"{NODE}/sensor"
-    yield Task(address, sensor, every=mounting.period.ticks)
-    yield from fault("gyro_failure", address, "dead")
-    yield Action("gyro_drift", Drift, lambda event, _: [Edit(address, "drift_radps", event.drift_radps)], is_fault=True)
-    yield from sensor_faults(mounting.unit, address, sigma.text, "dead")
+    address = f"{fitting.unit.node}/sensor"
+    yield from fitting.tasks(address, sensor)
+    yield from fault(f"{fitting.unit.name}_failure", address, "dead")
+    yield Action(
+        f"{fitting.unit.name}_drift",
+        Drift,
+        lambda event, _: [Edit(address, "drift_radps", event.drift_radps)],
+        is_fault=True,
+    )
+    yield from sensor_faults(fitting.unit.name, address, sigma.text, "dead")

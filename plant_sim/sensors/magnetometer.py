@@ -11,10 +11,10 @@ from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import VECTOR
 from attitude_control.maths.vectors import ZERO, Mat3, Vec3, dot, scale, vec
-from attitude_control.sensors.magnetometer import NODE, Keys
+from attitude_control.sensors.magnetometer import Keys
 from attitude_control.signals import FIELD_MEASURED
 from plant_sim.sensors.faults import sigma_of
-from plant_sim.sensors.mounting import Mounting, response, sensor_parts
+from plant_sim.sensors.fitting import Fitting, response, sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -47,7 +47,7 @@ class Magnetometer(NamedTuple):
     response: Mat3
     noise_T: NoiseSetting
     quantum_T: QuantumSetting
-    bias_T: Annotated[Vec3, Setting("Bias, in body axes.")]
+    bias_T: Annotated[Vec3, Setting("Bias, in its own axes.")]
     walk_T: Vec3
     coupling_TpAm2: float
     sigma_T: float  # by which a fault is sized
@@ -68,20 +68,20 @@ class Magnetometer(NamedTuple):
                 bus.field_measured_T[i] = math.nan if self.dropout else reading
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigma = sigma_of(keys.noise_T, keys.quantum_T, 5e-8, "T")
     sensor = Magnetometer(
-        rng=mounting.rng(NODE),
+        rng=fitting.rng(),
         response=response(keys.misalignment_deg, keys.scale_error, keys.skew),
-        noise_T=mounting.noise(keys.noise_T),
-        quantum_T=mounting.noise(keys.quantum_T),
+        noise_T=fitting.noise(keys.noise_T),
+        quantum_T=fitting.noise(keys.quantum_T),
         bias_T=vec(keys.bias_T),
         walk_T=scale(
-            mounting.noise(keys.bias_walk_Tpsqrth or 0.0) * math.sqrt(mounting.period.seconds / HOUR_S),
+            fitting.noise(keys.bias_walk_Tpsqrth or 0.0) * math.sqrt(fitting.period.seconds / HOUR_S),
             vec(keys.bias_walk_shares or [1.0] * 3),
         ),
         coupling_TpAm2=keys.torquer_coupling_TpAm2 or 0.0,
         sigma_T=sigma.si,
     )
     undisturbed = [] if keys.torquer_coupling_TpAm2 else [MagnetometerBus.dipole_Am2.to(None)]
-    return sensor_parts(NODE, sensor, mounting, sigma, undisturbed)
+    return sensor_parts(sensor, fitting, sigma, undisturbed)

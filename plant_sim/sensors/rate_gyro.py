@@ -11,9 +11,9 @@ from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import VECTOR
 from attitude_control.maths.vectors import ZERO, Mat3, Vec3, clip, dot, vec
-from attitude_control.sensors.rate_gyro import NODE, RATE_MEASURED, Keys
+from attitude_control.sensors.rate_gyro import RATE_MEASURED, Keys
 from plant_sim.sensors.faults import sigma_of
-from plant_sim.sensors.mounting import Mounting, response, sensor_parts
+from plant_sim.sensors.fitting import Fitting, response, sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -64,18 +64,18 @@ class RateGyro(NamedTuple):
                 bus.rate_measured_radps[axis] = math.nan if self.dropout else reading
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
-    root_period = math.sqrt(mounting.period.seconds)
+def fit(keys: Keys, fitting: Fitting) -> Parts:
+    root_period = math.sqrt(fitting.period.seconds)
     white_degps = math.degrees(keys.random_walk_radpsqrts / root_period)
     sigma = sigma_of(white_degps, keys.quantum_degps, 1e-4, "deg/s", math.radians(1.0))
     sensor = RateGyro(
-        rng=mounting.rng(NODE),
+        rng=fitting.rng(),
         response=response(keys.misalignment_deg, keys.scale_error),
-        noise_radps=mounting.noise(keys.random_walk_radpsqrts / root_period),
-        walk_radps=mounting.noise(keys.bias_walk_radpspsqrts * root_period),
-        quantum_radps=mounting.noise_rad(keys.quantum_degps),
+        noise_radps=fitting.noise(keys.random_walk_radpsqrts / root_period),
+        walk_radps=fitting.noise(keys.bias_walk_radpspsqrts * root_period),
+        quantum_radps=fitting.noise_rad(keys.quantum_degps),
         range_radps=keys.range_radps,
         bias_radps=vec(np.radians(keys.bias_degph) / HOUR_S),
         sigma_radps=sigma.si,
     )
-    return sensor_parts(NODE, sensor, mounting, sigma)
+    return sensor_parts(sensor, fitting, sigma)

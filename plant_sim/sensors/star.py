@@ -10,9 +10,9 @@ from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.maths.rotations import quat, to_body
 from attitude_control.maths.vectors import ZERO, Vec3
-from attitude_control.sensors.star import NODE, STAR_TANGENTS, Keys
+from attitude_control.sensors.star import STAR_TANGENTS, Keys
 from plant_sim.sensors.faults import angle_sigma
-from plant_sim.sensors.mounting import Mounting, angle_sensor_parts
+from plant_sim.sensors.fitting import Fitting, angle_sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -61,14 +61,14 @@ class StarSensor(NamedTuple):
             bus.star_tangents[0], bus.star_tangents[1] = across, along
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigma = angle_sigma(keys.noise_deg, keys.quantum_deg)
     sensor = StarSensor(
-        rng=mounting.rng(NODE),
+        rng=fitting.rng(),
         star=keys.direction,
-        noise_rad=mounting.noise_rad(keys.noise_deg),
-        quantum_rad=mounting.noise_rad(keys.quantum_deg),
+        noise_rad=fitting.noise_rad(keys.noise_deg),
+        quantum_rad=fitting.noise_rad(keys.quantum_deg),
         least_cosine=math.cos(math.radians(keys.field_of_view_deg)),
         sigma_rad=sigma.si,
     )
-    return angle_sensor_parts(NODE, sensor, mounting, sigma)
+    return angle_sensor_parts(sensor, fitting, sigma)

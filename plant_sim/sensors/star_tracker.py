@@ -11,10 +11,10 @@ from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.maths.rotations import Quat, multiply, quat, quat_of_turn, swing, to_body
 from attitude_control.maths.vectors import ZERO, Mat3, Vec3, add_scaled, dot, norm, scale, triad, vec
-from attitude_control.sensors.star_tracker import ARCSEC_RAD, NODE, QUATERNION_MEASURED, Keys
+from attitude_control.sensors.star_tracker import ARCSEC_RAD, QUATERNION_MEASURED, Keys
 from plant_sim import truth
 from plant_sim.sensors.faults import sigma_of
-from plant_sim.sensors.mounting import Mounting, misaligned, sensor_parts
+from plant_sim.sensors.fitting import Fitting, misaligned, sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -80,16 +80,16 @@ def _is_blind(tracker: StarTracker, bus: StarTrackerBus) -> bool:
     return norm(swing(boresight, nadir)) < math.asin(min(1.0, RADIUS_M / norm(position))) + tracker.limb_rad
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
+def fit(keys: Keys, fitting: Fitting) -> Parts:
     sigmas = [sigma_of(noise, 0.0, 10.0, "arcsec", ARCSEC_RAD) for noise in keys.noise_arcsec]
     sensor = StarTracker(
-        rng=mounting.rng(NODE),
-        axes=triad(keys.boresight),
+        rng=fitting.rng(),
+        axes=triad(fitting.in_unit_axes(keys.boresight)),
         misalignment=misaligned(keys.misalignment_deg),
-        noise_rad=scale(mounting.noise(1.0), keys.noise_rad),
+        noise_rad=scale(fitting.noise(1.0), keys.noise_rad),
         sun_cosine=math.cos(math.radians(keys.sun_exclusion_deg)) if keys.sun_exclusion_deg else math.inf,
         limb_rad=-1.0 if keys.earth_exclusion_deg is None else math.radians(keys.earth_exclusion_deg),
         max_rate_radps=math.radians(keys.max_rate_degps or math.inf),
         sigmas_rad=vec([sigma.si for sigma in sigmas]),
     )
-    return sensor_parts(NODE, sensor, mounting, sigmas[0]._replace(text=f"{sigmas[0].text} across its boresight"))
+    return sensor_parts(sensor, fitting, sigmas[0]._replace(text=f"{sigmas[0].text} across its boresight"))

@@ -10,10 +10,10 @@ from attitude_control.framework.block import writes
 from attitude_control.framework.parts import Parts
 from attitude_control.maths.rotations import Quat, quat, quat_of_turn, to_body
 from attitude_control.maths.vectors import ZERO, Array, Vec3, add_scaled, dot, norm, put, scale, unit, vec
-from attitude_control.sensors.sun import NODE, SUN_MEASURED, Keys
+from attitude_control.sensors.sun import SUN_MEASURED, Keys
 from plant_sim import truth
 from plant_sim.sensors.faults import angle_sigma
-from plant_sim.sensors.mounting import Mounting, misaligned, sensor_parts
+from plant_sim.sensors.fitting import Fitting, misaligned, sensor_parts
 from plant_sim.sensors.readout import (
     DropoutSetting,
     FallibleBus,
@@ -80,15 +80,18 @@ def _light(sensor: SunSensor, bus: SunBus, sun: Vec3) -> Vec3:
     return unit(add_scaled(sun, shine, nadir))
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
-    heads = [[*unit(vec(h.boresight)), math.cos(math.radians(h.field_of_view_deg))] for h in keys.heads or ()]
+def fit(keys: Keys, fitting: Fitting) -> Parts:
+    heads = [
+        [*unit(fitting.in_unit_axes(h.boresight)), math.cos(math.radians(h.field_of_view_deg))]
+        for h in keys.heads or ()
+    ]
     sigma = angle_sigma(keys.noise_deg)
     sensor = SunSensor(
-        rng=mounting.rng(NODE),
+        rng=fitting.rng(),
         heads=np.array(heads or [[0.0, 0.0, 0.0, -1.0]]),
         misalignment=misaligned(keys.misalignment_deg),
         albedo=keys.albedo if keys.kind == "coarse" else 0.0,
-        noise_rad=mounting.noise_rad(keys.noise_deg),
+        noise_rad=fitting.noise_rad(keys.noise_deg),
         sigma_rad=sigma.si,
     )
-    return sensor_parts(NODE, sensor, mounting, sigma)
+    return sensor_parts(sensor, fitting, sigma)

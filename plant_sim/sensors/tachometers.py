@@ -10,12 +10,11 @@ from attitude_control.framework.faults import Fault
 from attitude_control.framework.parts import Parts
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import LIST
-from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import ZERO
-from attitude_control.sensors.tachometers import NODE, Keys
+from attitude_control.sensors.tachometers import Keys
 from attitude_control.signals import TACHOMETER_READINGS
 from plant_sim.sensors.faults import sigma_of, sized_faults
-from plant_sim.sensors.mounting import Mounting
+from plant_sim.sensors.fitting import Fitting
 from plant_sim.sensors.readout import (
     NoiseSetting,
     QuantumSetting,
@@ -60,26 +59,26 @@ class Tachometers(NamedTuple):
                 bus.tachometer_readings_radps[i] = 0.0 if self.dead[i] else reading
 
 
-def fit(keys: Keys, mounting: Mounting) -> Parts:
-    count, address = mounting.wheels, f"{NODE}/tachometers"
+def fit(keys: Keys, fitting: Fitting) -> Parts:
+    count, address = fitting.wheels, f"{fitting.unit.node}/tachometers"
     bias = [0.0] * count if keys.bias_radps is None else keys.bias_radps
     if len(bias) != count:
         raise KeyProblem("sensors.tachometers.bias_radps", f"needs one value for each of the {count} wheels")
     sigma = sigma_of(keys.noise_radps, keys.quantum_radps, 0.01, "rad/s")
     sensor = Tachometers(
-        rng=mounting.rng("tachometers"),
-        noise_radps=mounting.noise(keys.noise_radps),
-        quantum_radps=mounting.noise(keys.quantum_radps),
+        rng=fitting.rng("tachometers"),
+        noise_radps=fitting.noise(keys.noise_radps),
+        quantum_radps=fitting.noise(keys.quantum_radps),
         bias_radps=tuple(bias),
         stuck=(0.0,) * count,
         dead=(0.0,) * count,
         faults=ZERO * count,
         sigma_radps=sigma.si,
     )
-    yield Task(address, sensor, every=mounting.period.ticks)
+    yield from fitting.tasks(address, sensor)
     yield from wheel_fault("tachometer_{}stuck", address, "stuck", count)
     for index in range(count):
         unit = f"tachometer_{index + 1}"
-        yield Fault(unit, "dead", address, "dead", index, group=mounting.unit, is_sensor=True)
-        yield Fault(unit, "stuck", address, "stuck", index, group=mounting.unit, is_sensor=True)
-        yield from sized_faults(unit, address, sigma.text, 3 * index, mounting.unit)
+        yield Fault(unit, "dead", address, "dead", index, group=fitting.unit.name, is_sensor=True)
+        yield Fault(unit, "stuck", address, "stuck", index, group=fitting.unit.name, is_sensor=True)
+        yield from sized_faults(unit, address, sigma.text, 3 * index, fitting.unit.name)

@@ -23,8 +23,8 @@ from attitude_control.framework.topics import (
     WHEEL_JOINTS,
     frame_in,
 )
-from attitude_control.maths.rotations import Quat, conjugate, from_euler, multiply
-from attitude_control.maths.vectors import Vec3, scale, vec
+from attitude_control.maths.rotations import Quat, conjugate, from_euler, multiply, quat_of_axes
+from attitude_control.maths.vectors import Vec3, mat, scale, vec
 
 _ORIGIN = (0.0, 0.0, 0.0)
 _GIMBAL_FRAME, _BOOM_FRAME = "gimbal", "boom"
@@ -66,6 +66,11 @@ class CraftFrames:
             Joint(name := WHEEL_JOINTS.format(n), BODY_FRAME, name, scale(_WHEEL_OFFSET, vec(axis)), vec(axis))
             for n, axis in enumerate(wheels.axes if wheels else (), 1)
         ]
+        self._mounts = [
+            Transform(BODY_FRAME, unit.name, _ORIGIN, quat_of_axes(mat(unit.axes)))
+            for unit in simulation.setup.model.hardware.sensors
+            if unit.sheet.mounting
+        ]
         self.joints = list(self._wheels)
         if boom:  # pitch, then roll, as in 3-2-1 angles
             (roll, pitch), stop_rad = GIMBAL_JOINTS, math.radians(boom.stop_deg)
@@ -100,6 +105,7 @@ class CraftFrames:
             Transform(ORBIT_FRAME, VIEW_FRAME, _ORIGIN, conjugate(ORBIT_TO_VIEW)),
             Transform(ORBIT_FRAME, BODY_FRAME, _ORIGIN, body_to_orbit),
             *(joint.turned(self.angles_rad[joint.name]) for joint in self.joints),
+            *self._mounts,
         ]
         return [link._replace(parent=self._named(link.parent), child=self._named(link.child)) for link in tree]
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from attctl.assembly.sensors import FittedSensor
 from attctl.assembly.simulation import Simulation
 from attctl.verdicts.requirements import FAILED, value_text
 from attitude_control.estimation.mekf.layout import RECOVERIES, REJECTIONS, UNOBSERVABLE
@@ -13,10 +12,11 @@ from attitude_control.framework.health import Health
 from attitude_control.framework.signals import MODE
 from attitude_control.modes.manager import MODE_TIME, MODES_CHASING
 from attitude_control.onboard import WheelSet
+from attitude_control.sensor import Form, SensorUnit
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
-_OFTEN_BLIND = ("sun_sensor", "star_tracker")  # in eclipse, or by the Sun and the Earth
+_OFTEN_BLIND = (Form.DIRECTION, Form.QUATERNION)  # in eclipse, or by the Sun and the Earth
 _ESTIMATES = ["yaw_estimate_deg", "yaw_sigma_deg", "yaw_rate_estimate_degps"]
 
 _FILTERED = ["attitude_sigma_deg", "rate_estimate_degps", REJECTIONS.name]
@@ -42,17 +42,19 @@ class Diagnoser:
     def _rose(self, row: Row, counter: str) -> bool:
         return row.get(counter, 0.0) > self._earlier.get(counter, 0.0)
 
-    def _sensor(self, row: Row, sensor: FittedSensor) -> tuple[bytes, str]:
+    def _sensor(self, row: Row, sensor: SensorUnit[Any]) -> tuple[bytes, str]:
         name = sensor.node
         if name == "yaw_gyro" and row.get("gyro_failed_s", 0.0) > 0.0:
             return ERROR, "failed: yaw is steered by the estimator"
-        for unit in (sensor.key, "gimbal") if name == "gimbal_boom" else (sensor.key,):
+        for unit in (sensor.name, "gimbal") if name == "gimbal_boom" else (sensor.name,):
             if finding := _finding(row, unit):
                 return finding
         if name == "gimbal_boom" and self._rose(row, "gimbal_at_stop_s"):
             return ERROR, "on its stop"
-        if any(math.isnan(row[column]) for column in sensor.columns):
-            return WARN if name in _OFTEN_BLIND else ERROR, "no reading"
+        if any(math.isnan(row[column.name]) for column in sensor.columns):
+            if sensor.sheet.standby:
+                return OK, "warming up" if row[sensor.powered.name] else "on standby"
+            return WARN if sensor.FORM in _OFTEN_BLIND else ERROR, "no reading"
         return (WARN, "readings were lost") if self._rose(row, f"{name}_lost_s") else (OK, "reading")
 
     def _wheel(self, row: Row, wheels: WheelSet, number: int) -> tuple[bytes, str]:
@@ -73,8 +75,13 @@ class Diagnoser:
 
     def statuses(self, row: Row) -> list[DiagnosticStatus]:
         simulation, setup = self._simulation, self._simulation.setup
-        sensors = [sensor for sensor in simulation.sensors if sensor.key != "tachometers"]  # those show one by one
-        found = [self._status(sensor.node, *self._sensor(row, sensor), row, sensor.columns) for sensor in sensors]
+        sensors = [
+            sensor for sensor in setup.model.hardware.sensors if sensor.IS_WATCHED
+        ]  # tachometers show one by one
+        found = [
+            self._status(sensor.node, *self._sensor(row, sensor), row, [c.name for c in sensor.columns])
+            for sensor in sensors
+        ]
         if wheels := setup.model.hardware.wheels:
             for number in range(1, len(wheels.axes) + 1):
                 columns = [f"wheel_{number}_speed_radps", f"wheel_{number}_torque_Nm"]

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from attctl.assembly.events import changes_for
 from attctl.assembly.simulation import Simulation
 from attctl.scenario.schema import Event
-from attitude_control.framework.parts import Action, of_kind
 from attitude_control.nodes.lockstep import Lockstep
 
 MAX_LIVE_EVENTS = 1000
@@ -14,10 +12,9 @@ MAX_LIVE_EVENTS = 1000
 class LiveChanges:
     def __init__(self, shell: Lockstep, simulation: Simulation) -> None:
         self._shell, self._simulation = shell, simulation
-        self._events = list(simulation.scenario.events)
         self._requests: list[dict[str, Any]] = []
         self._last_request: dict[str, Any] = {}
-        self._most_events = len(self._events) + MAX_LIVE_EVENTS
+        self._made = 0
         shell.before_tick.append(self._apply)
 
     def request(self, do: str, **arguments: Any) -> None:
@@ -25,7 +22,7 @@ class LiveChanges:
         request = {"do": do, **arguments}
         if do == "command" and request == self._last_request:
             return  # a publisher that repeats itself
-        if len(self._events) + len(self._requests) >= self._most_events:
+        if self._made + len(self._requests) >= MAX_LIVE_EVENTS:
             raise ValueError(f"this node has had the {MAX_LIVE_EVENTS:,} live changes that a run's scenario can keep")
         self._requests.append(request)
         self._last_request = request
@@ -36,9 +33,9 @@ class LiveChanges:
         shell, graph = self._shell, self._simulation.graph
         events = [{"at_s": graph.time_s(tick), **request} for request in self._requests]
         self._requests = []
-        self._events += [Event(**event) for event in events]
-        # The whole time line is worked out again, just as a replay will work it out.
-        changes = changes_for(graph, of_kind(self._simulation.parts, Action), self._events)
-        shell.machine.schedule(change for change in changes if change.tick >= tick)
+        self._made += len(events)
+        for event in events:
+            self._simulation.timetable.add(Event(**event))
+        shell.machine.schedule(self._simulation.timetable.changes(tick))
         shell.peers.own.events += events
         shell.peers.announce()

@@ -55,7 +55,7 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
     plugins = fixed_parameter(node, "plugins", [""], "Python files of your own blocks; the same for all nodes.")
     whole = load_simulation(source, None, [*filter(None, assignments)], None, [*filter(None, plugins)])
     alone = fixed_parameter(node, "flight_only", False, "Someone else publishes the sensors; the same for all nodes.")
-    side = flight_side(whole, LOST_SHARE) if alone else None
+    side = flight_side(whole.setup, whole.plugins, LOST_SHARE) if alone else None
     simulation = side.simulation if side else whole
     outsiders = fixed_parameter(
         node, "without", [""], "Nodes whose topics someone else serves; the same for all nodes."

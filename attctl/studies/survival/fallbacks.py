@@ -12,7 +12,6 @@ from attctl.studies.survival.table import Row
 from attctl.studies.survival.worker import is_of_the_motion
 from attctl.verdicts.requirements import FAILED
 from attitude_control.allocation.keys import SharedKeys
-from attitude_control.estimation.sources import FILTERED_SENSORS
 
 MAX_CASES = 8
 SETTLING_S = 600.0
@@ -35,7 +34,7 @@ class Candidate:
     fleet: Fleet
 
 
-def _worth_trying(rows: Sequence[Row]) -> list[Row]:
+def _worth_trying(plan: SurvivalPlan, rows: Sequence[Row]) -> list[Row]:
     """Losses of sensors that fail, though no smaller part of them does."""
     chosen: list[Row] = []
     for row in rows[1:]:
@@ -43,7 +42,8 @@ def _worth_trying(rows: Sequence[Row]) -> list[Row]:
         if (
             row.verdict == FAILED
             and row.detected_after_s is not None
-            and set(row.units) <= set(FILTERED_SENSORS)
+            and set(row.units)
+            <= {unit.name for unit in plan.nominal.setup.model.hardware.sensors if unit.RANK is not None}
             and is_least
         ):
             chosen.append(row)
@@ -80,13 +80,14 @@ def _fleet(plan: SurvivalPlan, row: Row, lines: dict[str, Any]) -> Fleet | None:
         return None
     before, after = plan.nominal.setup, fleet.simulation.setup
     same = set(after.outfit.sensors) == set(before.outfit.sensors) and after.outfit.actuators == before.outfit.actuators
-    return fleet if same and set(after.needs[-1].sensors).isdisjoint(row.units) else None
+    left = {unit.kind for unit in after.model.hardware.sensors if unit.name not in row.units}
+    return fleet if same and left.issuperset(after.needs[-1].sensors) else None
 
 
 def candidates(plan: SurvivalPlan, rows: Sequence[Row]) -> Iterator[Candidate]:
     """The patents hold nadir, so they stand in only for a mode that does."""
     setup = plan.nominal.setup
-    for row in _worth_trying(rows):
+    for row in _worth_trying(plan, rows):
         index = setup.control.names.index(row.mode)
         settings = setup.control.modes[index].settings
         if setup.needs[index].holds_inertial or getattr(settings, "target", "nadir") != "nadir":

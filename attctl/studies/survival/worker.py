@@ -22,7 +22,6 @@ from attctl.verdicts.requirements import FAILED, INCONCLUSIVE, NOT_JUDGED, PASSE
 from attitude_control.framework.health import Health
 from attitude_control.maths.vectors import Array
 
-ATTITUDE_SENSORS = frozenset({"attitude", "earth", "magnetometer", "star", "star_tracker", "sun"})
 LATE_SHARE = 0.75  # of the time from the loss to the end, after which the craft must be seen to hold
 _MOST_LATE_ROWS = 10_000
 
@@ -84,7 +83,7 @@ def _verdict(recording: _Watching, ending: Ending, case: Case, mode: str) -> tup
         return FAILED, ending.message.partition(":")[0] + "."
     if failed := [f"{r['text']}, but it was {value_text(r)}" for r in results if r["status"] == FAILED]:
         return FAILED, "; ".join(failed)
-    fitted = ATTITUDE_SENSORS.intersection(simulation.setup.outfit.sensors)
+    fitted = {unit.name for unit in simulation.setup.model.hardware.sensors if unit.shows_attitude}
     if case.how in ("dead", "stuck") and fitted and fitted <= set(case.lost):
         return FAILED, "No attitude sensor is left, so the craft only coasts, and cannot hold for good."
     if unjudged := [r["text"] for r in results if r["status"] == NOT_JUDGED and r["mode"] in (None, mode)]:

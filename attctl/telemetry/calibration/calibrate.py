@@ -101,9 +101,11 @@ def calibrate_from(
 ) -> Calibration:
     check_folder(out)
     flown = flown_from(layers, paths, options)
-    field_fit, correction = fit_magnetometer(flown)
-    gyro_fit, bias_radps = fit_gyro(flown, correction)
-    fits = [field_fit, gyro_fit, fit_inertia(flown, bias_radps)]
+    model, nothing = flown.setup.model, [None]
+    fields = [fit_magnetometer(flown, unit) for unit in model.of_kind("magnetometer") or nothing]
+    corrections, gyros = {fit.what: correction for fit, correction in fields}, model.of_kind("rate_gyro") or nothing
+    biases = [fit_gyro(flown, gyro, corrections) for gyro in gyros]
+    fits = [*(fit for fit, _ in (*fields, *biases)), fit_inertia(flown, gyros[0], biases[0][1])]
     folder = claim_folder(out, f"{flown.setup.scenario.name}-calibrate")
     summary = {
         "format_version": FORMAT_VERSION,

@@ -1,5 +1,7 @@
 """Hard iron and scale, with no attitude: |gain (reading - bias)| must be the size of the model's field."""
 
+from typing import Any
+
 import numpy as np
 
 from attctl.telemetry.calibration.fitting import (
@@ -21,9 +23,9 @@ from attitude_control.estimation.conditioning import Correction, corrected
 from attitude_control.framework.parts import xyz
 from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.vectors import IDENTITY, ZERO, Array, mat, vec
-from attitude_control.sensors import magnetometer
+from attitude_control.sensor import SensorUnit
 
-WHAT = "magnetometer"
+KIND = "magnetometer"
 _MOST_UNSURE = 0.1  # of the field for a bias, and of a gain
 _USUAL_ERROR = FieldError(sigma_T=1e-7)  # what IGRF leaves out in a low orbit
 
@@ -38,18 +40,19 @@ def _sphere(readings_T: Array, sizes_T: Array) -> Array:
     return np.array([*(readings_T.mean(axis=0) + unit_T * np.array(bias)), gain, gain, gain, 0.0, 0.0, 0.0])
 
 
-def fit_magnetometer(flown: Flown) -> tuple[Fit, Correction | None]:
-    stream, field = stream_of(flown, WHAT, thinned=False), flown.model(Timeline(1.0, 1.0)).field_T
-    if stream is None or len(stream.rows) < LEAST_ROWS or field is None or flown.undated_warning([WHAT]):
+def fit_magnetometer(flown: Flown, unit: SensorUnit[Any] | None) -> tuple[Fit, Correction | None]:
+    what, stream = (unit.name, stream_of(flown, unit, thinned=False)) if unit else (KIND, None)
+    field = flown.model(Timeline(1.0, 1.0)).field_T
+    if not unit or stream is None or len(stream.rows) < LEAST_ROWS or field is None or flown.undated_warning([what]):
         lack = (
             "too few readings"
             if stream is None or len(stream.rows) < LEAST_ROWS
             else "no dated orbit with a model of the field"
         )
-        return Fit(WHAT, f"The data cannot show it: there is {lack}.".replace("is too", "are too")), None
-    sheet, some = flown.setup.model.sensor(magnetometer.Sheet), some_of(len(stream.rows))
+        return Fit(what, f"The data cannot show it: there is {lack}.".replace("is too", "are too")), None
+    some = some_of(len(stream.rows))
     times_s, readings_T = stream.times_s[some], stream.readings(some)
-    sizes_T, was = np.linalg.norm(field(times_s), axis=1), sheet.correction or Correction(offset=ZERO, gain=IDENTITY)
+    sizes_T, was = np.linalg.norm(field(times_s), axis=1), Correction(*unit.calibration or (ZERO, IDENTITY))
 
     def correction(values: Array) -> Correction:
         return Correction(offset=vec(values[:3]), gain=mat(symmetric(values[3:])))
@@ -72,7 +75,7 @@ def fit_magnetometer(flown: Flown) -> tuple[Fit, Correction | None]:
     gain, names = symmetric(values[3:]), [*xyz("bias_{}_T"), *(f"gain_{pair}" for pair in PAIRS)]
     response = six_of(np.linalg.pinv(gain))
     if np.isnan(sigmas).all() or np.abs(response - raw[3:]).max() >= 1.0:
-        return Fit(WHAT, "The data cannot show it: the field turns too little in the body, or the unit is wrong."), None
+        return Fit(what, "The data cannot show it: the field turns too little in the body, or the unit is wrong."), None
     keys = {
         "calibration": {"bias_T": rounded(values[:3]), "gain": rounded(gain)},
         "bias_T": rounded(values[:3]),
@@ -90,10 +93,10 @@ def fit_magnetometer(flown: Flown) -> tuple[Fit, Correction | None]:
         "calibrated": (times_s, 1e7 * measured_T(values)),
     }
     found = Fit(
-        WHAT,
+        what,
         remark,
         named(names, values, sigmas),
-        {f"sensors.{WHAT}.{k}": v for k, v in keys.items()},
+        {f"sensors.{what}.{k}": v for k, v in keys.items()},
         {"raw_rms_T": before_T, "rms_T": after_T},
         curves,
     )

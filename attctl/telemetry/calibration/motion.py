@@ -1,5 +1,9 @@
 """The gyro's bias, from how far another sensor saw the craft turn; and the inertia, from conserved momentum."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -14,7 +18,7 @@ from attctl.telemetry.calibration.fitting import (
     some_of,
     symmetric,
 )
-from attctl.telemetry.channels import keys_of
+from attctl.telemetry.channels import keys_of, recorded_units
 from attctl.telemetry.replay.playback import Curve, usual_interval_s
 from attctl.telemetry.replay.streams import Stream, calibrated, jumps, stream_of
 from attctl.telemetry.replay.timeframe import Flown
@@ -23,7 +27,7 @@ from attitude_control.estimation.conditioning import Correction, corrected
 from attitude_control.framework.parts import xyz
 from attitude_control.framework.timeline import Timeline
 from attitude_control.maths.vectors import ZERO, Array, Places
-from attitude_control.sensors import rate_gyro
+from attitude_control.sensor import Form, SensorUnit
 
 GYRO, INERTIA = "rate_gyro", "inertia"
 _GAP_INTERVALS = 2.5
@@ -63,45 +67,51 @@ def _pairs(flown: Flown, stream: Stream, apart: int) -> tuple[Places, Places]:
     return first[close & same], first[close & same] + apart
 
 
-def known_bias_radps(flown: Flown) -> Array:
-    correction = (
-        flown.setup.model.sensor(rate_gyro.Sheet).correction if flown.setup.model.has(rate_gyro.Sheet) else None
-    )
-    return np.array(correction.offset if correction else ZERO)
+def _known_bias_radps(gyro: SensorUnit[Any]) -> Array:
+    return np.array(gyro.calibration[0] if gyro.calibration else ZERO)
 
 
-def fit_gyro(flown: Flown, field: Correction | None) -> tuple[Fit, Array]:
-    """By the best of a star tracker, the Sun and the field. Each pair of readings bounds the mean rate between them."""
-    gyro, known = stream_of(flown, GYRO, thinned=False), known_bias_radps(flown)
-    fits = []
-    for unit in ("star_tracker", "sun", "magnetometer") if gyro else ():
-        is_coarse = getattr(flown.setup.outfit.sensors.get(unit), "kind", None) == "coarse"  # Earthshine bends it
-        seen = None if is_coarse else stream_of(flown, unit, thinned=False)
-        if not (gyro and seen and len((pairs := _pairs(flown, seen, 1))[0]) >= LEAST_ROWS):
+def _rates(flown: Flown, gyro: SensorUnit[Any] | None) -> Stream | None:
+    """In body axes, with their bias."""
+    stream = stream_of(flown, gyro, thinned=False) if gyro else None
+    return replace(stream, columns=list(gyro.axes.T @ stream.columns)) if gyro and stream else None
+
+
+def fit_gyro(flown: Flown, gyro: SensorUnit[Any] | None, fields: Mapping[str, Correction | None]) -> tuple[Fit, Array]:
+    """By the best of a star tracker, the Sun and the field. Each pair of readings bounds the mean rate between them.
+
+    ``fields`` has the magnetometers' new calibrations. The bias is in the gyro's own axes.
+    """
+    rates, fits = _rates(flown, gyro), []
+    for unit in sorted(recorded_units(flown.setup.model), key=lambda unit: unit.RANK or 0):
+        is_fit = unit.kind in ("star_tracker", "sun", "magnetometer") and getattr(unit.sheet, "kind", None) != "coarse"
+        seen = stream_of(flown, unit, thinned=False) if is_fit else None  # Earthshine bends a coarse cell's reading
+        if not (gyro and rates and seen and len((pairs := _pairs(flown, seen, 1))[0]) >= LEAST_ROWS):
             continue
-        turns = _Turns(gyro, seen.times_s[pairs[0]], seen.times_s[pairs[1]])
+        turns = _Turns(rates, seen.times_s[pairs[0]], seen.times_s[pairs[1]])
         if turns.whole.sum() >= LEAST_ROWS:
-            fits.append(_fit_bias(flown, unit, seen, (pairs[0][turns.whole], pairs[1][turns.whole]), turns, field))
+            readings, field = [seen.readings(each[turns.whole]) for each in pairs], fields.get(unit.name)
+            before, after = (
+                np.column_stack(corrected(field, tuple(each.T))) @ unit.axes if field else calibrated(unit, each)
+                for each in readings
+            )
+            fits.append(_fit_bias(flown, gyro, unit, before, after, turns))
     if fits:
         return min(fits, key=lambda found: sum(v.sigma or 1e9 for v in found[0].values) or np.inf)
-    return Fit(
-        GYRO, "The data cannot show it: that takes a gyro, and an attitude, the Sun or the field beside it."
-    ), known
+    remark = "The data cannot show it: that takes a gyro, and an attitude, the Sun or the field beside it."
+    return (Fit(gyro.name, remark), _known_bias_radps(gyro)) if gyro else (Fit(GYRO, remark), np.zeros(3))
 
 
 def _fit_bias(
-    flown: Flown, unit: str, seen: Stream, pairs: tuple[Places, Places], turns: _Turns, field: Correction | None
+    flown: Flown, gyro: SensorUnit[Any], unit: SensorUnit[Any], before: Array, after: Array, turns: _Turns
 ) -> tuple[Fit, Array]:
-    known, floor_radps = known_bias_radps(flown), 0.0
-    before, after = (calibrated(flown, unit, seen.readings(each)) for each in pairs)
-    if unit == "magnetometer":
-        if field:
-            before, after = (np.column_stack(corrected(field, tuple(seen.readings(each).T))) for each in pairs)
+    known, floor_radps = _known_bias_radps(gyro), 0.0
+    if unit.kind == "magnetometer":
         floor_radps = 2.0 * flown.model(Timeline(1.0, 1.0)).orbit.rate_radps  # at which the field itself turns
 
     def misses(bias_radps: Array) -> Array:
-        turn = turns.with_bias(bias_radps)
-        if unit == "star_tracker":
+        turn = turns.with_bias(bias_radps @ gyro.axes)
+        if unit.FORM is Form.QUATERNION:
             return (Rotation.from_quat(after).inv() * Rotation.from_quat(before) * turn).as_rotvec().ravel()
         return (
             np.cross(turn.apply(after), before)
@@ -113,16 +123,17 @@ def _fit_bias(
     unshown = np.abs(bias - known) < 2.0 * floor_radps
     bias[unshown], sigmas[unshown] = known[unshown], np.nan
     if np.isnan(sigmas).all():
-        return Fit(GYRO, f"The data cannot show it: the {unit} is too coarse to add to what is known."), known
+        return Fit(gyro.name, f"The data cannot show it: the {unit.name} is too coarse to add to what is known."), known
     in_degph = np.degrees(HOUR_S)
-    keys = {f"sensors.{GYRO}.{key}": rounded(in_degph * bias) for key in ("bias_degph", "calibration.bias_degph")}
-    remark = f"The mean bias, against the {unit}. Its scale and alignment are not fitted."
-    return Fit(GYRO, remark, named(xyz("bias_{}_degph"), in_degph * bias, in_degph * sigmas), keys), bias
+    keys = {f"sensors.{gyro.name}.{key}": rounded(in_degph * bias) for key in ("bias_degph", "calibration.bias_degph")}
+    remark = f"The mean bias, against the {unit.name}. Its scale and alignment are not fitted."
+    return Fit(gyro.name, remark, named(xyz("bias_{}_degph"), in_degph * bias, in_degph * sigmas), keys), bias
 
 
-def fit_inertia(flown: Flown, bias_radps: Array) -> Fit:
+def fit_inertia(flown: Flown, unit: SensorUnit[Any] | None, bias_radps: Array) -> Fit:
     """I ω + h keeps its size and its place in space. Over a few readings, outside torque is left out."""
-    gyro, wheels, recorded = stream_of(flown, GYRO, thinned=False), flown.setup.model.hardware.wheels, flown.recorded
+    gyro, wheels, recorded = _rates(flown, unit), flown.setup.model.hardware.wheels, flown.recorded
+    bias_radps = bias_radps @ unit.axes if unit else bias_radps
     keys = keys_of("tachometers", len(wheels.axes) if wheels else 0)
     if not (
         gyro and wheels and recorded.has(keys) and len((pairs := _pairs(flown, gyro, _SPAN_READINGS))[0]) >= LEAST_ROWS
@@ -159,8 +170,8 @@ def fit_inertia(flown: Flown, bias_radps: Array) -> Fit:
         return Fit(INERTIA, "The data cannot show it: the craft and its wheels trade too little momentum.")
     ratios = values[:3] / wheels.rotor_inertia_kgm2[0]
     remark = (
-        f"Its moments are {', '.join(f'{ratio:.4g}' for ratio in ratios)} times the first rotor's. The data shows only those "
-        "ratios, so the rotor's inertia is taken as given."
+        f"Its moments are {', '.join(f'{ratio:.4g}' for ratio in ratios)} times the first rotor's. "
+        "The data shows only those ratios, so the rotor's inertia is taken as given."
     )
     found = named([f"inertia_{pair}_kgm2" for pair in PAIRS], values, sigmas)
     figures = dict(zip(xyz("over_rotor_{}"), ratios.tolist(), strict=True))

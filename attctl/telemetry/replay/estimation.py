@@ -18,7 +18,7 @@ from attctl.scenario.layers import Layers, Source
 from attctl.storage.aem import write_aem
 from attctl.storage.folder import check_folder, claim_folder, write_json, write_text
 from attctl.storage.telemetry_file import read_columns
-from attctl.telemetry.channels import keys_of
+from attctl.telemetry.channels import recorded_units, unit_keys
 from attctl.telemetry.reader import ReadOptions, missing_column
 from attctl.telemetry.replay.filtering import FilterReplay
 from attctl.telemetry.replay.observers import Observed, needed_keys, observe, observing_mode
@@ -26,9 +26,9 @@ from attctl.telemetry.replay.output import EstimateFile, estimate_page
 from attctl.telemetry.replay.streams import Stream, stream_of
 from attctl.telemetry.replay.timeframe import Flown, flown_from
 from attitude_control.config.problems import suggestion
-from attitude_control.estimation.sources import FILTERED_SENSORS
 from attitude_control.framework.parts import xyz
 from attitude_control.maths.vectors import Array
+from attitude_control.sensor import Form
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,24 +74,22 @@ class Wishes:
 
 def _streams(flown: Flown, wishes: Wishes, observes: bool) -> dict[str, Stream]:
     """What the filter is to read; nothing, where it is not to run."""
-    from attctl.telemetry.replay.scoring import SCORED
-
-    held = [unit for unit in SCORED if unit in flown.setup.outfit.sensors and flown.recorded.has(keys_of(unit))]
-    for unit in wishes.hide:
-        if unit not in held:
-            raise InputError(f"--hide {unit}: the telemetry has no such sensor. {suggestion(unit, held)}")
-    streams = {
-        unit: found for unit in FILTERED_SENSORS if unit not in wishes.hide and (found := stream_of(flown, unit))
-    }
+    units = sorted(recorded_units(flown.setup.model), key=lambda unit: unit.RANK or 0)
+    held = [unit.name for unit in units if unit.FORM is not Form.ANGLES and flown.recorded.has(unit_keys(unit))]
+    for name in wishes.hide:
+        if name not in held:
+            raise InputError(f"--hide {name}: the telemetry has no such sensor. {suggestion(name, held)}")
+    streams = {unit.name: found for unit in units if unit.name not in wishes.hide and (found := stream_of(flown, unit))}
     asked = bool(wishes.hide or wishes.smooth or wishes.aem)
     if asked and not streams:
         raise InputError("--hide, --smooth and --aem are for the attitude filter, and no sensor is left for it to read")
-    return streams if asked or not observes or (flown.setup.filter_keys and set(streams) - {"earth"}) else {}
+    kinds = {unit.kind for unit in units if unit.name in streams}
+    return streams if asked or not observes or (flown.setup.filter_keys and kinds - {"earth"}) else {}
 
 
 def _nothing_to_run(flown: Flown) -> InputError:
     mode, reader = observing_mode(flown), flown.reader
-    wanted = needed_keys(flown, mode) if mode else [c.key for c in reader.channels if c.signal in FILTERED_SENSORS]
+    wanted = needed_keys(flown, mode) if mode else [c.key for c in reader.channels if c.sensor]
     for channel in reader.channels:
         if channel.key in wanted and channel.key not in flown.recorded.values:
             return missing_column(reader.headers_seen, channel)
@@ -162,7 +160,11 @@ def estimate_from(
     check_folder(out)
     flown = flown_from(layers, paths, options)
     recorded, mode = flown.recorded, observing_mode(flown)
-    observes = bool(mode and recorded.has(needed_keys(flown, mode)) and "earth" not in wishes.hide)
+    observes = bool(
+        mode
+        and recorded.has(needed_keys(flown, mode))
+        and flown.setup.model.of_kind("earth")[0].name not in wishes.hide
+    )
     streams = _streams(flown, wishes, observes)
     if not (observes or streams):
         raise _nothing_to_run(flown)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,24 +9,31 @@ import numpy as np
 from attctl.assembly.columns import Columns
 from attctl.scenario.telemetry_keys import Telemetry, Time
 from attctl.telemetry.channels import keys_of
-from attctl.telemetry.replay.playback import MAX_PERIOD_RAD, Curve, grid, on_time, play, playback, usual_interval_s
-from attctl.telemetry.replay.streams import Stream, calibrated, jumps
+from attctl.telemetry.replay.playback import (
+    MAX_PERIOD_RAD,
+    Curve,
+    grid,
+    play,
+    replay_model,
+    replay_tasks,
+    usual_interval_s,
+)
+from attctl.telemetry.replay.streams import Stream, jumps
 from attctl.telemetry.replay.timeframe import Flown
 from attctl.verdicts.health_log import HealthLog
-from attitude_control.config.fields import Device
-from attitude_control.estimation.attitude_filter import FILTER, FilterKeys, attitude_filter
+from attitude_control.estimation.attitude_filter import FILTER, FilterKeys
 from attitude_control.estimation.mekf.layout import POSE_COVARIANCE, TWIST_COVARIANCE
-from attitude_control.estimation.navigation import ephemeris_tasks
-from attitude_control.fdir.sensor_monitors import sensor_health
 from attitude_control.framework.graph import Change, Graph
 from attitude_control.framework.parts import Caution, Watched, of_kind, recorded_signals
-from attitude_control.framework.signals import items_of
 from attitude_control.framework.table import SamplingError
-from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
-from attitude_control.maths.vectors import Array
+from attitude_control.law import LawSettings
+from attitude_control.laws import law_named
+from attitude_control.maths.vectors import ZERO, Array
+from attitude_control.modes.mode import Mode
 from attitude_control.onboard import FlightModel
-from attitude_control.sensors import sensor_kinds, tachometers
+from attitude_control.program import Plan, flight_program
+from attitude_control.sensor import Form
 from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS
 
 _SPLITS = (1, 2, 4, 5, 10)
@@ -58,17 +64,17 @@ class FilterReplay:
         self._wheels = [Curve(key, self.elapsed_s, recorded.values[key]) for key in speeds if key in recorded.values]
         known = next((signal for signal in ("dipole", "torque") if recorded.has(keys_of(signal))), "")
         self._known = [Curve(key, self.elapsed_s, recorded.values[key]) for key in keys_of(known) if known]
-        self.warnings = self._lacks(bool(speeds and not self._wheels), bool(known))
         model, setup = self._model(backwards), flown.setup
         keys = (setup.control.filter or FilterKeys()).model_copy(update={"initial_sigma_deg": None})
-        if "rate_gyro" not in streams or (speeds and not self._wheels):
-            keys.rates_from = "gyro" if "rate_gyro" in streams else "auto"
-        estimator = attitude_filter(model, keys, [setup.needs[setup.control.start]], 0)
-        readings = [signal for unit in streams for signal in sensor_kinds()[unit].READINGS]
-        parts = [*estimator.parts, *sensor_health(model, estimator.units, [signal.name for signal in readings])]
-        items = items_of([*readings, *([DIPOLE_COMMAND if known == "dipole" else THRUSTER_COMMANDS] if known else [])])
-        tasks = [playback(self.timeline, items, len(self._wheels), self._readings), *map(on_time, of_kind(parts, Task))]
-        tasks += ephemeris_tasks(model, tasks)
+        self._units = [model.unit(name) for name in streams]
+        has_gyro = any(unit.is_rate for unit in self._units)
+        self.warnings = self._lacks(bool(speeds and not self._wheels and not has_gyro), bool(known))
+        if not has_gyro or (speeds and not self._wheels):
+            keys.rates_from = "gyro" if has_gyro else "auto"
+        idle = Mode("none", "control", law_named("none"), LawSettings())
+        software = flight_program(model, Plan(modes=[idle], needs=[setup.needs[setup.control.start]], filter=keys))
+        command = {"dipole": DIPOLE_COMMAND, "torque": THRUSTER_COMMANDS}.get(known)
+        parts, tasks = software.control, replay_tasks(model, software, self._readings, command, self._commanded)
         covariances = [POSE_COVARIANCE.name, TWIST_COVARIANCE.name]
         self.graph = Graph(tasks, self.timeline, recorded=[*recorded_signals(parts), *covariances])
         ticks = sorted(round(self._moved(t) * self.graph.ticks_per_s) for t in jumps(flown)[:, 1 - backwards])
@@ -79,8 +85,10 @@ class FilterReplay:
 
     def _lacks(self, speeds: bool, torque_is_known: bool) -> list[str]:
         flown = self._flown
-        warnings = flown.undated_warning([unit for unit in self._streams if unit not in ("rate_gyro", "star_tracker")])
-        if speeds and "rate_gyro" not in self._streams:
+        warnings = flown.undated_warning(
+            [u.name for u in self._units if not u.is_rate and u.FORM is not Form.QUATERNION]
+        )
+        if speeds:
             warnings.append(
                 "There are neither wheel speeds nor a gyro, so the filter does not know what turns the craft."
             )
@@ -91,30 +99,10 @@ class FilterReplay:
         return warnings
 
     def _model(self, backwards: bool) -> FlightModel:
-        model, step_s = self._flown.model(self.timeline, backwards), self.timeline.step_s
-        sheets: dict[type[Device], Device] = {}
-        for unit, stream in self._streams.items():
-            period_s, kind = (
-                step_s * max(1, round(usual_interval_s(stream.times_s) / step_s)),
-                sensor_kinds()[unit].Sheet,
-            )
-            sheets[kind] = model.sensor(kind).model_copy(update={"period_s": period_s, "delay_s": None})
-        if self._wheels:
-            sheets[tachometers.Sheet] = model.sensor(tachometers.Sheet).model_copy(
-                update={"period_s": step_s, "delay_s": None}
-            )
+        periods_s = {name: usual_interval_s(stream.times_s) for name, stream in self._streams.items()}
         time = (self._flown.setup.scenario.telemetry or Telemetry()).time or Time()
-        wheels = model.hardware.wheels if self._wheels else None
-        return replace(
-            model,
-            hardware=replace(
-                model.hardware,
-                sensors=sheets,
-                actuators=model.hardware.actuators | ({"wheels": wheels} if wheels else {}),
-                uneven=True,
-                jitter_s=time.jitter_s,
-            ),
-        )
+        model = self._flown.model(self.timeline, backwards)
+        return replay_model(model, periods_s, bool(self._wheels), uneven=True, jitter_s=time.jitter_s)
 
     def _moved(self, times_s: Any) -> Any:
         """Between the graph's time and the telemetry's, either way."""
@@ -122,13 +110,21 @@ class FilterReplay:
 
     def _readings(self, own_s: Array) -> Array:
         times_s, step_s, parts = self._moved(own_s), self.timeline.step_s, []
-        for unit, stream in self._streams.items():
+        for unit, stream in zip(self._units, self._streams.values(), strict=True):
             at = np.minimum(np.searchsorted(stream.times_s, times_s - 0.5 * step_s), len(stream.times_s) - 1)
             due = np.abs(stream.times_s[at] - times_s + 1e-6 * step_s) < 0.5 * step_s
-            sign = self._sign if unit == "rate_gyro" else 1.0
-            parts.append(np.where(due[:, None], sign * calibrated(self._flown, unit, stream.readings(at)), np.nan))
-        known = [curve.at(times_s - step_s if self._sign > 0.0 else times_s) for curve in self._known]
-        return np.column_stack([*parts, *known, *(self._sign * wheel.at(times_s) for wheel in self._wheels)])
+            read = stream.readings(at)
+            if unit.FORM is Form.QUATERNION:
+                read /= np.linalg.norm(read, axis=1, keepdims=True)
+            if unit.is_rate and self._sign < 0.0:  # the rate turns round with time, and its bias does not
+                read = 2.0 * np.array(unit.calibration[0] if unit.calibration else ZERO) - read
+            parts.append(np.where(due[:, None], read, np.nan))
+        return np.column_stack([*parts, *(self._sign * wheel.at(times_s) for wheel in self._wheels)])
+
+    def _commanded(self, own_s: Array) -> Array:
+        """Over the step that follows each time."""
+        times_s = own_s if self._sign > 0.0 else self._moved(own_s) - self.timeline.step_s
+        return np.column_stack([curve.at(times_s) for curve in self._known])
 
     def run(self, take: Callable[[Any, dict[str, Array], Any], None]) -> str:
         """``take`` gets the telemetry's rows, the filter's columns there, and its signals. Returns any failure."""

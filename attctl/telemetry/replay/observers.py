@@ -5,22 +5,23 @@ to the file's times. An evenly sampled file passes through unchanged.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from attctl.assembly.columns import Columns
-from attctl.assembly.events import changes_for
-from attctl.telemetry.channels import keys_of
-from attctl.telemetry.replay.playback import MAX_PERIOD_RAD, Curve, grid, on_time, play, playback
+from attctl.assembly.events import Timetable
+from attctl.telemetry.channels import keys_of, unit_keys
+from attctl.telemetry.replay.playback import MAX_PERIOD_RAD, Curve, grid, play, replay_model, replay_tasks
 from attctl.telemetry.replay.timeframe import Flown
-from attitude_control.estimation.navigation import ephemeris_tasks
 from attitude_control.framework.graph import Graph
-from attitude_control.framework.parts import DEGREES, Action, Column, Part, of_kind, recorded_signals, written_signals
+from attitude_control.framework.parts import DEGREES, Action, Column, of_kind, recorded_signals, written_signals
 from attitude_control.framework.signals import Item
-from attitude_control.framework.task import Task
+from attitude_control.law import Needs, Program
 from attitude_control.maths.vectors import Array
 from attitude_control.modes.mode import Mode
+from attitude_control.program import Plan, flight_program
+from attitude_control.sensor import SensorUnit
 from attitude_control.sensors import earth
 from attitude_control.signals import KNOWN_TORQUE
 
@@ -42,15 +43,20 @@ def observing_mode(flown: Flown) -> Mode | None:
     return next((mode for mode in flown.setup.control.modes if mode.law.estimator), None)
 
 
+def _earth(flown: Flown) -> SensorUnit[earth.Sheet]:
+    return flown.setup.model.units(earth.Sheet)[0]
+
+
 def needed_keys(flown: Flown, mode: Mode) -> list[str]:
-    pitch = ["pitch"] if mode.settings.law == "bias_tracking" else []
-    return ["roll", *pitch, *keys_of("tachometers", len(flown.setup.model.wheels.axes))]
+    unit = _earth(flown)
+    angles = unit_keys(unit)[: 2 if mode.settings.law == "bias_tracking" or unit.sheet.mounting else 1]
+    return [*angles, *keys_of("tachometers", len(flown.setup.model.wheels.axes))]
 
 
 def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
     keys, values = needed_keys(flown, mode), flown.recorded.values
     roll, *others = (Curve(key, elapsed_s, values[key]) for key in keys)
-    pitch, wheels = (others[0], others[1:]) if "pitch" in keys else (None, others)
+    pitch, wheels = (others[0], others[1:]) if keys[1].endswith("pitch") else (None, others)
     torques = [Curve(key, elapsed_s, values[key]) for key in keys_of("torque") if key in values]
     splits = math.ceil(roll.interval_s * flown.setup.orbit.rate_radps / MAX_PERIOD_RAD)
     timeline = grid(flown.span_s, roll.interval_s / splits)
@@ -59,14 +65,18 @@ def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
         angles = [
             each.at(times_s, GAP_INTERVALS * each.interval_s) if each else 0.0 * times_s for each in (roll, pitch)
         ]
-        known = [torque.at(times_s - timeline.step_s) for torque in torques] or [0.0 * times_s] * 3
-        return np.column_stack([*angles, *known, *(wheel.at(times_s) for wheel in wheels)])
+        return np.column_stack([*angles, *(wheel.at(times_s) for wheel in wheels)])
+
+    def known(times_s: Array) -> Array:
+        return np.column_stack([torque.at(times_s) for torque in torques])
 
     assert mode.law.estimator
-    parts: list[Part] = list(mode.law.estimator(flown.model(timeline), mode.settings))
-    tasks = [playback(timeline, [*(s.item() for s in earth.READINGS), *KNOWN_TORQUE.items()], len(wheels), readings)]
-    tasks += map(on_time, of_kind(parts, Task))
-    tasks += ephemeris_tasks(flown.model(timeline), tasks)
+    # The law is told the sensors' own sheets, as in flight, though the readings are drawn at each step.
+    program = Program(parts=list(mode.law.estimator(flown.model(timeline), mode.settings)))
+    observer = replace(mode, law=replace(mode.law, build=lambda *_: program))
+    model = replay_model(flown.model(timeline), {_earth(flown).name: timeline.step_s}, True)
+    software = flight_program(model, Plan(modes=[observer], needs=[Needs()]))
+    parts, tasks = software.control, replay_tasks(model, software, readings, KNOWN_TORQUE if torques else None, known)
     offered = {c.name: c for c in (*of_kind(parts, Column), _RESIDUAL) if c.item.signal in written_signals(parts)}
     chosen = [offered[name] for name in _COLUMNS if name in offered]
     graph, actions = Graph(tasks, timeline, recorded=recorded_signals(chosen)), of_kind(parts, Action)
@@ -77,7 +87,10 @@ def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
         and event.at_s >= flown.events_offset_s
         and "mode" not in (event.model_extra or {})
     ]
-    graph.changes = changes_for(graph, actions, events)
+    timetable = Timetable(graph, actions)
+    for event in events:
+        timetable.add(event)
+    graph.changes = timetable.changes()
     return graph, Columns(chosen)
 
 
@@ -91,7 +104,7 @@ def observe(flown: Flown, mode: Mode) -> Observed:
 
     ending, columns = play(graph, elapsed_s, take), dict(zip(chosen.names[1:], rows, strict=True))
     if _RESIDUAL.name in columns:
-        columns[_RESIDUAL.name][np.isnan(flown.recorded.values["roll"])] = np.nan
+        columns[_RESIDUAL.name][np.isnan(flown.recorded.values[unit_keys(_earth(flown))[0]])] = np.nan
     return Observed(columns, graph.step_s, ending.message, _warnings(flown, columns))
 
 

@@ -1,9 +1,9 @@
 """Recorded readings in place of the sensors, and a graph's results at the recorded times."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,15 @@ from attctl.backends.ending import Ending
 from attctl.errors import InputError
 from attitude_control.framework.block import writes
 from attitude_control.framework.graph import TICK_SLOT, Graph
-from attitude_control.framework.signals import LIST, Item
+from attitude_control.framework.parts import of_kind
+from attitude_control.framework.signals import LIST, Shape, Signal
 from attitude_control.framework.table import Sampler, Table, nearest
 from attitude_control.framework.task import Task
-from attitude_control.framework.timeline import Timeline
+from attitude_control.framework.timeline import Period, Timeline
 from attitude_control.maths.vectors import Array
-from attitude_control.signals import DIPOLE_COMMAND, KNOWN_TORQUE, THRUSTER_COMMANDS, WHEEL_SPEEDS
+from attitude_control.onboard import FlightModel
+from attitude_control.program import Software
+from attitude_control.sensor import shapes_of
 from plant_sim.truth import SensorBus
 
 MAX_GRID_STEPS = 200_000_000
@@ -26,31 +29,42 @@ MAX_PERIOD_RAD = 0.005  # of orbit; sparser readings get steps between them
 
 class PlaybackBus(SensorBus):
     values = writes(LIST)  # a bundle
-    wheel_speeds_radps = writes(WHEEL_SPEEDS, lambda block: (max(1, block.wheels),))
 
 
 class Playback(NamedTuple):
-    readings: Table  # the wheels' speeds come last
-    wheels: int
+    readings: Table
 
     def step(self, bus: PlaybackBus) -> None:
         row = self.readings.samples[nearest(self.readings, bus.time_s)]
         for i in range(len(bus.values)):
             bus.values[i] = row[i]
-        for i in range(self.wheels):
-            bus.wheel_speeds_radps[i] = row[len(bus.values) + i]
 
 
-def playback(timeline: Timeline, items: Sequence[Item], wheels: int, readings: Sampler) -> Task:
-    feed = timeline.feed(readings, len(items) + wheels, timeline.step_s)
-    block = Playback(readings=feed.table, wheels=wheels)
-    return Task("telemetry/playback", block, wires=[PlaybackBus.values.to_all(items)], feeds=[feed])
+def _playback(name: str, timeline: Timeline, shapes: Mapping[str, Shape], values: Sampler) -> Task:
+    feed = timeline.feed(values, sum(map(math.prod, shapes.values())), timeline.step_s)
+    return Task(f"telemetry/{name}", Playback(feed.table), wires=[PlaybackBus.values.to_whole(shapes)], feeds=[feed])
 
 
-def on_time(task: Task) -> Task:
-    """A command is logged as it starts to act, and an estimator learns of it a step later. Playback delays it so."""
-    commands = (KNOWN_TORQUE.name, DIPOLE_COMMAND.name, THRUSTER_COMMANDS.name)
-    return replace(task, wires=[replace(w, previous=False) if w.signal in commands else w for w in task.ports.values()])
+def replay_model(model: FlightModel, periods_s: Mapping[str, float], has_wheels: bool, **hardware: Any) -> FlightModel:
+    """The craft with these units alone, at these periods. Their stamps have had their delays taken off."""
+    units, actuators = [], dict(model.hardware.actuators)
+    if (wheels := actuators.pop("wheels", None)) and has_wheels:
+        actuators["wheels"] = replace(wheels, detect_failure=False)  # the file has no commands to judge them by
+        periods_s = {**periods_s, "tachometers": model.timeline.step_s}
+    for name, period_s in periods_s.items():
+        unit, ticks = model.unit(name), max(1, round(period_s / model.timeline.step_s))
+        period = Period(ticks * model.timeline.step_s, ticks)
+        sheet = unit.sheet.model_copy(update={"period_s": period.seconds, "delay_s": None})
+        units.append(replace(unit, sheet=sheet, period=period, is_assumed=False))
+    return replace(model, hardware=replace(model.hardware, actuators=actuators, **hardware).with_sensors(units))
+
+
+def replay_tasks(
+    model: FlightModel, software: Software, readings: Sampler, command: Signal[Array] | None, commanded: Sampler
+) -> list[Task]:
+    """The flight program, fed with its units' raw readings in their order, and with what was commanded."""
+    tasks = [_playback("playback", model.timeline, model.raw_shapes, readings), *of_kind(software.parts, Task)]
+    return [*tasks, _playback("commands", model.timeline, shapes_of([command]), commanded)] if command else tasks
 
 
 def grid(span_s: float, step_s: float) -> Timeline:

@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from attctl.telemetry.channels import keys_of
+from attctl.telemetry.channels import unit_keys
 from attctl.telemetry.replay.smoothing import QUATERNION, RATES, stacked
 from attctl.telemetry.replay.streams import calibrated, jumps
 from attctl.telemetry.replay.timeframe import Flown
 from attitude_control.astro.sun import shadow_clearance_m
 from attitude_control.maths.vectors import Array, components
 from attitude_control.onboard import FlightModel
-from attitude_control.sensors import sensor_kinds
+from attitude_control.sensor import Form
 
-SCORED = ("star_tracker", "rate_gyro", "magnetometer", "sun", "earth")
 SETTLING_S = 20.0  # after the start, and after each change of the quaternions' frame
 DAWN_S = 400.0  # after an eclipse, while the ground below is still dark
 
@@ -24,40 +23,40 @@ def _angles_deg(first: Array, second: Array) -> Array:
 
 
 class Score:
-    def __init__(self, flown: Flown, model: FlightModel, unit: str) -> None:
-        self._flown, self._model, self.unit = flown, model, unit
-        self.column = f"{unit}_error_{'degps' if unit == 'rate_gyro' else 'deg'}"
+    def __init__(self, flown: Flown, model: FlightModel, name: str) -> None:
+        self._flown, self._model, self.unit = flown, model, model.unit(name)
+        self.column = f"{name}_error_{'degps' if self.unit.is_rate else 'deg'}"
+        source = self.unit.source(model, [False])
+        self._target: Any = source.target if source else None
         self._starts_s = np.append(0.0, jumps(flown)[:, 1])
         self._times_s, self._errors = [np.zeros(0)], [np.zeros(0)]
 
     def _errors_of(self, times_s: Array, read: Array, attitudes: Rotation, rates_radps: Array) -> Array:
-        model, unit = self._model, self.unit
-        if unit == "rate_gyro":
+        if self.unit.is_rate:
             return np.degrees(np.linalg.norm(read - rates_radps, axis=1))
-        if unit == "star_tracker":
+        if self.unit.FORM is Form.QUATERNION:
             return np.degrees((attitudes.inv() * Rotation.from_quat(read)).magnitude())
-        if unit == "earth":
+        if self.unit.FORM is Form.ROLL_AND_PITCH:
             roll, pitch = read.T
             read = np.column_stack([-np.sin(pitch), np.sin(roll) * np.cos(pitch), np.cos(roll) * np.cos(pitch)])
-        sampler: Any = {"earth": model.orbit.nadir, "sun": model.orbit.sun, "magnetometer": model.field_T}[unit]
         # Two lit cells show only the direction in their own plane.
-        return _angles_deg(np.nan_to_num(read), np.where(np.isnan(read), 0.0, attitudes.inv().apply(sampler(times_s))))
+        return _angles_deg(
+            np.nan_to_num(read), np.where(np.isnan(read), 0.0, attitudes.inv().apply(self._target(times_s)))
+        )
 
     def errors(self, rows: slice, columns: dict[str, Array]) -> Array:
         """For each of these rows; NaN where the sensor has no reading."""
-        recorded, sheet = self._flown.recorded, self._model.sensor(sensor_kinds()[self.unit].Sheet)
+        recorded = self._flown.recorded
         read, times_s = (
-            np.column_stack([recorded.values[key][rows] for key in keys_of(self.unit)]),
+            np.column_stack([recorded.values[key][rows] for key in unit_keys(self.unit)]),
             recorded.times_s[rows] - recorded.times_s[0],
         )
-        seen = np.isnan(read).sum(axis=1) <= (self.unit == "sun")
+        seen = np.isnan(read).sum(axis=1) <= (self.unit.kind == "sun" and not self.unit.is_conditioned)
         errors = np.full(len(read), np.nan)
         if seen.any():
-            delay_s, rates = sheet.delay_s or 0.0, stacked(columns, RATES)[seen]
+            delay_s, rates = self.unit.delay_s, stacked(columns, RATES)[seen]
             then = Rotation.from_quat(stacked(columns, QUATERNION)[seen]) * Rotation.from_rotvec(-delay_s * rates)
-            errors[seen] = self._errors_of(
-                times_s[seen] - delay_s, calibrated(self._flown, self.unit, read[seen]), then, rates
-            )
+            errors[seen] = self._errors_of(times_s[seen] - delay_s, calibrated(self.unit, read[seen]), then, rates)
         counted = seen & (times_s - self._starts_s[np.searchsorted(self._starts_s, times_s, "right") - 1] > SETTLING_S)
         self._times_s.append(times_s[counted])
         self._errors.append(errors[counted])
@@ -65,8 +64,8 @@ class Score:
 
     def result(self) -> dict[str, Any]:
         times_s, errors = np.concatenate(self._times_s), np.concatenate(self._errors)
-        found = {"unit": self.unit, "column": self.column, **_figures(errors)}
-        if self.unit == "sun" and len(times_s):
+        found = {"unit": self.unit.name, "column": self.column, **_figures(errors)}
+        if self.unit.kind == "sun" and len(times_s):
             orbit, earlier_s = self._model.orbit, times_s - DAWN_S
             dawn = (
                 shadow_clearance_m(components(orbit.states(earlier_s)[:, :3]), components(orbit.sun(earlier_s))) < 0.0

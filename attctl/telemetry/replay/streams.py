@@ -1,15 +1,16 @@
 """Each sensor's whole readings, calibrated, at the times when they were taken."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from attctl.telemetry.channels import keys_of
+from attctl.telemetry.channels import recorded_units, unit_keys
 from attctl.telemetry.replay.playback import usual_interval_s
 from attctl.telemetry.replay.timeframe import Flown
-from attitude_control.estimation.conditioning import corrected
+from attitude_control.estimation.conditioning import Correction, CorrectionBus, conditioner_of, corrected
 from attitude_control.maths.vectors import Array, Places
-from attitude_control.sensors import sensor_kinds
+from attitude_control.sensor import Form, SensorUnit
 
 
 @dataclass(frozen=True)
@@ -22,25 +23,32 @@ class Stream:
         return np.column_stack([column[self.rows[some]] for column in self.columns])
 
 
-def calibrated(flown: Flown, unit: str, readings: Array) -> Array:
-    if unit == "star_tracker":
-        return readings / np.linalg.norm(readings, axis=1, keepdims=True)
-    correction = getattr(flown.setup.model.sensor(sensor_kinds()[unit].Sheet), "correction", None)
-    return np.column_stack(corrected(correction, tuple(readings.T))) if correction else readings
+def calibrated(unit: SensorUnit[Any], readings: Array) -> Array:
+    """In body axes, as the flight program conditions them."""
+    if unit.FORM is Form.QUATERNION:
+        readings = readings / np.linalg.norm(readings, axis=1, keepdims=True)
+    if not unit.is_conditioned:
+        return readings
+    if isinstance(block := conditioner_of(unit), Correction):
+        return np.column_stack(corrected(block, tuple(readings.T)))
+    turned = np.empty_like(readings)
+    for raw, body in zip(readings, turned, strict=True):
+        block.step(CorrectionBus({"raw": raw, "corrected": body}))
+    return turned
 
 
-def stream_of(flown: Flown, unit: str, thinned: bool = True) -> Stream | None:
+def stream_of(flown: Flown, unit: SensorUnit[Any], thinned: bool = True) -> Stream | None:
     """A file may hold a sensor's last reading until the next, so one is taken in each of the sensor's periods."""
-    recorded, keys = flown.recorded, keys_of(unit)
-    if unit not in flown.setup.outfit.sensors or not recorded.has(keys):
+    recorded, keys = flown.recorded, unit_keys(unit)
+    if not recorded.has(keys):
         return None
-    columns, sheet = [recorded.values[key] for key in keys], flown.setup.model.sensor(sensor_kinds()[unit].Sheet)
+    columns = [recorded.values[key] for key in keys]
     rows = np.flatnonzero(~np.any([np.isnan(column) for column in columns], axis=0))
-    times_s = recorded.times_s[rows] - recorded.times_s[0] - (getattr(sheet, "delay_s", None) or 0.0)
+    times_s = recorded.times_s[rows] - recorded.times_s[0] - unit.delay_s
     if len(rows) < 2:
         return None
-    given = getattr(flown.setup.scenario.telemetry, unit, None)
-    least_s = max(flown.setup.outfit.sensors[unit].period_s or 0.0, (thinned and given and given.every_s) or 0.0)
+    given = flown.reader.streams.get(unit.name)
+    least_s = max(flown.setup.outfit.sensors[unit.name].period_s or 0.0, (thinned and given and given.every_s) or 0.0)
     if least_s > 1.1 * usual_interval_s(times_s):
         firsts = np.flatnonzero(np.diff(np.floor(times_s / least_s + 1e-6), prepend=-np.inf))
         times_s, rows = times_s[firsts], rows[firsts]
@@ -49,10 +57,11 @@ def stream_of(flown: Flown, unit: str, thinned: bool = True) -> Stream | None:
 
 def jumps(flown: Flown) -> Array:
     """The times of the quaternions on each side of a change of their frame, in two columns."""
-    given = flown.setup.scenario.telemetry and flown.setup.scenario.telemetry.star_tracker
-    stream = stream_of(flown, "star_tracker", thinned=False)
-    if not (given and given.restart_above_deg and stream):
-        return np.zeros((0, 2))
-    q = calibrated(flown, "star_tracker", stream.readings())
-    before = np.flatnonzero(np.abs(np.sum(q[1:] * q[:-1], axis=1)) < np.cos(0.5 * np.radians(given.restart_above_deg)))
-    return np.column_stack([stream.times_s[before], stream.times_s[before + 1]])
+    found = [np.zeros((0, 2))]
+    for unit in recorded_units(flown.setup.model):
+        above_deg = getattr(flown.reader.streams.get(unit.name), "restart_above_deg", None)
+        if above_deg and (stream := stream_of(flown, unit, thinned=False)):
+            q = calibrated(unit, stream.readings())
+            before = np.flatnonzero(np.abs(np.sum(q[1:] * q[:-1], axis=1)) < np.cos(0.5 * np.radians(above_deg)))
+            found.append(np.column_stack([stream.times_s[before], stream.times_s[before + 1]]))
+    return np.unique(np.vstack(found), axis=0)

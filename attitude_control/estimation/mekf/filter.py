@@ -26,6 +26,8 @@ from attitude_control.estimation.mekf.layout import (
     RestartSetting,
     Tuning,
     forget,
+    in_use,
+    shows_more,
     trace_of,
     variance_along,
     widen,
@@ -65,6 +67,7 @@ _DRIFT_GAIN = 0.1
 _DRIFT_MEMORY_S = 3000.0
 _TEMPERING = 0.25  # a guess's likelihood rests on an imperfect model, so it counts for less in the sigma
 _TORQUE_ODDS = 0.2
+_AS_GOOD = 4.0  # a sensor whose variance is within this of another's can vouch against it
 _NEVER_S = -1e18
 
 
@@ -94,6 +97,7 @@ class AttitudeFilter(NamedTuple):
             bus.restarted_at_s = self.restart_at_s
         if bus.remedies != bus.remedy[REMEDIES]:
             take_remedy(tuning, bus)
+        _follow_selection(tuning, bus)
         _move_on(tuning, bus, momentum)
         if bus.restarted_at_s != self.restart_at_s:
             bus.restarted_at_s, bus.lost = self.restart_at_s, 1.0
@@ -117,9 +121,26 @@ def _first_state(tuning: Tuning, bus: FilterBus) -> None:
         bus.accepted_s[source] = _NEVER_S
 
 
+def _follow_selection(tuning: Tuning, bus: FilterBus) -> None:
+    gyro, compass = in_use(tuning.sources, bus.spare, GYRO), in_use(tuning.sources, bus.spare, FIELD)
+    if gyro != bus.gyro and not bus.entered:
+        _start_bias_again(bus, GYRO_BIAS, tuning.sources.bias_variances[gyro])
+        bus.on_gyro = 0.0
+    if compass != bus.compass and not bus.entered:
+        _start_bias_again(bus, FIELD_BIAS, tuning.sources.bias_variances[compass])
+    bus.gyro, bus.compass = gyro, compass
+
+
+@out_of_line
+def _start_bias_again(bus: FilterBus, first: int, variance: float) -> None:
+    for guess in range(int(bus.guesses)):
+        put_three(bus.states[guess], first, ZERO)
+        forget(bus.covariances[guess], first, variance)
+
+
 def _move_on(tuning: Tuning, bus: FilterBus, momentum_Nms: Vec3) -> None:
     sources, changes = tuning.sources, bus.rate_changes_radps
-    gyro = len(sources.kinds) - 1  # it is the last, if it is there
+    gyro = int(bus.gyro)
     at, reading = gyro * OBSERVATION, (math.nan, math.nan, math.nan)
     if tuning.prefers_gyro and bus.observations[at + FRESH]:
         late = sub(
@@ -142,7 +163,15 @@ def _move_on(tuning: Tuning, bus: FilterBus, momentum_Nms: Vec3) -> None:
     has_gyro = sources.kinds[gyro] == GYRO and _is_recent(tuning, bus, gyro, 2.5)
     proportional = sources.proportional[gyro] * sources.periods_s[gyro]
     stride = Stride(
-        before, sub(momentum_Nms, before), vertical, field, has_gyro, reading, sources.variances[gyro, 0], proportional
+        before,
+        sub(momentum_Nms, before),
+        vertical,
+        field,
+        has_gyro,
+        reading,
+        sources.variances[gyro, 0],
+        proportional,
+        sources.walks[gyro],
     )
     for step in range(len(changes) - 1, 0, -1):
         put(changes[step], vec(changes[step - 1]))
@@ -153,7 +182,8 @@ def _move_on(tuning: Tuning, bus: FilterBus, momentum_Nms: Vec3) -> None:
 def _take_readings(tuning: Tuning, bus: FilterBus, guess: int) -> None:
     sources, used = tuning.sources, False
     for source in range(len(sources.kinds)):
-        if not bus.observations[source * OBSERVATION + FRESH] or (sources.kinds[source] == GYRO and bus.on_gyro):
+        is_fresh = bus.observations[source * OBSERVATION + FRESH] and not bus.spare[source]
+        if not is_fresh or (sources.kinds[source] == GYRO and bus.on_gyro):
             continue
         lone = not bus.whole_is_seen and not sources.moving[source] and sources.kinds[source] != GYRO
         axis = unit(three(bus.observations, source * OBSERVATION + MEASURED)) if lone else ZERO
@@ -213,10 +243,21 @@ def _is_recent(tuning: Tuning, bus: FilterBus, source: int, periods: float) -> b
     return bool(bus.time_s - bus.accepted_s[source] <= periods * tuning.sources.periods_s[source])
 
 
+def _recent_whole(tuning: Tuning, bus: FilterBus, periods: float) -> int:
+    """The best source of a whole attitude that has been taken of late, or -1."""
+    for source in range(len(tuning.sources.kinds)):
+        if tuning.sources.kinds[source] == WHOLE and _is_recent(tuning, bus, source, periods):
+            return source
+    return -1
+
+
 def _doubt(tuning: Tuning, bus: FilterBus, source: int, miss: float) -> None:
     """A sensor keeps disagreeing. Widen whatever could explain that, unless a whole attitude vouches for the filter."""
     sources, covariance, kind = tuning.sources, bus.covariances[0], tuning.sources.kinds[source]
-    vouched = sources.kinds[0] == WHOLE and _is_recent(tuning, bus, 0, 1.0)
+    whole = _recent_whole(tuning, bus, 1.0)
+    vouched = whole >= 0 and (
+        kind != WHOLE or sources.variances[whole, 0] <= _AS_GOOD * sources.variances[source, 0] or whole < source
+    )
     if kind == FIELD:
         at = source * OBSERVATION
         size = norm(three(bus.observations, at + EXPECTED))
@@ -252,18 +293,18 @@ def _survey(tuning: Tuning, bus: FilterBus) -> tuple[float, bool]:
 
     A whole attitude sets the misalignment; with vectors, some axis may rest on the worst of them.
     """
-    sources, shown, alignment_rad2, any_taken = tuning.sources, 0, 0.0, False
+    sources, shown, last, alignment_rad2, any_taken = tuning.sources, 0, -1, 0.0, False
     for source in range(len(sources.kinds)):
         any_taken = any_taken or _is_recent(tuning, bus, source, 2.5)
         if sources.kinds[source] != GYRO and _is_recent(tuning, bus, source, _RECENT_PERIODS):
-            shown += 2 if sources.moving[source] else 1
+            shown, last = shows_more(sources, source, shown, last), source
             alignment_rad2 = max(alignment_rad2, sources.alignments_rad2[source])
     vague = trace_of(bus.covariances[0], TURN) > VAGUE_RAD2
     bus.whole_is_seen = 1.0 if shown >= 2 or (shown == 0 and not vague) else 0.0  # with no readings, it coasts
     if (shown < 2 or vague) and bus.time_s > 0.0:
         bus.attitude_unobservable_s += tuning.period_s
-    by_whole = sources.kinds[0] == WHOLE and _is_recent(tuning, bus, 0, _RECENT_PERIODS)
-    return alignment_rad2 if shown and not by_whole else sources.alignments_rad2[0], any_taken
+    whole = _recent_whole(tuning, bus, _RECENT_PERIODS)
+    return alignment_rad2 if shown and whole < 0 else sources.alignments_rad2[max(0, whole)], any_taken
 
 
 def _attitude_row(bus: FilterBus, axis: int, alignment_rad2: float) -> Vec3:

@@ -58,6 +58,10 @@ class Sources(NamedTuple):
     alignments_rad2: Array  # no averaging removes this
     trusted: NDArray[np.bool_]  # it is so sparse that an outlier of it is taken for the filter's own error
     moving: NDArray[np.bool_]  # it shows the whole attitude, at once or in time
+    targets: NDArray[np.int64]  # the same for units that look at the same thing
+    bias_variances: Array  # at the start
+    bias_walks: Array  # three for each: the variance that its bias gains in a second
+    walks: Array  # likewise the integral of its noise
 
 
 class Craft(NamedTuple):
@@ -73,11 +77,8 @@ class Noise(NamedTuple):
     inertia_share: float
     torque_Nm: float
     momentum_Nms: float  # of a reading of the wheels
-    gyro_walk_rad2ps: float
-    gyro_bias_walk_rad2ps3: float
     field_T: float
     field_decay: float  # in a step
-    field_bias_walk_T2ps: Vec3
     jitter_s: float
 
 
@@ -103,6 +104,7 @@ def _per_source(block: Any) -> tuple[int]:
 class FilterBus(Bus):
     entered = reads(ENTERED)
     observations = reads(LIST)  # a bundle
+    spare = reads(LIST)  # a bundle: 1 for each gyro or magnetometer that is not the one in use
     orbit_window = reads(ORBIT_WINDOW)
     model_field_T = reads(MODEL_FIELD)
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
@@ -134,6 +136,8 @@ class FilterBus(Bus):
     accepted_s = state(LIST, _per_source)
     rejected_in_a_row = state(LIST, _per_source)
     # The rest
+    gyro = state(SCALAR)  # the places of the two in use
+    compass = state(SCALAR)
     lost = state(SCALAR)
     on_gyro = state(SCALAR)  # readings in a row that have set the rate
     whole_is_seen = state(SCALAR)
@@ -151,6 +155,24 @@ class FilterBus(Bus):
     variances = state(VECTOR)
     cross = state(array(STATES))
     correction = state(array(STATES))
+
+
+def in_use(sources: Sources, spare: Array, kind: int) -> int:
+    """The place of the gyro or the magnetometer that is read. With none of that kind, it is the last source's."""
+    for source in range(len(sources.kinds)):
+        if sources.kinds[source] == kind and not spare[source]:
+            return source
+    return len(sources.kinds) - 1
+
+
+def bias_walk(sources: Sources, source: int, kind: int, axis: int) -> float:
+    return float(sources.bias_walks[source, axis]) if sources.kinds[source] == kind else 0.0
+
+
+def shows_more(sources: Sources, source: int, shown: int, last: int) -> int:
+    """How much of the attitude is shown, with this source after the last: 2 is all of it."""
+    is_new = last < 0 or sources.targets[source] != sources.targets[last]
+    return shown + (2 if sources.moving[source] else 1 if is_new else 0)
 
 
 def trace_of(covariance: Array, first: int) -> float:

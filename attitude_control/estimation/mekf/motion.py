@@ -14,6 +14,7 @@ from typing import NamedTuple
 from attitude_control.estimation.mekf.layout import (
     FIELD_BIAS,
     FIELD_ERROR,
+    GYRO,
     GYRO_BIAS,
     OWN_DIPOLE,
     RATE,
@@ -24,6 +25,7 @@ from attitude_control.estimation.mekf.layout import (
     Craft,
     FilterBus,
     Tuning,
+    bias_walk,
     forget,
     limit,
     rescale,
@@ -70,6 +72,7 @@ class Stride(NamedTuple):
     gyro_radps: Vec3  # NaN unless a new reading sets the rate
     gyro_variance: float
     gyro_proportional: float
+    gyro_walk_rad2ps: float
 
 
 class Linear(NamedTuple):
@@ -189,18 +192,20 @@ def _add_noise(
     else:
         _add_model_noise(tuning, bus, covariance, stride, about, change, known_Nm)
     if tuning.states > GYRO_BIAS:
-        widen(covariance, GYRO_BIAS, noise.gyro_bias_walk_rad2ps3 * step_s)
+        widen(covariance, GYRO_BIAS, bias_walk(tuning.sources, int(bus.gyro), GYRO, 0) * step_s)
     if tuning.states == STATES:
         widen(covariance, FIELD_ERROR, noise.field_T * noise.field_T * (1.0 - noise.field_decay * noise.field_decay))
         for axis in range(3):
-            covariance[FIELD_BIAS + axis, FIELD_BIAS + axis] += noise.field_bias_walk_T2ps[axis] * step_s
+            covariance[FIELD_BIAS + axis, FIELD_BIAS + axis] += (
+                tuning.sources.bias_walks[int(bus.compass), axis] * step_s
+            )
     limit(covariance, TURN, UNKNOWN_RAD2)
 
 
 def _add_gyro_noise(tuning: Tuning, covariance: Array, stride: Stride, rate: Vec3, change: Vec3) -> None:
     noise, step_s = tuning.noise, tuning.period_s
     bridged = noise.inertia_share * noise.inertia_share * dot(change, change) * ERROR_MEMORY_S
-    widen(covariance, TURN, step_s * (noise.gyro_walk_rad2ps + stride.gyro_proportional * dot(rate, rate) + bridged))
+    widen(covariance, TURN, step_s * (stride.gyro_walk_rad2ps + stride.gyro_proportional * dot(rate, rate) + bridged))
     # So that the dynamics can take over, should the gyro fall silent.
     forget(covariance, RATE, stride.gyro_variance + trace_of(covariance, GYRO_BIAS))
 

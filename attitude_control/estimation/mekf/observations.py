@@ -145,6 +145,10 @@ class FieldSource(NamedTuple):
             bus.observation[ADDED_VARIANCE] = _COUPLING_ERROR * _COUPLING_ERROR * dot(own, own)
 
 
+class RateBus(SourceBus):
+    raw = reads(LIST)  # a bundle, in the unit's own axes
+
+
 class RateSource(NamedTuple):
     """Passes a gyro's three rates to the filter, when new ones are due.
 
@@ -155,7 +159,7 @@ class RateSource(NamedTuple):
     timing: Timing
     range_radps: float
 
-    def step(self, bus: SourceBus) -> None:
-        rate, limit = vec(bus.reading), self.range_radps
+    def step(self, bus: RateBus) -> None:
+        rate, limit = vec(bus.raw), self.range_radps
         if _arrives(self.timing, bus, abs(rate[0]) < limit and abs(rate[1]) < limit and abs(rate[2]) < limit):
-            put_three(bus.observation, MEASURED, rate)
+            put_three(bus.observation, MEASURED, vec(bus.reading))

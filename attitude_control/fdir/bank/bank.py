@@ -14,7 +14,9 @@ from attitude_control.estimation.mekf.correction import GATE, spread
 from attitude_control.estimation.mekf.layout import (
     DIRECTION,
     FIELD,
+    GYRO,
     WHOLE,
+    bias_walk,
     forget,
     rescale,
     take_away,
@@ -88,10 +90,10 @@ def carry(bus: CheckBus, hypothesis: int, share: float) -> None:
 
 @out_of_line
 def add_noise(sheets: Sheets, bus: CheckBus, hypothesis: int, epoch: Epoch) -> None:
-    x, covariance, noise, sources = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise, sheets.sources
-    swing, share, gyro = bus.swing_radps, sheets.gyro_share, len(sources.kinds) - 1
+    x, covariance, sources, gyro = bus.states[hypothesis], bus.covariances[hypothesis], sheets.sources, int(bus.gyro)
+    swing, share = bus.swing_radps, sheets.shares[gyro]
     widen(covariance, TURN, epoch.wander_rad2)
-    walk = 4.0 * noise.gyro_bias_walk_rad2ps3 * epoch.length_s + _SLEW_EPOCHS * share * share * max(
+    walk = 4.0 * bias_walk(sources, gyro, GYRO, 0) * epoch.length_s + _SLEW_EPOCHS * share * share * max(
         0.0, epoch.rate_change_rad2ps2 - epoch.rate_noise_rad2ps2
     )
     if sheets.has_gyro and hypothesis == gyro and not bus.unguided:
@@ -104,20 +106,33 @@ def add_noise(sheets: Sheets, bus: CheckBus, hypothesis: int, epoch: Epoch) -> N
         forget(covariance, TURN, _FREE_RAD2)
     for source in range(len(sources.kinds)):
         if sources.kinds[source] == FIELD:
-            _carry_field(sheets, bus, hypothesis, source, epoch.length_s)
+            if sources.targets[source] == source:  # the first of them
+                _carry_field(sheets, bus, hypothesis)
+            _carry_offset(sheets, bus, hypothesis, source, epoch.length_s)
 
 
-def _carry_field(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, length_s: float) -> None:
-    """Errors of scale and alignment count as its offset's, and change as fast as the field turns in the body."""
-    x, covariance, noise, sums = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise, bus.sums[source]
+def _carry_field(sheets: Sheets, bus: CheckBus, hypothesis: int) -> None:
+    x, covariance, noise = bus.states[hypothesis], bus.covariances[hypothesis], sheets.noise
     decay = math.exp(bus.steps * math.log(max(noise.field_decay, 1e-300)))
     put_three(x, FIELD_ERROR, scale(decay, three(x, FIELD_ERROR)))
     rescale(covariance, FIELD_ERROR, decay)
-    own_T = sheets.field_share * norm(three(sums, EXPECTED)) / max(1.0, sums[COUNT])
+    widen(covariance, FIELD_ERROR, MARGIN * (noise.field_T * noise.field_T * (1.0 - decay * decay)))
+
+
+def _carry_offset(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, length_s: float) -> None:
+    """Errors of scale and alignment count as its offset's, and change as fast as the field turns in the body."""
+    sums, walk = bus.sums[source], max(vec(sheets.sources.bias_walks[source]))
+    own_T = sheets.shares[source] * norm(three(sums, EXPECTED)) / max(1.0, sums[COUNT])
     changed = min(1.0, (norm(vec(bus.mean_rate_radps)) + _FIELD_TURN_RADPS) * length_s)
-    model = noise.field_T * noise.field_T * (1.0 - decay * decay)
-    widen(covariance, FIELD_ERROR, MARGIN * model)
-    widen(covariance, OFFSETS + 3 * source, 4.0 * max(noise.field_bias_walk_T2ps) * length_s + own_T * own_T * changed)
+    widen(bus.covariances[hypothesis], OFFSETS + 3 * source, 4.0 * walk * length_s + own_T * own_T * changed)
+
+
+def _alone_sees_field(sheets: Sheets, bus: CheckBus, source: int) -> bool:
+    for other in range(sheets.looking):
+        is_heard = bus.sums[other, COUNT] > 0.0 and not bus.sources_condemned[other]
+        if other != source and sheets.sources.kinds[other] == FIELD and is_heard:
+            return False
+    return bool(sheets.sources.kinds[source] == FIELD)
 
 
 @out_of_line
@@ -224,7 +239,7 @@ def weigh(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, count: in
     if hypothesis == source:
         offset = OFFSETS + 3 * source
         if calm and not outlier:
-            correct(bus, hypothesis, count, (offset, FIELD_ERROR if sheets.sources.kinds[source] == FIELD else offset))
+            correct(bus, hypothesis, count, (offset, FIELD_ERROR if _alone_sees_field(sheets, bus, source) else offset))
         return
     miss = GATE if outlier else correct(bus, hypothesis, count, (-1, -1))
     for number in range(0 if outlier else count):  # a drift shows as small misses that keep one sign

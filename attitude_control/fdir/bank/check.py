@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.estimation.mekf.layout import FIELD, trace_of, widen
+from attitude_control.estimation.mekf.layout import FIELD, GYRO, in_use, trace_of, widen
 from attitude_control.fdir.bank.bank import (
     AGREES,
     MARGIN,
@@ -26,6 +26,7 @@ from attitude_control.fdir.bank.layout import (
     TURN,
     CheckBus,
     Sheets,
+    is_idle_gyro,
     worst_score,
 )
 from attitude_control.fdir.bank.verdicts import (
@@ -57,6 +58,10 @@ class CrossCheck(NamedTuple):
 
     @out_of_line
     def step(self, bus: CheckBus) -> None:
+        gyro = in_use(self.sheets.sources, bus.spare, GYRO)
+        if gyro != bus.gyro:  # every hypothesis rests on the gyro's bias
+            bus.gyro, bus.running = gyro, 0.0
+            put(bus.bias_radps, ZERO)
         if bus.running:
             gather(self.sheets, bus)
             if heed_accusations(self.sheets, bus):
@@ -83,7 +88,8 @@ def _new_epoch(bus: CheckBus) -> None:
 @out_of_line
 def _start(sheets: Sheets, bus: CheckBus) -> None:
     rate, count, turn = vec(bus.body_rate_estimate_radps), len(bus.agreed), _KNOWN_RAD + 3.0 * bus.attitude_sigma_rad
-    bus.running, bus.quarrel = 1.0, 0.0
+    bus.running, bus.quarrel, share = 1.0, 0.0, sheets.shares[int(bus.gyro)]
+    compass = in_use(sheets.sources, bus.spare, FIELD)
     put_unit_quat(bus.reference_xyzw, quat(bus.attitude_estimate_xyzw))
     put(bus.last_rate_radps, rate)
     put(bus.mean_rate_radps, rate)
@@ -94,18 +100,19 @@ def _start(sheets: Sheets, bus: CheckBus) -> None:
             for j in range(len(covariance)):
                 covariance[i, j] = 0.0
         widen(covariance, TURN, turn * turn)
-        widen(covariance, BIAS, sheets.gyro_share * sheets.gyro_share * dot(rate, rate))
+        widen(covariance, BIAS, share * share * dot(rate, rate))
         for source in range(count):
             bus.scores[hypothesis, source] = bus.agreed[source] = bus.refuted[source] = 0.0
             put(bus.leanings[hypothesis, source], ZERO)
-            is_gyro = sheets.has_gyro and source == count - 1
-            widen(covariance, BIAS if is_gyro else OFFSETS + 3 * source, sheets.offset_variances[source])
-            if sheets.sources.kinds[source] == FIELD:
-                widen(covariance, FIELD_ERROR, MARGIN * sheets.noise.field_T * sheets.noise.field_T)
+            if not is_idle_gyro(sheets, bus, source):
+                first = OFFSETS + 3 * source if source < sheets.looking else BIAS
+                widen(covariance, first, sheets.offset_variances[source])
+        if sheets.sources.kinds[compass] == FIELD:
+            widen(covariance, FIELD_ERROR, MARGIN * sheets.noise.field_T * sheets.noise.field_T)
 
 
 def _epoch(sheets: Sheets, bus: CheckBus) -> Epoch:
-    mean, gyro = scale(1.0 / bus.steps, vec(bus.rate_sum_radps)), len(bus.agreed) - 1
+    mean, gyro = scale(1.0 / bus.steps, vec(bus.rate_sum_radps)), int(bus.gyro)
     change, length_s = sub(mean, vec(bus.mean_rate_radps)), bus.steps * sheets.period_s
     put(bus.mean_rate_radps, mean)
     bus.recent_swing_radps = max(bus.swing_radps, 0.7 * bus.recent_swing_radps)
@@ -115,8 +122,8 @@ def _epoch(sheets: Sheets, bus: CheckBus) -> Epoch:
         vague = bus.attitude_sigma_rad * bus.attitude_sigma_rad
         apart = turn_of(multiply(conjugate(quat(bus.reference_xyzw)), quat(bus.attitude_estimate_xyzw)))
     coning = dot(mean, mean) * sheets.period_s * sheets.period_s / 6.0 + bus.swing_radps * sheets.period_s / 6.0
-    slip = bus.swing_radps * (sheets.gyro_lag_s + (2.0 * sheets.gyro_share + coning) * length_s)
-    steady = MARGIN * sheets.noise.gyro_walk_rad2ps + 4.0 * sheets.sticky_variances[gyro] * length_s
+    slip = bus.swing_radps * (sheets.lags_s[gyro] + (2.0 * sheets.shares[gyro] + coning) * length_s)
+    steady = MARGIN * sheets.sources.walks[gyro] + 4.0 * sheets.sticky_variances[gyro] * length_s
     wander = 0.0 if bus.unguided else steady * length_s + slip * slip
     blur = (
         0.3 * wander
@@ -158,7 +165,7 @@ def _close_epoch(sheets: Sheets, bus: CheckBus) -> None:
 
 def _take(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch, calm: bool) -> None:
     trusting = len(bus.agreed)
-    if sheets.has_gyro and source == trusting - 1:  # it has sums only while it is condemned
+    if source >= sheets.looking:  # a gyro has sums only while it is condemned
         noise = 3.0 * sheets.sources.variances[source, 0]
         try_again(bus, source, bus.sums[source, ADDED] < 2.0 * noise * bus.sums[source, COUNT])
         return

@@ -42,7 +42,7 @@ def _is_reading(bus: CheckBus, source: int) -> bool:
 
 def _rate(sheets: Sheets, bus: CheckBus) -> Vec3:
     """The gyro's, if there is a sound one; else the filter's."""
-    gyro = len(sheets.sources.kinds) - 1
+    gyro = int(bus.gyro)
     at, believed = gyro * OBSERVATION, vec(bus.body_rate_estimate_radps)
     age_s = bus.observations[at + AGE_S]
     if sheets.has_gyro and _is_reading(bus, gyro) and age_s < sheets.sources.periods_s[gyro] - 0.5 * sheets.period_s:
@@ -66,7 +66,7 @@ def gather(sheets: Sheets, bus: CheckBus) -> None:
     bus.steps += 1.0
     for axis in range(3):
         put(bus.frame_s[axis], add_scaled(vec(bus.frame_s[axis]), step_s, to_parent(q, IDENTITY[axis])))
-    for source in range(len(sheets.sources.kinds) - sheets.has_gyro):
+    for source in range(sheets.looking):
         if bus.observations[source * OBSERVATION + AGE_S] == 0.0 and _is_reading(bus, source):
             late_s = sheets.sources.delay_steps[source] * step_s
             _add_reading(sheets, bus, source, multiply(q, quat_of_turn(scale(-late_s, rate))) if late_s else q)

@@ -33,14 +33,14 @@ class Sheets(NamedTuple):
 
     period_s: float
     epoch_steps: int
-    has_gyro: bool  # as the last source
+    has_gyro: bool
+    looking: int  # the sources that are not gyros, which come first
     sources: Sources
     noise: Noise
     offset_variances: Array  # for each source; the gyro's is of its bias
     sticky_variances: Array  # of the part of its quantisation that its noise does not spread
-    gyro_share: float  # of the rate, that errors of scale and alignment may add
-    gyro_lag_s: float
-    field_share: float
+    shares: Array  # of its reading, that errors of scale and alignment may add
+    lags_s: Array
 
 
 def _sources(block: Any) -> tuple[int]:
@@ -48,11 +48,12 @@ def _sources(block: Any) -> tuple[int]:
 
 
 def _states(block: Any) -> int:
-    return OFFSETS + 3 * (_sources(block)[0] - block.sheets.has_gyro)
+    return OFFSETS + 3 * int(block.sheets.looking)
 
 
 class CheckBus(Bus):
     observations = reads(LIST)  # a bundle
+    spare = reads(LIST)  # a bundle: 1 for each that the filter does not read
     healths = reads(LIST, previous=True)  # a bundle of each source's state
     accused = reads(LIST, optional=True)  # a bundle: 1 for each source that has jumped or grown rough
     attitude_estimate_xyzw = reads(QUATERNION_ESTIMATE)
@@ -65,6 +66,7 @@ class CheckBus(Bus):
     remedy = writes(REMEDY)
     # The motion that all hypotheses are taken about
     running = state(SCALAR)
+    gyro = state(SCALAR)  # the place of the one in use
     reference_xyzw = state(array(4))
     bias_radps = state(VECTOR)
     # The epoch so far
@@ -108,3 +110,8 @@ def worst_score(bus: CheckBus, hypothesis: int) -> float:
     for score in bus.scores[hypothesis]:
         worst = max(worst, score)
     return worst
+
+
+def is_idle_gyro(sheets: Sheets, bus: CheckBus, source: int) -> bool:
+    """Nothing here rests on a gyro that is not in use, so nothing here can speak for it or against it."""
+    return bool(source >= sheets.looking and source != bus.gyro)

@@ -9,6 +9,7 @@ from attitude_control.estimation.mekf.layout import (
     SOUND_RATE,
     SOUND_TURN,
     forget,
+    shows_more,
     trace_of,
 )
 from attitude_control.fdir.bank.layout import (
@@ -19,6 +20,7 @@ from attitude_control.fdir.bank.layout import (
     TURN,
     CheckBus,
     Sheets,
+    is_idle_gyro,
     worst_score,
 )
 from attitude_control.framework.block import out_of_line
@@ -73,11 +75,11 @@ def _copy(bus: CheckBus, target: int, origin: int) -> None:
 
 
 def _is_shown_by_the_rest(sheets: Sheets, bus: CheckBus) -> bool:
-    shown = 0
+    shown, last = 0, -1
     for other in range(len(bus.agreed)):
         sound = (bus.healths[other] == GOOD or bus.healths[other] == SUSPECT) and not bus.sources_condemned[other]
         if sound and sheets.sources.kinds[other] != GYRO:
-            shown += 2 if sheets.sources.moving[other] else 1
+            shown, last = shows_more(sheets.sources, other, shown, last), other
     return shown >= 2
 
 
@@ -94,7 +96,7 @@ def _prescribe(sheets: Sheets, bus: CheckBus, hypothesis: int) -> None:
     remedy[SOUND_TURN + 4], remedy[SOUND_BIAS + 3] = trace_of(covariance, TURN), trace_of(covariance, BIAS)
     remedy[SOUND_RATE + 3] = remedy[SOUND_BIAS + 3] + bus.recent_swing_radps * bus.recent_swing_radps
     for source in range(len(bus.agreed)):
-        if sheets.sources.kinds[source] == FIELD:
+        if sheets.sources.kinds[source] == FIELD and not bus.spare[source]:
             put_three(remedy, SOUND_FIELD_BIAS, three(x, OFFSETS + 3 * source))
             remedy[SOUND_FIELD_BIAS + 3] = trace_of(covariance, OFFSETS + 3 * source)
 
@@ -109,10 +111,11 @@ def _condemn(sheets: Sheets, bus: CheckBus, source: int, at_once: bool) -> None:
     bus.sources_condemned[source], bus.probation[source], bus.worst_miss[source] = 1.0, 0.0, 0.0
     bus.convictions[source] += 1.0
     bus.sources_barred[source] = 1.0 if _is_shown_by_the_rest(sheets, bus) else 0.0
-    if bus.sources_barred[source] and not at_once:
+    was_read = bus.sources_barred[source] and not bus.spare[source]
+    if was_read and not at_once:
         sudden = not is_gyro and norm(vec(bus.leanings[trusting, source])) < _NO_LEANING
         _prescribe(sheets, bus, trusting if sudden else source)
-    elif bus.sources_barred[source] and bus.filter_recoveries != bus.earlier_recoveries[1]:  # it was misled
+    elif was_read and bus.filter_recoveries != bus.earlier_recoveries[1]:  # it was misled
         _prescribe(sheets, bus, trusting)
         if is_gyro:
             put_three(bus.remedy, SOUND_RATE, vec(bus.mean_rate_radps))
@@ -133,7 +136,7 @@ def _condemn(sheets: Sheets, bus: CheckBus, source: int, at_once: bool) -> None:
 def heed_accusations(sheets: Sheets, bus: CheckBus) -> bool:
     """Condemns a sensor that its own watch has seen jump."""
     for source in range(len(bus.agreed)):
-        if bus.accused[source] and not bus.sources_condemned[source]:
+        if bus.accused[source] and not bus.sources_condemned[source] and not is_idle_gyro(sheets, bus, source):
             _condemn(sheets, bus, source, worst_score(bus, len(bus.agreed)) < TRIPPED)
             return True
     return False
@@ -150,7 +153,7 @@ def try_again(bus: CheckBus, source: int, agrees: bool) -> None:
 
 def _has_strayed(sheets: Sheets, bus: CheckBus) -> bool:
     """The reference follows the gyro. Once that has led it far off, the linear rows miss whoever is wrong."""
-    far = sheets.has_gyro and norm(three(bus.states[len(bus.agreed) - 1], TURN)) > _ASTRAY_RAD
+    far = sheets.has_gyro and norm(three(bus.states[int(bus.gyro)], TURN)) > _ASTRAY_RAD
     return bool(bus.quarrel > 0.0 and (far or bus.astray > 0.0))
 
 
@@ -163,7 +166,7 @@ def judge(sheets: Sheets, bus: CheckBus) -> None:
     bus.quarrel = 0.0 if bus.peace > _PEACE else bus.quarrel + (1.0 if quarrels else 0.0)
     bus.astray = 1.0 if _has_strayed(sheets, bus) else 0.0
     for source in range(count):
-        if not bus.sources_condemned[source]:
+        if not bus.sources_condemned[source] and not is_idle_gyro(sheets, bus, source):
             heard = bus.sums[source, COUNT] > 0.0 or (sheets.sources.kinds[source] == GYRO and not bus.unguided)
             bus.agreed[source] += 1.0 if heard and trust == 0.0 else 0.0
             untried = untried or (heard and bus.agreed[source] < _ESTABLISHED)
@@ -184,4 +187,5 @@ def judge(sheets: Sheets, bus: CheckBus) -> None:
     lasting = bus.quarrel > _PATIENCE or bus.false_starts > _FALSE_STARTS
     for source in range(count):
         may_be = left == 0 or bus.false_starts > _FALSE_STARTS or not bus.refuted[source]
+        may_be = may_be and not is_idle_gyro(sheets, bus, source)
         bus.sources_suspected[source] = 1.0 if lasting and may_be and not bus.sources_condemned[source] else 0.0

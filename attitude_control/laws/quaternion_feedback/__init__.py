@@ -11,7 +11,7 @@ from attitude_control.allocation.keys import Unloading, unloading_needs
 from attitude_control.astro.earth import MU_M3PS2
 from attitude_control.astro.ephemeris import OrbitState
 from attitude_control.astro.frames import first_frame, orbit_frame
-from attitude_control.config.fields import Direction, Number, Positive, Sensor, Triple, UnitQuaternion
+from attitude_control.config.fields import Direction, Number, Positive, Triple, UnitQuaternion
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.ephemeris import ORBIT_ATTITUDE
 from attitude_control.framework.parts import DEGREES, Column, Condition, Panel, Parts
@@ -151,10 +151,9 @@ def agility(model: FlightModel, settings: Settings) -> Agility:
     wheels, given = model.wheels, settings.slew
     torque_Nm = wheels.together(wheels.max_torque_Nm)
     rates_degps = [given.max_rate_degps or USUAL_SLEW_DEGPS]
-    if not given.max_rate_degps and model.has(star_tracker.Sheet):
-        rates_degps.append(SENSOR_RATE_SHARE * (model.sensor(star_tracker.Sheet).max_rate_degps or math.inf))
-    if model.has(rate_gyro.Sheet):
-        rates_degps.append(SENSOR_RATE_SHARE * (model.sensor(rate_gyro.Sheet).range_degps or math.inf))
+    limits = [unit.sheet.max_rate_degps for unit in model.units(star_tracker.Sheet) if not given.max_rate_degps]
+    limits += [unit.sheet.range_degps for unit in model.units(rate_gyro.Sheet)]
+    rates_degps += [SENSOR_RATE_SHARE * limit for limit in limits if limit]
     acceleration = ACCELERATING_SHARE * torque_Nm / float(np.linalg.eigvalsh(model.inertia_kgm2)[-1])
     return Agility(
         inertia_kgm2=mat(model.inertia_kgm2),
@@ -176,7 +175,7 @@ def _search(model: FlightModel) -> Search:
     elif model.has(star_tracker.Sheet):
         boresight = model.sensor(star_tracker.Sheet).boresight
     field_rad = math.radians(field_deg)
-    sheets = [sheet for sheet in model.hardware.sensors.values() if isinstance(sheet, Sensor)]
+    sheets = [unit.sheet for unit in model.hardware.sensors if not unit.GIVES_ORBIT]
     return Search(
         axes=triad(boresight),
         spacing_rad=min(1.2 * field_rad, 0.5 * math.pi),
