@@ -174,7 +174,8 @@ class SensorUnit(Generic[Told]):
         if self.MAY_BE_BLANK:
             signal, name = self.columns[0].item.signal, f"{self.node}_lost"
             yield Derived([name], [signal], lambda rows: np.isnan(rows[signal].reshape(len(rows), -1)[:, 0]))
-            yield Condition(name, f"The {self.node.replace('_', ' ')} had no reading", is_flag=True)
+            who = f"The {self.node.replace('_', ' ') if self.is_plain else f'unit {self.name}'}"
+            yield Condition(name, f"{who} {'was off or ' if self.sheet.standby else ''}had no reading", is_flag=True)
 
     def common_parts(self, model: "FlightModel", shared: Any) -> Parts:
         """Those that the units of its kind have in common. The first unit is asked."""

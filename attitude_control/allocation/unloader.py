@@ -67,7 +67,7 @@ def unloader(model: FlightModel, given: Unloading, asks_the_mode: bool, dipole: 
         asks_the_mode=asks_the_mode,
     )
     every = model.timeline.period("control.unloading.period_s", given.period_s).ticks
-    wires = [UnloadingBus.magnetometer_health.to_all([None if by_thrusters else state_in_use(model, "magnetometer")])]
+    wires = [state_in_use(UnloadingBus.magnetometer_health, model, "" if by_thrusters else "magnetometer")]
     wires.append(UnloadingBus.dipole_command_Am2.to(dipole))
     wires += [UnloadingBus.field_measured_T.to(None)] if by_thrusters else []
     task = Task(UNLOADER, law, every=every, wires=wires)

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from attitude_control.framework.block import Bus, reads, state, writes
+from attitude_control.framework.block import Bus, Port, Wire, reads, state, writes
 from attitude_control.framework.health import ABSENT, STATE
 from attitude_control.framework.parts import Column, Drive, Parts
 from attitude_control.framework.settings import PeriodSetting
 from attitude_control.framework.signals import LIST, SCALAR, Item, Signal, items_of
 from attitude_control.framework.task import Task
 from attitude_control.framework.topics import JOINTS_TYPE, Topic
+from attitude_control.maths.vectors import Array
 from attitude_control.onboard import FlightModel
 from attitude_control.sensor import SensorUnit, shapes_of
 
@@ -97,12 +99,12 @@ def resting_flag(model: FlightModel, unit: SensorUnit[Any]) -> Item | None:
     return _flag(model, unit, "resting")
 
 
-def state_in_use(model: FlightModel, kind: str) -> Item | None:
-    """The health of the unit that the laws read."""
+def state_in_use(port: Port[Array], model: FlightModel, kind: str) -> Wire:
+    """Joins a bundle of one to the health of the unit that the laws read. The selector has that a step late."""
     units = model.of_kind(kind)
-    return (
-        _signal(units[0], "state_in_use").item() if len(units) > 1 else units[0].health.item(STATE) if units else None
-    )
+    if len(units) > 1:
+        return replace(port.to_all([_signal(units[0], "state_in_use").item()]), previous=False)
+    return port.to_all(unit.health.item(STATE) for unit in units)
 
 
 def selection(model: FlightModel, units: Sequence[SensorUnit[Any]]) -> Parts:

@@ -149,7 +149,7 @@ def _gimbal_watch(model: FlightModel, inertia_kgm2: float) -> Parts:
     )
     wires = [
         GimbalBus.angles_rad.to(GIMBAL_ANGLES),
-        GimbalBus.encoders_health.to_all([state_in_use(model, "encoders")]),
+        state_in_use(GimbalBus.encoders_health, model, "encoders"),
         GimbalBus.health.to(health_of("gimbal")),
     ]
     yield Task(f"{encoders[0].NODE}/gimbal_health", watch, wires=wires, watches=True)
