@@ -70,6 +70,7 @@ setup(
             "nbclient>=0.10",
             "playwright>=1.45",
             "psutil>=5.9",
+            "pyerfa>=2,<3",
             "pytest>=8",
             "pytest-xdist>=3.5",
         ],

@@ -65,7 +65,7 @@ def finer(scenario):
     """The overrides that cut the plant's step, and pin every flight period."""
     step_s, outfit = scenario["step_s"], setup_from(layers_of(scenario)).outfit
     units = [f"sensors.{key}" for key in outfit.sensors]
-    units += [f"actuators.{key}" for key, unit in outfit.actuators if unit]
+    units += [f"actuators.{key}" for key in outfit.actuators]
     units += ["control", *["control.unloading"] * ("unloading" in scenario["control"])]
     units += ["control.estimator"] * (scenario["control"]["law"] == "gyroless_yaw")
     return {f"{unit}.period_s": step_s for unit in units} | {"step_s": step_s / FINER}

@@ -18,7 +18,8 @@ class Keys(Device):
 
 
 def sheet(keys: Keys, timeline: Timeline) -> Thrusters:
-    return Thrusters(keys.max_torque_Nm, keys.pulsed, timeline.period("actuators.thrusters.period_s", keys.period_s))
+    period = timeline.period("actuators.thrusters.period_s", keys.period_s)
+    return Thrusters(max_torque_Nm=keys.max_torque_Nm, pulsed=keys.pulsed, period=period)
 
 
 def parts(model: FlightModel, asked: Asked) -> Parts:

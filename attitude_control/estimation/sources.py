@@ -76,7 +76,7 @@ def direction_source(
     """For a unit that sees one target. That is fixed, unless it has a ``place`` in the sky signal."""
     alignment_rad = math.radians(getattr(sensor.sheet, "alignment_deg", None) or 0.0)
     sky = Signal(f"{sensor.node}_sky", SKY.kind, "") if sensor.delay_s else SKY
-    then = SunAndEarth(model.orbit.clock, sensor.delay_s)
+    then = SunAndEarth(clock=model.orbit.clock, delay_s=sensor.delay_s)
     late = Task(f"attitude_filter/{sensor.node}_sky", then, wires=[SkyBus.sky.to(sky)], exogenous=True)
     forms = {Form.ROLL_AND_PITCH: observations.FROM_ROLL_AND_PITCH, Form.TANGENTS: observations.FROM_TANGENTS}
     return Source(

@@ -105,4 +105,4 @@ def turning_set_point(settings: PointingSettings, period: Period, usual: SlewLim
 
 
 def orbit_rate(model: FlightModel) -> Task:
-    return Task("guidance/orbit", OrbitRate(model.stated_orbit_rate_radps), idle=Idle.RUNS, exogenous=True)
+    return Task("guidance/orbit", OrbitRate(stated_radps=model.stated_orbit_rate_radps), idle=Idle.RUNS, exogenous=True)

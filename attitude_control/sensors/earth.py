@@ -87,5 +87,7 @@ class Unit(SensorUnit[Sheet]):
         yield from self.columns
         lost = replace(EARTH_LOST, name=f"{self.node}_lost_s")
         wires = [WatchBus.roll_measured_rad.to(self.raw[0]), WatchBus.earth_sensor_lost_s.to(lost)]
-        yield Task(f"{self.node}/watch", EarthSensorWatch(self.period.seconds), every=self.period.ticks, wires=wires)
+        yield Task(
+            f"{self.node}/watch", EarthSensorWatch(period_s=self.period.seconds), every=self.period.ticks, wires=wires
+        )
         yield from count_time(lost, f"The Earth sensor {'' if self.is_plain else f'{self.name} '}had no reading")

@@ -58,9 +58,11 @@ class Fitting:
         stages: list[tuple[str, Block, list[Wire]]] = []
         if keys.delay_s:
             steps = delay_steps(f"sensors.{unit.name}.delay_s", keys.delay_s, self.timeline)
-            stages.append(("delay", Delay(steps, sum(map(math.prod, shapes)), unit.MAY_BE_BLANK), []))
+            stages.append(
+                ("delay", Delay(steps=steps, width=sum(map(math.prod, shapes)), starts_blank=unit.MAY_BE_BLANK), [])
+            )
         if keys.standby:
-            switch = PowerSwitch(self.timeline.step_s, keys.warm_up_s or 0.0)
+            switch = PowerSwitch(period_s=self.timeline.step_s, warm_up_s=keys.warm_up_s or 0.0)
             stages.append(("switch", switch, [SwitchBus.powered.to(unit.powered)]))
         names = [[f"{address}_{stage}/{signal.name}" for signal in unit.READINGS] for stage, _, _ in stages]
         names.append([signal.name for signal in unit.raw])

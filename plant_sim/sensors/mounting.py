@@ -36,7 +36,7 @@ def mounted(model: Task, axes: Array) -> tuple[Task, list[Task]]:
     """The model, reading in its unit's axes; and the tasks that turn the truth into those."""
     truths, block = (
         {truth.name: truth for truth in (ATTITUDE, *IN_BODY_AXES)},
-        Mount(mat(axes), quat_of_axes(mat(axes))),
+        Mount(axes=mat(axes), turn_xyzw=quat_of_axes(mat(axes))),
     )
     wires, turning = dict(model.ports), []
     for port, wire in model.ports.items():

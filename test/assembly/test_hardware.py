@@ -24,7 +24,7 @@ SENSORS = {
 def true_wheels(simulation):
     blocks = {task.address: task.block for task in simulation.graph.tasks}
     rotors, drives = blocks["plant/rotors"], blocks["reaction_wheels/drives"]
-    return rotors.axes.tolist(), rotors.rotor_inertia_kgm2, drives.max_torque_Nm
+    return rotors.axes.tolist(), 1 / rotors.per_inertia[0], drives.max_torque_Nm[0]
 
 
 def test_every_listed_sensor_is_fitted_recorded_and_published_and_is_named_if_unread():
@@ -132,7 +132,7 @@ def test_a_dispersion_does_not_reach_the_flight_sides_field_or_data_sheets():
     [(cell, [draw])] = Plan(overridden_layers("bias_tracking", {"dispersions": dispersions}), 1, {}).batches(0)
     drawn, nominal = simulation_from(layers_of_draw(cell, draw, [])).setup, load_simulation("bias_tracking").setup
     assert drawn.outfit.sensors["earth"].noise_deg > 2 * nominal.outfit.sensors["earth"].noise_deg
-    assert nominal.model.hardware.sensors.items() <= drawn.model.hardware.sensors.items()
+    assert all(unit.sheet == drawn.model.unit(unit.name).sheet for unit in nominal.model.hardware.sensors)
     assert_array_equal(drawn.model.field_T(np.zeros(1)), nominal.model.field_T(np.zeros(1)))
 
 

@@ -1,7 +1,5 @@
 """References against finite differences and scipy."""
 
-import functools
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,31 +7,37 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
+from attctl.assembly.simulation import load_simulation
 from attitude_control.framework.graph import Change, Graph
 from attitude_control.framework.machine import Machine
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
 from attitude_control.guidance import profiles
+from attitude_control.guidance.reference import Reference, profile_of
 from attitude_control.guidance.set_point import SetPoint, SetPointBus
 from attitude_control.law import SlewLimits
 from attitude_control.laws.bias_tracking.decoupling import reference_motion
-from plant_sim.environment.kepler import kepler_states, state_from_elements
-from support import MU
 
-ORBIT = functools.partial(kepler_states, state_from_elements(4.2e7, 0.1, 0.3, 0.1, 0.2, -0.3))
+ORBIT = {"altitude_km": 35000, "eccentricity": 0.1, "inclination_deg": 17}
 PROFILES = {
-    "sinusoid": profiles.sinusoid((0.1, 0.2, -0.3), 1e-3, (0, 1, 2)),
-    "waypoints": profiles.waypoints(
-        np.array([500.0, 3000, 7000]), np.array([[0, 0, 0], [0.1, -0.2, 0.3], [0, 0.1, 0]])
-    ),
-    "yaw_steering": profiles.yaw_steering(0.4, 1e-3, 0.3),
-    "ground_site": profiles.ground_site(ORBIT, MU, (4e6, 1e6, 4.8e6), 7.29e-5),
+    "sinusoid": {"amplitude_deg": [6, 12, -17], "period_s": 6000, "phase_deg": [0, 60, 120]},
+    "waypoints": [
+        {"at_s": at_s, "attitude_deg": angles}
+        for at_s, angles in ((500, [0, 0, 0]), (3000, [6, -12, 17]), (7000, [0, 6, 0]))
+    ],
+    "yaw_steering": {"sun_elevation_deg": 23, "phase_deg": 17},
+    "ground_site": {"latitude_deg": 48, "longitude_deg": 14},
 }
 
 
 @pytest.mark.parametrize("name", PROFILES)
 def test_a_profiles_rates_are_its_derivatives(name):
-    sample, times_s = profiles.summed([PROFILES[name]]), np.arange(37.0, 9000, 111)
+    orbit = load_simulation("gyroless_yaw", {"orbit": ORBIT}).setup.model.orbit
+    profile, times_s = profile_of(orbit, 9000, Reference(**{name: PROFILES[name]})), np.arange(37.0, 9000, 111)
+
+    def sample(times_s):
+        return np.array([np.ravel(profiles.profile_at(profile, t, orbit.state_at(t))) for t in times_s])
+
     slopes = (sample(times_s + 0.1) - sample(times_s - 0.1)) / 0.2
     for order in (1, 2):
         exact = sample(times_s)[:, 3 * order : 3 * order + 3]

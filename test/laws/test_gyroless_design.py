@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
-from attitude_control.estimation.roll_yaw_model import coupling, placed_gains, predict
+from attitude_control.estimation.roll_yaw_model import blind_distance, coupling, placed_gains, predict
 from attitude_control.laws.common.pid import AxisPid
 from attitude_control.laws.gyroless_yaw import design
 from support import loose_bus
@@ -28,7 +28,7 @@ def test_reference_gains(ratio, expected):
 @given(st.tuples(*[st.floats(1000, 2000)] * 3), st.floats(-20, 20), st.floats(1, 10), st.floats(0.5, 1.5))
 def test_placed_poles_are_where_they_were_asked_for(moments, momentum, ratio, damping):
     model = coupling(np.diag(moments), W0, momentum)
-    assume(design.blind_distance(model) > 0.05)
+    assume(blind_distance(model) > 0.05)
     pair = [1, 2 * damping * ratio, ratio**2]
     actual = np.poly(error_matrix(model, placed_gains(model, ratio * W0, damping)) / W0)
     assert_allclose(actual, np.polymul(pair, pair), rtol=1e-6)

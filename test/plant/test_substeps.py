@@ -96,10 +96,10 @@ def wheel_after(duration_s, step_s, start_Nms, motor_Nm, width_Nms=0.0, drag_per
     rotors = WheelRotors(
         period_s=step_s,
         axes=np.eye(3)[:1],
-        rotor_inertia_kgm2=1.0,
-        drag_per_s=drag_per_s,
+        per_inertia=np.ones(1),
+        drag_per_s=np.array([drag_per_s]),
         friction_Nm=(0.01,),
-        friction_width_Nms=width_Nms,
+        friction_width_Nms=np.array([width_Nms]),
     )
     bus = SimpleNamespace(
         time_s=1.0,

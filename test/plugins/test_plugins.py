@@ -32,7 +32,7 @@ def test_a_scenario_cannot_load_it():
     ("old", "new", "cause"),
     [
         ('"reference_rad"],', '"attitude_xyzw"],', "may not read the truth"),
-        ("import math", "import maths", "mine.py:3: ModuleNotFoundError"),
+        ("import math", "import mathz", "mine.py:3: ModuleNotFoundError"),
         ('bus["reference_rad"]', 'bus["rate_radps"]', "no field of name rate_radps"),
         ("torque_Nm: float", "limit_Nm: float", "pitch_controller.torque_Nm: unknown key"),
         ('"pitch_torque_Nm": (3,)', '"pitch_torque_Nm": ()', "the shape (3,)"),

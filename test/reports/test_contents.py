@@ -53,7 +53,7 @@ def test_the_timeline_has_the_modes_the_fault_and_the_eclipse(results):
 
 
 def test_the_flight_side_alone_shows_no_fault_that_it_never_had():
-    simulation = flight_side(load_simulation("weather_mission")).simulation
+    simulation = flight_side(load_simulation("weather_mission").setup).simulation
     rows = np.zeros((2, len(simulation.column_names)))
     rows[1, 0] = 30_000
     with Recording(simulation, Path()) as recording:

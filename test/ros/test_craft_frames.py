@@ -63,7 +63,7 @@ def test_a_wheel_turns_about_its_axis_by_its_speed():
     simulation, columns, frames, tree = flown()
     wheels = simulation.setup.model.hardware.wheels
     for n, axis in enumerate(wheels.axes, 1):
-        speeds_radps = columns[f"wheel_{n}_momentum_Nms"] / wheels.rotor_inertia_kgm2
+        speeds_radps = columns[f"wheel_{n}_momentum_Nms"] / wheels.rotor_inertia_kgm2[n - 1]
         turn = Rotation.from_rotvec(axis * np.sum(speeds_radps[1:] + speeds_radps[:-1]) / 2)
         assert (turn.inv() * Rotation.from_quat(tree[f"sat1/wheel_{n}"].rotation)).magnitude() < 1e-9
         assert frames.rates_radps[f"wheel_{n}"] == speeds_radps[-1]

@@ -22,6 +22,11 @@ CASES = {
         "record_period_s": 1,
         "events": [{"at_s": 10, "do": "star_tracker_dropout"}, {"at_s": 30, "do": "rate_gyro_dropout"}],
     },
+    "redundant_mission": {
+        "duration_s": 75,
+        "record_period_s": 0.5,
+        "events": [{"at_s": 5, "do": "fail", "unit": "tracker_a"}, {"at_s": 30, "do": "fail", "unit": "gyro_a"}],
+    },
     "geo_mission": {
         "duration_s": 120,
         "record_period_s": 2,

@@ -15,7 +15,7 @@ SIZES = {"earth": 2, "tachometers": 3}
 
 class Bench:
     def __init__(self, use_sim_time=False, **keys):
-        self.side = flight_side(load_simulation("gyroless_yaw", {"step_s": 0.5, "duration_s": 1000} | keys))
+        self.side = flight_side(load_simulation("gyroless_yaw", {"step_s": 0.5, "duration_s": 1000} | keys).setup)
         self.follower, self.read = Follower(self.side, use_sim_time), {}
 
     def hear(self, stamp_s, now_s, units=SIZES, value=1.0):

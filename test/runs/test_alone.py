@@ -1,11 +1,15 @@
 """The flight side with no plant."""
 
+import copy
+import pickle
 import runpy
+import tracemalloc
 
 import numpy as np
 import pytest
 
 import attctl
+from attitude_control.framework.parts import xyz
 from support import ROOT, vectors
 
 COLUMNS = {
@@ -32,7 +36,7 @@ LEVEL = {"earth": [0.0, 0.001], "tachometers": [1.0, 2.0, 3.0]}
 )
 def test_a_runs_readings_give_its_commands_exactly(scenario, keys, monkeypatch):
     keys = keys | {"duration_s": 500, "record_period_s": None, "requirements": []}
-    monkeypatch.setattr("attitude_control.sensors.earth.DEGREES", 1.0)  # so that no bit is lost on the way back
+    monkeypatch.setattr("attitude_control.sensors.earth.Unit.FACTOR", 1.0)  # so that no bit is lost on the way back
     run, flight = attctl.run(scenario, keys), attctl.Flight(scenario, keys)
     named = COLUMNS | {"earth": ["roll_measured_deg", "pitch_measured_deg"]}
     readings = {unit: [run[name] for name in names if name in run.telemetry] for unit, names in named.items()}
@@ -50,7 +54,7 @@ def test_a_runs_readings_give_its_commands_exactly(scenario, keys, monkeypatch):
     [
         (0.5, LEVEL, "time runs backwards"),
         (np.nan, LEVEL, "finite number"),
-        (1e9, LEVEL, "lengthen duration_s"),
+        (1e9, LEVEL, "by more than the limit"),
         (5, LEVEL | {"tachometers": [9, 9]}, "tachometers must be 3 numbers"),
         (5, {"earth": [0.3, 0.3], "tachometers": "fast"}, "must be 3 numbers"),
         (5, {"earth": [np.inf, 0]}, "infinite"),
@@ -124,3 +128,56 @@ def test_a_late_start_lost_readings_and_a_quaternion_of_any_length_raise_no_alar
     rng = np.random.default_rng(0)
     _, error_deg, states = fly_slew(first_s=200.0, kept=lambda: rng.random() > 0.1, scale=2.0)
     assert states == {"good"} and error_deg < fly_slew()[1] + 0.5
+
+
+def spare_readings(run):
+    columns = {f"tracker_{u}": [f"q_{part}" for part in "xyzw"] for u in "ab"} | {
+        "gnss": [*xyz("{}_m"), *xyz("{}_mps")]
+    }
+    columns |= {f"{kind}_{u}": xyz(f"{{}}_{end}") for kind, end in (("gyro", "radps"), ("mag", "T")) for u in "ab"}
+    named = {unit: [f"{unit}_{end}" for end in ends] for unit, ends in columns.items()}
+    rows = {
+        unit: np.column_stack([run[n] for n in names])
+        for unit, names in (named | {"tachometers": COLUMNS["tachometers"]}).items()
+    }
+    return [(t, {unit: each[n] for unit, each in rows.items()}) for n, t in enumerate(run["time_s"])]
+
+
+def test_with_spare_units_it_gives_a_runs_commands_and_estimate_and_so_do_its_copies():
+    events = [{"at_s": at_s, "do": "fail", "unit": unit} for at_s, unit in ((100, "tracker_a"), (200, "gyro_a"))]
+    keys = {"events": events, "duration_s": 300, "record_period_s": None, "requirements": []}
+    run, flight = attctl.run("redundant_mission", keys), attctl.Flight("redundant_mission", keys)
+    steps = spare_readings(run)
+    first = [flight.step(*step) for step in steps[:850]]
+    for each in (copy.copy(flight), pickle.loads(pickle.dumps(flight)), flight):
+        given = first + [each.step(*step) for step in steps[850:]]
+        np.testing.assert_array_equal([g["torquer_dipoles_Am2"][1] for g in given], run["torquer_2_dipole_Am2"])
+        np.testing.assert_array_equal([g["wheel_torques_Nm"][0] for g in given], run["wheel_1_torque_Nm"])
+        np.testing.assert_array_equal([g["gyro_b_powered"][0] for g in given], run["gyro_b_powered"])
+        assert each.estimate["q_xyzw"][0] == run["q_estimate_x"][-1] and each.health["gyro_a"] == "absent"
+
+
+def test_a_command_acts_as_an_event_does_and_a_copy_keeps_it():
+    turn = {"do": "command", "attitude_deg": [1, 2, 0]}
+    planned, told = attctl.Flight("gyroless_yaw", {"events": [{"at_s": 10, **turn}]}), attctl.Flight("gyroless_yaw")
+    for tick in range(100):
+        if tick * told.step_s == 10:
+            told.command(**turn)
+        told = copy.copy(told) if tick == 60 else told
+        np.testing.assert_equal(*(each.step(tick * each.step_s, LEVEL) for each in (planned, told)))
+    for bad in ({"do": "fail", "unit": "earth"}, turn | {"at_s": 1}, turn | {"attitude_deg": [1]}):
+        with pytest.raises(attctl.InputError):
+            told.command(**bad)
+
+
+def test_it_flies_for_a_hundred_times_its_scenario_in_flat_memory():
+    flight, used = attctl.Flight("weather_mission", {"duration_s": 3000}), []
+    tracemalloc.start()
+    for lap in range(101):
+        for step in range(5):
+            flight.command(do="mode", to=("science", "coarse")[step % 2])
+            commands = flight.step(3000.0 * lap + step, {"earth": [0.0, 1e-5 * step], "tachometers": [9.0 + step] * 4})
+        used.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert np.isfinite(commands["wheel_torques_Nm"]).all() and np.isfinite(flight.estimate["q_xyzw"]).all()
+    assert max(used[75:]) - max(used[25:50]) < 20_000

@@ -20,7 +20,7 @@ def test_encodings_and_line_ends(encoding):
         "gyroless_yaw", assignments=["name=mine", "description=null", "notes=±5°", "sensors.earth.noise_deg=1e-3"]
     )
     assert scenario_text(load_simulation("mine.yaml").scenario) == scenario_text(expected.scenario)
-    assert expected.scenario.sensors.earth.noise_deg == 0.001
+    assert expected.scenario.sensors["earth"].noise_deg == 0.001
 
 
 def test_a_nearly_unit_quaternion_is_normalised():

@@ -25,7 +25,7 @@ def test_maps_merge_lists_are_replaced_and_null_removes():
     Path("sub/base.yaml").write_text("extends: gyroless_yaw\nsensors: {earth: {noise_deg: 1e-3}}\n")
     Path("sub/top.yaml").write_text("extends: base.yaml\nrequirements: []\nactuators: {wheels: {drag_time_s: null}}\n")
     scenario = load_simulation("sub/top.yaml").scenario
-    assert (scenario.sensors.earth.noise_deg, scenario.sensors.earth.quantum_deg) == (1e-3, 0.002)
+    assert (scenario.sensors["earth"].noise_deg, scenario.sensors["earth"].quantum_deg) == (1e-3, 0.002)
     assert (scenario.requirements, scenario.actuators.wheels.drag_time_s) == ([], None)
     assert (scenario.name, scenario.description) == ("top", None)
 

@@ -68,9 +68,9 @@ def test_a_spinners_workbook_gives_its_hard_iron_scale_and_gyro_bias(spinner):
     )
     assert result.code == 0 and "inertia: The data cannot show it" in result.out
     sensors = load_simulation("fit/calibrated.yaml").scenario.sensors
-    assert_allclose(sensors.magnetometer.bias_T, HARD_IRON_T, atol=1e-7)
-    assert_allclose([sensors.magnetometer.scale_error, sensors.magnetometer.skew], [SCALE, SKEW], atol=0.004)
-    assert_allclose(sensors.rate_gyro.calibration.bias_degph, BIAS_DEGPH, atol=700)
+    assert_allclose(sensors["magnetometer"].bias_T, HARD_IRON_T, atol=1e-7)
+    assert_allclose([sensors["magnetometer"].scale_error, sensors["magnetometer"].skew], [SCALE, SKEW], atol=0.004)
+    assert_allclose(sensors["rate_gyro"].calibration.bias_degph, BIAS_DEGPH, atol=700)
     assert attctl.estimate("fit/calibrated.yaml", "day.xlsx", hide="sun").summary["hidden"][0]["median"] < 3
     assert attctl.run("fit/calibrated.yaml", {"duration_s": 3000})["knowledge_error_deg"][-1] < 15
 

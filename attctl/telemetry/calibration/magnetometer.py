@@ -51,8 +51,9 @@ def fit_magnetometer(flown: Flown, unit: SensorUnit[Any] | None) -> tuple[Fit, C
         )
         return Fit(what, f"The data cannot show it: there is {lack}.".replace("is too", "are too")), None
     some = some_of(len(stream.rows))
+    offset, old_gain = unit.calibration or (ZERO, IDENTITY)
     times_s, readings_T = stream.times_s[some], stream.readings(some)
-    sizes_T, was = np.linalg.norm(field(times_s), axis=1), Correction(*unit.calibration or (ZERO, IDENTITY))
+    sizes_T, was = np.linalg.norm(field(times_s), axis=1), Correction(offset=offset, gain=old_gain)
 
     def correction(values: Array) -> Correction:
         return Correction(offset=vec(values[:3]), gain=mat(symmetric(values[3:])))

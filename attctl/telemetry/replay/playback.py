@@ -42,7 +42,9 @@ class Playback(NamedTuple):
 
 def _playback(name: str, timeline: Timeline, shapes: Mapping[str, Shape], values: Sampler) -> Task:
     feed = timeline.feed(values, sum(map(math.prod, shapes.values())), timeline.step_s)
-    return Task(f"telemetry/{name}", Playback(feed.table), wires=[PlaybackBus.values.to_whole(shapes)], feeds=[feed])
+    return Task(
+        f"telemetry/{name}", Playback(readings=feed.table), wires=[PlaybackBus.values.to_whole(shapes)], feeds=[feed]
+    )
 
 
 def replay_model(model: FlightModel, periods_s: Mapping[str, float], has_wheels: bool, **hardware: Any) -> FlightModel:

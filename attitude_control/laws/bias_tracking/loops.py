@@ -46,7 +46,7 @@ LARGEST_STEP_RAD = math.radians(1.0)
 
 def guidance_parts(model: FlightModel, settings: Settings, plan: Design, period: Period, limits: SlewLimits) -> Parts:
     profile, wires = (
-        ReferenceProfile(plan.profile),
+        ReferenceProfile(profile=plan.profile),
         [] if needs_orbit(plan.profile) else [ProfileBus.orbit_window.to(None)],
     )
     yield Task("guidance/profile", profile, every=period.ticks, wires=wires, idle=Idle.RUNS, exogenous=True)

@@ -128,7 +128,7 @@ def build(model: FlightModel, settings: Settings) -> Program:
 def _held_angles(model: FlightModel, settings: Settings, period: Period) -> Parts:
     frame = TARGET_ATTITUDE if settings.hold == "inertial" else ORBIT_ATTITUDE
     if frame is TARGET_ATTITUDE:
-        yield Task("guidance/target", FixedFrame(model.first_orbit_frame), idle=Idle.RUNS, exogenous=True)
+        yield Task("guidance/target", FixedFrame(attitude_xyzw=model.first_orbit_frame), idle=Idle.RUNS, exogenous=True)
     wires = [HeldAnglesBus.target_frame.to(frame)]
     yield Task("guidance/angles", HeldAngles(), every=period.ticks, wires=wires, idle=Idle.RUNS)
 
