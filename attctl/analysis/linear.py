@@ -86,11 +86,11 @@ def state_slots(simulation: Simulation) -> Any:
     flags = [TICK.name, TIME.name, DIVERGED.name, *(task.entered for task in graph.tasks)]
     flags += [managers.signal(port) for port in managers.ports] if managers else []
     watches = [
-        task.signal(port)
+        signal
         for task in graph.tasks
-        if task.watches or task.exogenous
         for port, wire in task.ports.items()
-        if wire.use is not Use.INPUT
+        if wire.use is not Use.INPUT and (task.watches or task.exogenous or wire.logic)
+        for signal in (task.signal(port), *wire.whole)
     ]
     flags += [signal for signal in watches if signal != WHEEL_SPEEDS.name]
     if adaptation and adaptation.address in graph.positions:
@@ -162,7 +162,7 @@ def advanced(stepper: Stepper, state: Array, first_tick: int, ticks: int) -> Arr
 
 def _is_blind(simulation: Simulation, memory: Array) -> bool:
     """Whether the flight software reads anything that is not a number."""
-    slices, tasks = simulation.graph.slices, of_kind(simulation.software.parts, Task)
+    slices, tasks = simulation.graph.slices, of_kind(simulation.software.control, Task)
     read = {signal for task in tasks if not task.watches for signal in task.inputs if signal in slices}
     return not all(np.isfinite(memory[slices[signal]]).all() for signal in read)
 

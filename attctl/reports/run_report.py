@@ -42,8 +42,10 @@ class Outline:
     def of(cls, simulation: Simulation) -> "Outline":
         scenario = simulation.scenario
         faults = {action.name for action in of_kind(simulation.parts, Action) if action.is_fault}
+        offered = {"set_parameter", *(action.name for action in of_kind(simulation.parts, Action))}
+        events = [event for event in scenario.events if event.do in offered]  # with no plant, its faults never came
         panels = list({panel.title: panel for panel in of_kind(simulation.parts, Panel)}.values())
-        return cls(scenario.description, scenario.notes, scenario.requirements, scenario.events, faults, panels)
+        return cls(scenario.description, scenario.notes, scenario.requirements, events, faults, panels)
 
     def all_panels(self) -> list[Panel]:
         """Its own, and one for each required signal that they leave out."""

@@ -31,7 +31,7 @@ from attitude_control.framework.parts import Column, Drive, Parts, count_time, n
 from attitude_control.framework.signals import LIST, Signal, items_of
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
-from attitude_control.framework.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic
+from attitude_control.framework.topics import JOINTS_TYPE, WHEEL_JOINTS, Topic, block_topic
 from attitude_control.maths.vectors import Array
 from attitude_control.onboard import FlightModel, WheelSet
 from attitude_control.sensors import tachometers
@@ -105,12 +105,13 @@ def parts(model: FlightModel, asked: Asked) -> Parts:
     yield from _watch(model)
     commands = allocated_commands(shared)
     allocation = WheelAllocation(
+        step_s=wheels.period.seconds,
         inverse_axes=wheels.inverse_axes,
         axes=wheels.axes,
         max_torque_Nm=wheels.max_torque_Nm,
         max_speed_radps=wheels.max_speed_radps,
         torque_per_speed_Nms=wheels.rotor_inertia_kgm2 / wheels.period.seconds,
-        passes_on=bool(others),
+        lacks_an_axis=wheels.rank < 3,
     )
     wires = [AllocationBus.demands_Nm.to_all(items_of(asked.wheels)), AllocationBus.motor_commands_Nm.to(commands)]
     if others:
@@ -170,12 +171,12 @@ def _watch(model: FlightModel) -> Parts:
         period_s=wheels.period.seconds,
         powered=tuple(wheels.powered),
         axes=wheels.axes,
-        inverse_axes=wheels.inverse_axes,
         rotors=_tested_rotors(wheels, pace, sigma_radps),
         pace=pace,
         enabled=wheels.detect_failure,
     )
     yield Task("reaction_wheels/watch", watch, every=wheels.period.ticks, watches=True)
+    yield block_topic("reaction_wheels/watch", [WHEELS_HEALTH.name, FAILED_WHEEL.name, WHEEL_FAILED.name])
     yield Column(FAILED_WHEEL.name, FAILED_WHEEL.item())
     yield from count_time(WHEEL_FAILED, "A wheel was found failed, and its torque given to the others,")
     for index in range(len(wheels.axes)):

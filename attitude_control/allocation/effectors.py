@@ -26,7 +26,7 @@ class EffectorsBus(Bus):
     effector_torque_Nm = writes(EFFECTOR_TORQUE)
     allocated_torque_Nm = writes(ALLOCATED_TORQUE)
     torque_shortfall_Nm = writes(TORQUE_SHORTFALL)
-    table = state(LIST, lambda block: (len(block.in_use), bounded.COLUMNS))
+    table = state(LIST, lambda block: (len(block.in_use), bounded.COLUMNS), logic=True)
 
 
 class EffectorAllocation(NamedTuple):

@@ -18,7 +18,7 @@ class RodsBus(Bus):
     field_measured_T = reads(FIELD_MEASURED, optional=True)
     torquer_commands_Am2 = writes(ROD_COMMANDS, per("in_use"))
     dipole_shortfall_Am2 = writes(DIPOLE_SHORTFALL)
-    table = state(LIST, lambda block: (len(block.in_use), bounded.COLUMNS))
+    table = state(LIST, lambda block: (len(block.in_use), bounded.COLUMNS), logic=True)
 
 
 class RodAllocation(NamedTuple):

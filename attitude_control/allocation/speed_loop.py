@@ -3,8 +3,8 @@
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.allocation.wheels import ALLOCATED_COMMANDS
-from attitude_control.fdir.wheels import WHEEL_SHARES, WHEELS_OUT
+from attitude_control.allocation.wheels import ALLOCATED_COMMANDS, WHEEL_SHARES
+from attitude_control.fdir.wheels import WHEELS_OUT
 from attitude_control.framework.block import Bus, per, reads, state, writes
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import ENTERED, LIST

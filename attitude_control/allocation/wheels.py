@@ -2,15 +2,31 @@
 
 from typing import NamedTuple
 
-from attitude_control.fdir.wheels import COASTING_TORQUE, FAILED_WHEEL, PROBE_TORQUES, WHEEL_SHARES
-from attitude_control.framework.block import Bus, per, reads, writes
+from attitude_control.fdir.wheels import (
+    COASTING_TORQUE,
+    FAILED_WHEEL,
+    IS_DEAD,
+    IS_UNREAD,
+    PROBE_TORQUES,
+    WHEEL_FAILED,
+    WHEELS_OUT,
+    WHEELS_UNFIT,
+)
+from attitude_control.framework.block import Bus, out_of_line, per, reads, state, writes
 from attitude_control.framework.signals import LIST, Signal
-from attitude_control.maths.vectors import Array, Vec3, add, add_scaled, clip, combine, dot, put, scale, sub, vec
+from attitude_control.maths.vectors import ZERO, Array, Vec3, add, add_scaled, clip, combine, dot, put, scale, sub, vec
 from attitude_control.signals import ALLOCATED_TORQUE, MOTOR_COMMANDS, TORQUE_SHORTFALL, WHEEL_SPEEDS
 
 ALLOCATED_COMMANDS = Signal(
     "allocated_commands_Nm", LIST, "Each motor's torque, before a speed loop or friction terms."
 )
+
+
+WHEEL_SHARES = Signal("wheel_shares", LIST, "pinv(W) of those in use, a row per wheel, while any is out.")
+
+
+# The others can do without a wheel if they give this much of the torque along its axis.
+_LEAST_COVER = 1e-3
 
 
 class DemandBus(Bus):
@@ -26,14 +42,18 @@ def demanded_torque(bus: DemandBus) -> Vec3:
 
 
 class AllocationBus(DemandBus):
-    failed_wheel = reads(FAILED_WHEEL)
-    wheel_shares = reads(WHEEL_SHARES)
+    wheels_unfit = reads(WHEELS_UNFIT)
     probe_torques_Nm = reads(PROBE_TORQUES)
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     coasting_torque_Nm = reads(COASTING_TORQUE)
     motor_commands_Nm = writes(MOTOR_COMMANDS, per("axes"))
     allocated_torque_Nm = writes(ALLOCATED_TORQUE)
     torque_shortfall_Nm = writes(TORQUE_SHORTFALL)
+    failed_wheel = writes(FAILED_WHEEL, logic=True)
+    wheel_failed_s = writes(WHEEL_FAILED, logic=True)
+    wheels_out = writes(WHEELS_OUT, per("axes"), logic=True)
+    wheel_shares = writes(WHEEL_SHARES, lambda block: block.axes.shape, logic=True)
+    was_unfit = state(LIST, per("axes"), logic=True)
 
 
 class WheelAllocation(NamedTuple):
@@ -43,18 +63,26 @@ class WheelAllocation(NamedTuple):
     wheel cannot give at its top speed is reported as a shortfall too. A dead wheel's own torque is fed forward.
 
     Source: US 5,205,518, claim 2. The limits and the failed wheels are ours.
-    Valid: for torques that the wheels in use span. With no other actuator, the rest is dropped unreported.
+    Valid: for torques that the wheels in use span. The rest is a shortfall.
     """
 
+    step_s: float
     inverse_axes: Array  # pinv(W), a row per wheel
     axes: Array
     max_torque_Nm: Array
     max_speed_radps: Array
     torque_per_speed_Nms: Array  # each rotor's inertia over the period
-    passes_on: bool  # other actuators take what they cannot reach, so that counts as a shortfall
+    lacks_an_axis: bool
 
     def step(self, bus: AllocationBus) -> None:
-        demand = demanded_torque(bus)
+        demand, changed = demanded_torque(bus), False
+        for i in range(len(self.axes)):
+            unfit = min(1.0, bus.wheels_unfit[i])
+            changed, bus.was_unfit[i] = changed or unfit != bus.was_unfit[i], unfit
+        if bus.failed_wheel:
+            bus.wheel_failed_s += self.step_s
+        if changed:
+            _share_anew(self, bus)
         wanted = sub(demand, vec(bus.coasting_torque_Nm))
         commands = bus.motor_commands_Nm
         share = 1.0
@@ -66,7 +94,7 @@ class WheelAllocation(NamedTuple):
             for i in range(len(commands)):
                 commands[i] *= share
         shortfall = scale(share - 1.0, wanted)
-        if self.passes_on:
+        if self.lacks_an_axis:
             shortfall = scale(-1.0, add(combine(self.axes, commands), wanted))
         for i in range(len(commands)):
             speed = bus.wheel_speeds_radps[i] if commands[i] > 0.0 else -bus.wheel_speeds_radps[i]
@@ -76,3 +104,28 @@ class WheelAllocation(NamedTuple):
             commands[i] += bus.probe_torques_Nm[i]
         put(bus.allocated_torque_Nm, add(demand, shortfall))
         put(bus.torque_shortfall_Nm, shortfall)
+
+
+@out_of_line
+def _share_anew(allocation: WheelAllocation, bus: AllocationBus) -> None:
+    """Takes wheels out of pinv(W) one by one: P_i += P_k (a_k·P_i)/(1 - a_k·P_k).
+
+    The dead go first, as a wheel with a frozen tachometer can still give torque.
+    """
+    shares, count, latest = bus.wheel_shares, len(allocation.axes), 0.0
+    for i in range(count):
+        put(shares[i], vec(allocation.inverse_axes[i]))
+        bus.wheels_out[i] = -bus.wheels_out[i]
+    for turn in range(2 * count):
+        k = turn % count
+        axis, own = vec(allocation.axes[k]), vec(shares[k])
+        cover = 1.0 - dot(axis, own)
+        if bus.wheels_unfit[k] == (IS_DEAD if turn < count else IS_UNREAD) and cover > _LEAST_COVER:
+            for i in range(count):
+                put(shares[i], ZERO if i == k else add_scaled(vec(shares[i]), dot(axis, vec(shares[i])) / cover, own))
+            if bus.wheels_out[k] == 0.0 or latest == 0.0:
+                latest = k + 1.0
+            bus.wheels_out[k] = 1.0
+    for i in range(count):
+        bus.wheels_out[i] = max(0.0, bus.wheels_out[i])
+    bus.failed_wheel = latest

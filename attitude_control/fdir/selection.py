@@ -28,13 +28,13 @@ class SelectorBus(Bus):
     readings = reads(LIST)  # a bundle: one unit's after another's
     healths = reads(LIST, previous=True, advisory=True)  # a bundle of each one's state
     selected = writes(LIST)  # bundles, both
-    powered = writes(LIST)
-    in_use = writes(SCALAR)  # from 1
-    state_in_use = writes(SCALAR)
-    spare = writes(LIST, _per_unit)  # 1 for each that is not in use
-    resting = writes(LIST, _per_unit)  # 1 for each that is off, or warming up
-    on_s = state(LIST, _per_unit)
-    was_heard = state(LIST, _per_unit)
+    powered = writes(LIST, logic=True)
+    in_use = writes(SCALAR, logic=True)  # from 1
+    state_in_use = writes(SCALAR, logic=True)
+    spare = writes(LIST, _per_unit, logic=True)  # 1 for each that is not in use
+    resting = writes(LIST, _per_unit, logic=True)  # 1 for each that is off, or warming up
+    on_s = state(LIST, _per_unit, logic=True)
+    was_heard = state(LIST, _per_unit, logic=True)
 
 
 class Selector(NamedTuple):

@@ -1,4 +1,4 @@
-"""Finds wheels that have failed, and shares their torque among the others."""
+"""Finds wheels that have failed."""
 
 from typing import Annotated, NamedTuple
 
@@ -14,23 +14,23 @@ from attitude_control.fdir.wheel_tests import (
     probe_torque_Nm,
     quick_test,
 )
-from attitude_control.framework.block import Bus, out_of_line, per, reads, state, writes
+from attitude_control.framework.block import Bus, per, reads, state, writes
 from attitude_control.framework.health import ABSENT, DEAD, FROZEN, GOOD, MOTIONLESS, STATE, report
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import LIST, SCALAR, VECTOR, Signal
-from attitude_control.maths.vectors import ZERO, Array, add_scaled, clip, dot, put, vec
+from attitude_control.maths.vectors import ZERO, Array, add_scaled, clip, put, vec
 from attitude_control.signals import MOTOR_COMMANDS, WHEEL_SPEEDS
 
 WHEELS_HEALTH = Signal("wheels_health", LIST, "A row for each.")
 FAILED_WHEEL = Signal("failed_wheel", SCALAR, "The wheel that was last taken out of use, from 1; or 0.")
 WHEEL_FAILED = Signal("wheel_failed_s", SCALAR, "Time so far with a wheel out of use.")
 WHEELS_OUT = Signal("wheels_out", LIST, "1 for each that is out of use.")
-WHEEL_SHARES = Signal("wheel_shares", LIST, "pinv(W) of those in use, a row per wheel, while any is out.")
+WHEELS_UNFIT = Signal("wheels_unfit", LIST, "For each: 2 if it is dead, 1 if its speed is not known, and else 0.")
 COASTING_TORQUE = Signal("coasting_torque_Nm", VECTOR, "Those wheels' torque on the body, as friction slows them.")
 PROBE_TORQUES = Signal("probe_torques_Nm", LIST, "To add to each motor's command, to test it.")
 
-# The others can do without a wheel if they give this much of the torque along its axis.
-_LEAST_COVER = 1e-3
+
+IS_UNREAD, IS_DEAD = 1.0, 2.0
 
 
 class WheelWatchBus(Bus):
@@ -38,14 +38,11 @@ class WheelWatchBus(Bus):
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     tachometers_health = reads(TACHOMETERS_HEALTH)
     tachometer_repeats = reads(TACHOMETER_REPEATS)
+    wheels_out = reads(WHEELS_OUT, previous=True)
     wheels_health = writes(WHEELS_HEALTH, health_rows)
-    failed_wheel = writes(FAILED_WHEEL)
-    wheel_failed_s = writes(WHEEL_FAILED)
-    wheels_out = writes(WHEELS_OUT, per("powered"))
-    wheel_shares = writes(WHEEL_SHARES, lambda block: block.axes.shape)
+    wheels_unfit = writes(WHEELS_UNFIT, per("powered"))
     coasting_torque_Nm = writes(COASTING_TORQUE)
     probe_torques_Nm = writes(PROBE_TORQUES, per("powered"))
-    unfit = state(LIST, per("powered"))
     records = state(LIST, lambda block: (len(block.powered), RECORD))
 
 
@@ -62,13 +59,12 @@ class WheelWatch(NamedTuple):
     period_s: PeriodSetting
     powered: tuple[float, ...]
     axes: Array
-    inverse_axes: Array
     rotors: Array
     pace: Pace
     enabled: Annotated[bool, Setting("Look for a failed wheel.")]
 
     def step(self, bus: WheelWatchBus) -> None:
-        coasting, changed = ZERO, False
+        coasting = ZERO
         for i in range(len(self.powered)):
             speed, record, health = bus.wheel_speeds_radps[i], bus.records[i], bus.wheels_health[i]
             rotor = rotor_at(self.rotors, i)
@@ -89,35 +85,6 @@ class WheelWatch(NamedTuple):
                     report(health, found, bus.time_s)
             bus.probe_torques_Nm[i] = probe_torque_Nm(rotor, self.pace, record)
             is_lost = health[STATE] >= DEAD or ABSENT <= read <= FROZEN
-            unfit = 1.0 if self.enabled and self.powered[i] and is_lost else 0.0
-            changed, bus.unfit[i] = changed or unfit != bus.unfit[i], unfit
+            counts = self.enabled and self.powered[i] and is_lost
+            bus.wheels_unfit[i] = (IS_DEAD if health[STATE] >= DEAD else IS_UNREAD) if counts else 0.0
         put(bus.coasting_torque_Nm, coasting)
-        if bus.failed_wheel:
-            bus.wheel_failed_s += self.period_s
-        if changed:
-            _share_anew(self, bus)
-
-
-@out_of_line
-def _share_anew(watch: WheelWatch, bus: WheelWatchBus) -> None:
-    """Takes wheels out of pinv(W) one by one: P_i += P_k (a_k·P_i)/(1 - a_k·P_k).
-
-    The dead go first, as a wheel with a frozen tachometer can still give torque.
-    """
-    shares, count, latest = bus.wheel_shares, len(watch.powered), 0.0
-    for i in range(count):
-        put(shares[i], vec(watch.inverse_axes[i]))
-        bus.wheels_out[i] = -bus.wheels_out[i]
-    for turn in range(2 * count):
-        k = turn % count
-        axis, own = vec(watch.axes[k]), vec(shares[k])
-        cover = 1.0 - dot(axis, own)
-        if bus.unfit[k] and (bus.wheels_health[k, STATE] >= DEAD) == (turn < count) and cover > _LEAST_COVER:
-            for i in range(count):
-                put(shares[i], ZERO if i == k else add_scaled(vec(shares[i]), dot(axis, vec(shares[i])) / cover, own))
-            if bus.wheels_out[k] == 0.0 or latest == 0.0:
-                latest = k + 1.0
-            bus.wheels_out[k] = 1.0
-    for i in range(count):
-        bus.wheels_out[i] = max(0.0, bus.wheels_out[i])
-    bus.failed_wheel = latest

@@ -64,6 +64,7 @@ class Wire:
     optional: bool = False  # it reads as zero where nothing writes it
     advisory: bool = False  # it reads as zero if someone else's node stands in for its writer
     previous: bool = False  # it is read before it is written, and so holds the last tick's value
+    logic: bool = False  # a flag or a count, which is no state of the control loop
     whole: Mapping[str, Shape] = field(default_factory=dict)  # the signals that an output's bundle is made of
 
     @property
@@ -144,13 +145,13 @@ def reads(
     return Input(Use.INPUT, what, size, optional=optional, previous=previous, advisory=advisory)
 
 
-def writes(what: Signal[Value] | Kind[Value], size: Size | None = None) -> Output[Value]:
-    return Output(Use.OUTPUT, what, size)
+def writes(what: Signal[Value] | Kind[Value], size: Size | None = None, *, logic: bool = False) -> Output[Value]:
+    return Output(Use.OUTPUT, what, size, logic=logic)
 
 
-def state(kind: Kind[Value], size: Size | None = None) -> Output[Value]:
+def state(kind: Kind[Value], size: Size | None = None, *, logic: bool = False) -> Output[Value]:
     """What a block remembers. It starts at zero."""
-    return Output(Use.STATE, kind, size)
+    return Output(Use.STATE, kind, size, logic=logic)
 
 
 class Bus:

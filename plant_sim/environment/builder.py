@@ -10,6 +10,7 @@ from attitude_control.astro.sun import shadow_clearance_m, sun_direction
 from attitude_control.framework.parts import Caution, Disturbance, Panel, Parts, count_time, record, xyz
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
+from attitude_control.framework.topics import block_topic
 from attitude_control.maths.vectors import ZERO, Array, components, vec
 from plant_sim import truth
 from plant_sim.bay import PASSIVE, on_the_body
@@ -104,7 +105,10 @@ def _plates(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
         specular=of_each("specular"),
         diffuse=of_each("diffuse"),
     )
+    yield Task("plant/illumination", plates.Illumination(surroundings=samples.table), feeds=[samples])
     yield Task("plant/plates", block, feeds=[samples])
+    torques = [truth.AERODYNAMIC_TORQUE, truth.SOLAR_TORQUE] if faces else []
+    yield block_topic("plant/plates", [signal.name for signal in (*torques, truth.SUN, truth.IN_ECLIPSE)])
     yield from record(xyz("sun_{}"), truth.SUN)
     yield from record(["in_eclipse"], truth.IN_ECLIPSE)
     if faces:

@@ -12,12 +12,32 @@ from plant_sim.truth import PlantBus, drives, senses
 WIND, SUN, PRESSURE, CLEARANCE, COLUMNS = 0, 3, 6, 7, 8
 
 
+class IlluminationBus(PlantBus):
+    attitude_xyzw = senses(truth.ATTITUDE)
+    sun = drives(truth.SUN)
+    in_eclipse = drives(truth.IN_ECLIPSE)
+
+
+class Illumination(NamedTuple):
+    """The Sun's direction in body axes, and whether the Earth hides it.
+
+    Source: ours.
+    Valid: for a shadow with a sharp edge.
+    """
+
+    surroundings: Table
+
+    def step(self, bus: IlluminationBus) -> None:
+        put(bus.sun, to_body(quat(bus.attitude_xyzw), linear_vector(self.surroundings, bus.time_s, SUN)))
+        bus.in_eclipse = 0.0 if linear(self.surroundings, bus.time_s, CLEARANCE) > 0.0 else 1.0
+
+
 class PlatesBus(PlantBus):
     attitude_xyzw = senses(truth.ATTITUDE)
     aerodynamic_torque_Nm = drives(truth.AERODYNAMIC_TORQUE)
     solar_torque_Nm = drives(truth.SOLAR_TORQUE)
-    sun = drives(truth.SUN)
-    in_eclipse = drives(truth.IN_ECLIPSE)
+    sun = senses(truth.SUN)
+    in_eclipse = senses(truth.IN_ECLIPSE)
     plate_pressure_Pa = drives(truth.PLATE_PRESSURE)
 
 
@@ -42,9 +62,7 @@ class Plates(NamedTuple):
     def step(self, bus: PlatesBus) -> None:
         q, time_s = quat(bus.attitude_xyzw), bus.time_s
         wind = to_body(q, linear_vector(self.surroundings, time_s, WIND))
-        sun = to_body(q, linear_vector(self.surroundings, time_s, SUN))
-        lit = linear(self.surroundings, time_s, CLEARANCE) > 0.0
-        pressure = linear(self.surroundings, time_s, PRESSURE) if lit else 0.0
+        sun, pressure = vec(bus.sun), 0.0 if bus.in_eclipse else linear(self.surroundings, time_s, PRESSURE)
         aerodynamic = solar = ZERO
         for i in range(len(self.areas_m2)):
             normal, centre, area = vec(self.normals[i]), vec(self.centres_m[i]), self.areas_m2[i]
@@ -56,6 +74,4 @@ class Plates(NamedTuple):
             solar = add_scaled(solar, -pressure * area * facing, cross(centre, push))
         put(bus.aerodynamic_torque_Nm, aerodynamic)
         put(bus.solar_torque_Nm, solar)
-        put(bus.sun, sun)
         bus.plate_pressure_Pa = dot(wind, wind) + pressure
-        bus.in_eclipse = 0.0 if lit else 1.0

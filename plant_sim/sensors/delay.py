@@ -47,7 +47,7 @@ class Delay(NamedTuple):
 
 class SwitchBus(LineBus):
     powered = reads(SCALAR, previous=True)
-    on_steps = state(SCALAR)
+    on_steps = state(SCALAR, logic=True)
 
 
 class PowerSwitch(NamedTuple):

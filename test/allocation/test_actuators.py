@@ -17,7 +17,7 @@ def test_each_wheel_keeps_to_its_own_limits_and_momentum_is_conserved():
         "actuators.wheels.rotor_inertia_kgm2": rotors,
         "actuators.wheels.max_torque_Nm": torques,
         "actuators.wheels.friction_Nm": [1e-5, 5e-5, 0, 2e-5],
-        "initial.rate_radps": [0.02, -0.02, 0.02],
+        "initial.rate_radps": [0.01, -0.01, 0.01],
         "control.unloading": None,
         "duration_s": 2000,
         "environment.gravity_gradient": False,

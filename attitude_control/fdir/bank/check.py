@@ -60,6 +60,7 @@ class CrossCheck(NamedTuple):
     def step(self, bus: CheckBus) -> None:
         gyro = in_use(self.sheets.sources, bus.spare, GYRO)
         if gyro != bus.gyro:  # every hypothesis rests on the gyro's bias
+            bus.inherits = bus.agreed[gyro] = bus.agreed[int(bus.gyro)] * bus.running
             bus.gyro, bus.running = gyro, 0.0
             put(bus.bias_radps, ZERO)
         if bus.running:
@@ -102,13 +103,15 @@ def _start(sheets: Sheets, bus: CheckBus) -> None:
         widen(covariance, TURN, turn * turn)
         widen(covariance, BIAS, share * share * dot(rate, rate))
         for source in range(count):
-            bus.scores[hypothesis, source] = bus.agreed[source] = bus.refuted[source] = 0.0
+            bus.scores[hypothesis, source] = bus.refuted[source] = 0.0
+            bus.agreed[source] = bus.agreed[source] if bus.inherits else 0.0
             put(bus.leanings[hypothesis, source], ZERO)
             if not is_idle_gyro(sheets, bus, source):
                 first = OFFSETS + 3 * source if source < sheets.looking else BIAS
                 widen(covariance, first, sheets.offset_variances[source])
         if sheets.sources.kinds[compass] == FIELD:
             widen(covariance, FIELD_ERROR, MARGIN * sheets.noise.field_T * sheets.noise.field_T)
+    bus.inherits = 0.0
 
 
 def _epoch(sheets: Sheets, bus: CheckBus) -> Epoch:

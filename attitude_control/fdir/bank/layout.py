@@ -66,6 +66,7 @@ class CheckBus(Bus):
     remedy = writes(REMEDY)
     # The motion that all hypotheses are taken about
     running = state(SCALAR)
+    inherits = state(SCALAR)  # it starts again only for a new gyro, and so keeps its faith in the attitude
     gyro = state(SCALAR)  # the place of the one in use
     reference_xyzw = state(array(4))
     bias_radps = state(VECTOR)
