@@ -8,7 +8,7 @@ import pytest
 from attitude_control.framework.block import Bus, WiringError, reads, writes
 from attitude_control.framework.graph import Graph
 from attitude_control.framework.machine import Machine
-from attitude_control.framework.signals import SCALAR, VECTOR, Signal
+from attitude_control.framework.signals import SCALAR, VECTOR, Item, Signal
 from attitude_control.framework.table import WINDOW_ROWS, Feed, hermite, linear
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
@@ -74,6 +74,15 @@ def test_missing_and_doubled_writers_are_refused():
         graph_with(Task("law/law", Law(), wires=[LawBus.seen_rad.to(Signal("absent_rad", SCALAR, ""))]))
     with pytest.raises(WiringError, match="both write seen"):
         graph_with(Task("second/eye", Eye()))
+
+
+@pytest.mark.parametrize(
+    ("item", "words"), [(Item("sean_rad"), "which nothing writes"), (SEEN.item(1), "past the end")]
+)
+def test_a_bundle_is_wired_as_strictly_as_one_signal(item, words):
+    graph_with(Task("law/law", Law(), wires=[LawBus.seen_rad.to_all([SEEN.item(), None])]))
+    with pytest.raises(WiringError, match=words):
+        graph_with(Task("law/law", Law(), wires=[LawBus.seen_rad.to_all([item])]))
 
 
 def test_a_signal_of_another_unit_or_shape_is_refused():

@@ -171,3 +171,13 @@ def test_no_unit_can_take_a_nodes_name():
     for node in load_simulation("cubesat_mission").graph.nodes:
         with pytest.raises(attctl.InputError, match=f"sensors.{node}"):
             load_simulation("cubesat_mission", {f"sensors.{node}": {"type": "earth"}})
+
+
+@pytest.mark.parametrize("standby", [False, True])
+def test_a_spare_leaves_the_margins_as_they_were(standby):
+    alone, spared = (
+        attctl.analyze("gyroless_yaw", keys).to_frame()
+        for keys in ({}, {"sensors.spare": {"type": "earth", "standby": standby}, "sensors.earth": {}})
+    )
+    assert len(alone) == 3
+    assert_allclose(spared.select_dtypes("number"), alone.select_dtypes("number"), rtol=1e-3)
