@@ -48,7 +48,7 @@ def allocate(table: Array, wanted: Vec3) -> None:
 
     Units that are off their bounds share the load in proportion to their ranges. A lost unit has both bounds at zero.
 
-    Source: bounded-variable least squares (Stark and Parker, 1995), with a least-norm step for spare units.
+    Source: the usual bounded-variable least squares. The least-norm step for spare units is ours.
     Valid: for effects within seven decades of each other. The number of steps is capped, and each is within bounds.
     """
     strongest = 0.0

@@ -107,8 +107,8 @@ def _plates(scenario: World, orbit: Orbit, timeline: Timeline) -> Parts:
     )
     yield Task("plant/illumination", plates.Illumination(surroundings=samples.table), feeds=[samples])
     yield Task("plant/plates", block, feeds=[samples])
-    torques = [truth.AERODYNAMIC_TORQUE, truth.SOLAR_TORQUE] if faces else []
-    yield block_topic("plant/plates", [signal.name for signal in (*torques, truth.SUN, truth.IN_ECLIPSE)])
+    torques = [truth.AERODYNAMIC_TORQUE.name, truth.SOLAR_TORQUE.name] if faces else []
+    yield block_topic("plant/plates", [*torques, truth.SUN.name, truth.IN_ECLIPSE.name])
     yield from record(xyz("sun_{}"), truth.SUN)
     yield from record(["in_eclipse"], truth.IN_ECLIPSE)
     if faces:
