@@ -17,15 +17,15 @@ def test_each_wheel_keeps_to_its_own_limits_and_momentum_is_conserved():
         "actuators.wheels.rotor_inertia_kgm2": rotors,
         "actuators.wheels.max_torque_Nm": torques,
         "actuators.wheels.friction_Nm": [1e-5, 5e-5, 0, 2e-5],
-        "initial.rate_radps": [0.01, -0.01, 0.01],
+        "initial.rate_radps": [0.02, -0.02, 0.02],
         "control.unloading": None,
-        "duration_s": 2000,
+        "duration_s": 3000,
         "environment.gravity_gradient": False,
         "spacecraft": {"inertia_kgm2": [9, 11, 7], "plates": None, "residual_dipole_Am2": None},
     }
     run = attctl.run("redundant_mission", SHORT | keys)
     shares = np.array([peak(run, f"wheel_{n}_torque_Nm") for n in range(1, 5)]) / torques
-    assert shares.max() == pytest.approx(1.0) and peak(run, "attitude_error_deg", 1500) < 0.1
+    assert shares.max() == pytest.approx(1.0) and peak(run, "attitude_error_deg", 2500) < 0.1
     for n, rotor in enumerate(rotors, 1):
         assert_allclose(run[f"wheel_{n}_momentum_Nms"], rotor * run[f"wheel_{n}_speed_radps"], atol=rotor * 0.4)
     total = vectors(run, "rate_{}_radps") * [9, 11, 7] + vectors(run, "wheel_momentum_{}_Nms")

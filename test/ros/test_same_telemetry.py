@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import summary_in
+from support import csv_in, summary_in
 from support.ros import Up, assert_replays, needs_ros
 
 pytestmark = needs_ros
@@ -98,7 +98,9 @@ def test_with_noise_and_events(scenario):
     assert up.rows > 50
     assert_replays(up.folder)
     assert summary_in(up.folder)["modes"] == summary_in("up-replay")["modes"]
-    if scenario.endswith("_mission"):
+    if scenario == "redundant_mission":
+        assert csv_in(up.folder)["rate_gyro_in_use"][-1] == 2
+    elif scenario.endswith("_mission"):
         assert len({stay["name"] for stay in summary_in(up.folder)["modes"]}) == 3 + (scenario == "cubesat_mission")
 
 

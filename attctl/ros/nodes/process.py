@@ -80,7 +80,7 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
     if side and name == DRIVERS:
         return DriversNode(node, membership, side)
     shell = PlantNode(node, membership) if name == PLANT else Lockstep(node, membership)
-    live = LiveChanges(shell, whole)
+    live = LiveChanges(shell, simulation)
     expose_blocks(shell, live)
     offer_services(shell, simulation.parts, live)
     if name == MANAGER.partition("/")[0]:
