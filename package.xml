@@ -33,9 +33,11 @@
   <!-- rosdep alone is not enough: pip must bring the versions in setup.py into a venv, as docs/ros.md shows.
        control, plotly, ppigrf and sgp4 have no key for Python 3, and that of rosbags installs outside the venv. -->
   <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-openpyxl</exec_depend>
+  <exec_depend>python3-pandas</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-ruamel.yaml</exec_depend>

@@ -9,7 +9,14 @@ from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, EmitEvent, LogInfo, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    LogInfo,
+    OpaqueFunction,
+    PopLaunchConfigurations,
+    PushLaunchConfigurations,
+)
 from launch.events import Shutdown, matches_action
 from launch.events.process import SignalProcess
 from launch_ros.actions import Node
@@ -98,7 +105,19 @@ def _installed_prefix() -> Path | None:
         return None
 
 
-def _nodes(context: LaunchContext) -> list[Any]:
+def _carried_over(context: LaunchContext, scenario: str, own: str) -> list[str]:
+    """Launch keeps an include's arguments for those that follow it, unless the parent scopes them."""
+    first = context.get_locals_as_dict().get("attitude_control_files", {})
+    context.extend_globals({"attitude_control_files": {scenario: own} | first})
+    if scenario == own or first.get(scenario, own) == own:
+        return []
+    return [
+        f"Warning: this file flies {scenario}, as one before it does, and not its own {own}. "
+        "If that is not meant, put each include in a GroupAction."
+    ]
+
+
+def _nodes(context: LaunchContext, own_scenario: str) -> list[Any]:
     settings = context.launch_configurations
     given = {name: settings[name] for name in _ARGUMENTS}
     given |= {name: settings[name].lower() == "true" for name in _SWITCHES}
@@ -110,7 +129,10 @@ def _nodes(context: LaunchContext) -> list[Any]:
         return []
     graph = _Graph(python, plan)
     return [
-        *(LogInfo(msg=notice) for notice in plan["notices"]),
+        *(
+            LogInfo(msg=notice)
+            for notice in (*_carried_over(context, given["scenario"], own_scenario), *plan["notices"])
+        ),
         *graph.workers,
         *graph.watchers,
         *(viewers.rviz(plan) if given["rviz"] else []),
@@ -127,4 +149,6 @@ def describe_launch(scenario: str) -> LaunchDescription:
         DeclareLaunchArgument(name, default_value="false", description=text, choices=["true", "false", "True", "False"])
         for name, text in _SWITCHES.items()
     ]
-    return LaunchDescription([*arguments, *switches, OpaqueFunction(function=_nodes)])
+    # In a scope of their own, so that this file's defaults do not become those of the next that a parent includes.
+    scoped = [PushLaunchConfigurations(), *arguments, *switches, OpaqueFunction(function=_nodes, args=[scenario])]
+    return LaunchDescription([*scoped, PopLaunchConfigurations()])

@@ -47,6 +47,7 @@ class Membership:
     outsiders: Collection[str] = ()  # nodes whose topics someone else serves
     command_timeout_s: float = 0.0  # above zero, no one waits for the outsiders
     machine: Callable[[Graph, list[str]], Machine] = Machine
+    silence_timeout_s: float = SILENCE_S
 
 
 class Lockstep:
@@ -60,7 +61,7 @@ class Lockstep:
         self.before_tick: list[Callable[[int], None]] = []
         self.after_tick: list[Callable[[], None]] = []
         ours = [name for name in self.graph.nodes if name not in membership.outsiders]
-        self.peers = Peers(node, self.name, [*ours, RECORDER], membership.scenario_digest)
+        self.peers = Peers(node, self.name, [*ours, RECORDER], membership.scenario_digest, membership.silence_timeout_s)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
         self._housekeeping_due_s = self._repeat_due_s = 0.0
@@ -227,7 +228,10 @@ class Lockstep:
         if self.membership.told_to_stop():
             raise Stop(State.STOPPED, f"{self.name} was told to stop")
         if silent := self.peers.silent():
-            raise Stop(State.FAILED, f"{', '.join(silent)} fell silent for {SILENCE_S:g} s")
+            raise Stop(
+                State.FAILED,
+                f"{', '.join(silent)} fell silent for {self.peers.silence_s:g} s, which is silence_timeout_s",
+            )
 
     def leave(self, stop: Stop) -> None:
         self.peers.announce(stop.state, stop.reason)

@@ -17,9 +17,9 @@ from attitude_control.nodes.lockstep import (
     follows_clock,
 )
 from attitude_control.nodes.mailbox import Mailbox
-from attitude_control.nodes.peers import SILENCE_S, State
+from attitude_control.nodes.peers import State
 
-STALL_S = SILENCE_S + 1.5  # later than a silence, which names its node more surely
+_AFTER_SILENCE_S = 1.5  # a stall counts later than a silence, which names its node more surely
 FIRST_ANSWER_S = 60.0  # someone else's node may still be starting
 
 
@@ -60,5 +60,5 @@ class Pacer(Lockstep):
 
     def on_long_wait(self, waited_s: float) -> None:
         is_first = self.membership.outsiders and self.tick <= self.first_tick + 1
-        if waited_s > (patience_s := FIRST_ANSWER_S if is_first else STALL_S):
+        if waited_s > (patience_s := max(FIRST_ANSWER_S if is_first else 0.0, self.peers.silence_s + _AFTER_SILENCE_S)):
             raise Stop(State.FAILED, f"{self.peers.holding_up()} gave no answer for {patience_s:g} s")

@@ -47,7 +47,8 @@ class Status:
 
 
 class Peers:
-    def __init__(self, node: Node, name: str, names: Sequence[str], scenario_digest: str) -> None:
+    def __init__(self, node: Node, name: str, names: Sequence[str], scenario_digest: str, silence_s: float) -> None:
+        self.silence_s = silence_s
         self.own = Status(name, node.get_name(), uuid.uuid4().hex, scenario_digest)
         self.names = [other for other in names if other != name]
         self.statuses: dict[str, Status] = {}
@@ -72,7 +73,7 @@ class Peers:
     def poll(self) -> list[dict[str, Any]]:
         """Hear the others and beat. Returns the live events that they have reported."""
         now_s = time.monotonic()
-        if now_s - self._polled_s > 0.5 * SILENCE_S:  # this process was suspended, perhaps with all the others
+        if now_s - self._polled_s > 0.5 * self.silence_s:  # this process was suspended, perhaps with all the others
             self._heard_s = dict.fromkeys(self._heard_s, now_s)
         self._polled_s = now_s
         events = []
@@ -114,7 +115,7 @@ class Peers:
         return [status.node for status in self.in_state(State.STARTING)]
 
     def silent(self) -> list[str]:
-        return [name for name, heard_s in self._heard_s.items() if self._polled_s - heard_s > SILENCE_S]
+        return [name for name, heard_s in self._heard_s.items() if self._polled_s - heard_s > self.silence_s]
 
     def holding_up(self) -> str:
         """The node at the end of the chain of waits that starts here."""

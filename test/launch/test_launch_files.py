@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from support import ROOT
+from support import ROOT, summary_in
 from support.ros import TIMEOUT_S, needs_launch, needs_ros
 
 pytestmark = [needs_ros, needs_launch]
@@ -28,3 +28,33 @@ def test_launch_file(name):
 @pytest.mark.parametrize("case", ["mode", "fault", "flight_only"])
 def test_operating(case):
     assert_passes("operating_launch_test.py", f"case:={case}")
+
+
+PARENT = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+
+def include(name, space, **more):
+    given = {"namespace": space, "out": space, "set": "duration_s=20 requirements=[] events=[]", **more}
+    source = PythonLaunchDescriptionSource(f"{sys.argv[1]}/{name}.launch.py")
+    return IncludeLaunchDescription(source, launch_arguments=given.items())
+
+service, first = LaunchService(), dict(word.split(":=") for word in sys.argv[2:])
+both = [include("gyroless_yaw", "sat1", **first), include("bias_tracking", "sat2")]
+service.include_launch_description(LaunchDescription(both))
+sys.exit(service.run())
+"""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "flown"),
+    [([], ["gyroless_yaw", "bias_tracking"]), (["scenario:=gyro_failure"], ["gyro_failure"] * 2)],
+)
+def test_two_included_files_each_fly_their_own_or_say_that_they_do_not(arguments, flown):
+    command = [sys.executable, "-c", PARENT, ROOT / "launch", *arguments]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=2 * TIMEOUT_S)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert [summary_in(space)["name"] for space in ("sat1", "sat2")] == flown
+    assert ("put each include in a GroupAction" in result.stdout) == bool(arguments)

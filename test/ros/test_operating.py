@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from attctl.assembly.simulation import load_simulation
 from support import ROOT, cli, csv_in, summary_in
@@ -42,7 +43,8 @@ def test_a_mode_is_commanded_and_published_by_name():
         up.process.send_signal(signal.SIGINT)
         assert up.finish() == 130
     assert "Did you mean gyroless?" in up.log
-    assert [stay["name"] for stay in summary_in(up.folder)["modes"]] == ["tracking", "gyroless"]
+    assert [stay["name"] for stay in summary_in(up.folder)["modes"]] == ["tracking", "gyroless"] * 2
+    assert up.log.count("do mode, to") == 3
     assert_replays(up.folder, "--set", f"duration_s={summary_in(up.folder)['end_s']}")
 
 
@@ -116,3 +118,10 @@ def test_free_running_uses_the_latest_command_and_times_it_out():
     assert set(rows["wheel_2_torque_Nm"]) == {-0.001, 0}
     assert not rows["wheel_2_torque_Nm"][-10:].any()
     assert "is stale" in up.log
+
+
+@pytest.mark.parametrize(("arguments", "code"), [([], 2), (["--help"], 0), (["--ros-args"], 2)])
+def test_a_node_with_no_name_gives_its_usage_and_the_names(arguments, code):
+    result = subprocess.run([sys.executable, "-m", "attctl.ros.nodes", *arguments], capture_output=True, text=True)
+    assert result.returncode == code and "Traceback" not in result.stderr
+    assert all(word in result.stdout + result.stderr for word in ("Usage: attctl_node NAME", "roll_controller"))

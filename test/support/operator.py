@@ -180,6 +180,12 @@ def change_mode():
     until(lambda: modes[-1].data == "gyroless", "the commanded mode")
     name = f"{node.get_namespace()}/mode_manager"
     until(lambda: any((s.name, s.message) == (name, "gyroless") for d in diagnostics for s in d.status), "diagnostics")
+    for mode, words in (("gyroless", "already"), ("tracking", "has entered"), ("gyroless", "has entered")):
+        answer = call(Trigger, f"modes/{mode}")
+        assert answer.success and words in answer.message
+    late = listen(String, "mode", QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL))
+    until(lambda: late, "the latched mode")
+    assert late[0].data == "gyroless"
     assert set_parameter("roll_controller", "gyroless.pid.kp_Nmprad", 9).successful
     assert call(Trigger, "yaw_estimator/restart").success
     idle(1)

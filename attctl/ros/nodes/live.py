@@ -36,6 +36,7 @@ class LiveChanges:
         self._made += len(events)
         for event in events:
             self._simulation.timetable.add(Event(**event))
+            shell.node.get_logger().info("command: " + ", ".join(f"{key} {value}" for key, value in event.items()))
         shell.machine.schedule(self._simulation.timetable.changes(tick))
         shell.peers.own.events += events
         shell.peers.announce()

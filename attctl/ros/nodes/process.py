@@ -30,7 +30,7 @@ from attitude_control.config.problems import suggestion
 from attitude_control.framework.machine import Machine
 from attitude_control.modes.manager import MANAGER
 from attitude_control.nodes.lockstep import PLANT, RECORDER, Lockstep, Membership, Stop
-from attitude_control.nodes.peers import State
+from attitude_control.nodes.peers import SILENCE_S, State
 from plant_sim.nodes.plant import PlantNode
 
 CRASHED, BAD_INPUT, FAILED = 1, 2, 3
@@ -70,7 +70,14 @@ def _shell(node: Node, name: str, told_to_stop: Callable[[], bool]) -> Lockstep 
     outsiders = [*filter(None, outsiders)]
     compiled = fixed_parameter(node, "compiled", False, "Step the blocks as machine code. The numbers are the same.")
     machine = LinkedMachine if compiled and name != RECORDER and has_numba() else Machine
-    membership = Membership(name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s, machine)
+    silence_s = fixed_parameter(
+        node, "silence_timeout_s", SILENCE_S, "How long another node may be silent; 1 at least."
+    )
+    if not silence_s >= 1.0:
+        raise InputError(f"silence_timeout_s must be at least 1, not {silence_s:g}")
+    membership = Membership(
+        name, simulation.graph, digest, told_to_stop, timeout_s, outsiders, stale_s, machine, silence_s
+    )
     if name == RECORDER:
         if membership.outsiders:
             simulation.warnings.append(
