@@ -139,6 +139,9 @@ def up(
         bool, typer.Option("--use-sim-time", help="With --flight-only: follow /clock, and not the wall clock.")
     ] = False,
     namespace: Annotated[str, typer.Option(metavar="NS", help="The ROS namespace of the graph.")] = "",
+    params_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A ROS parameter file, for any of the nodes.")
+    ] = None,
     strict: Strict = False,
 ) -> None:
     """Run as ROS 2 nodes, a process each."""
@@ -156,6 +159,7 @@ def up(
         without=without or [],
         free_run=free_run,
         flight_only=flight_only,
+        params_file=params_file,
         use_sim_time=use_sim_time,
         namespace=namespace,
         report=not no_report,

@@ -14,6 +14,7 @@ from attctl.assembly.simulation import Simulation, scenario_text
 from attctl.backends.compiling import has_numba
 from attctl.backends.linked import LinkedLoop
 from attctl.errors import InputError
+from attctl.ros.parameter_files import with_parameters
 from attctl.runs.recording import check_bag_size
 from attctl.storage.folder import check_folder, claim_folder, write_text
 from attitude_control.config.problems import suggestion
@@ -132,6 +133,7 @@ def deploy(
     free_run: bool = False,
     flight_only: bool = False,
     use_sim_time: bool = False,
+    params_file: Path | None = None,
 ) -> Deployment:
     """Check the options, then make the run's folder, whose scenario.yaml every node reads."""
     if not has_rclpy():
@@ -140,7 +142,9 @@ def deploy(
             "(Linux on x86-64). attctl run needs no ROS, and gives the same result"
         )
     extras: dict[str, dict[str, Any]] = {"plant": {"speed": _speed(speed)}}
-    notices = []
+    notices, timeouts = [], dict[str, float]()
+    if params_file:
+        simulation, timeouts = with_parameters(simulation, params_file, ("recorder", MONITOR, DRIVERS))
     if flight_only:
         if free_run or speed != "max":
             raise InputError("flight-only: your plant sets the pace, so speed and free-run do not apply")
@@ -163,6 +167,7 @@ def deploy(
     shared: dict[str, Any] = {
         "scenario": str(folder.resolve() / "scenario.yaml"),
         "startup_timeout_s": STARTUP_TIMEOUT_S,
+        **timeouts,
     }
     shared["plugins"] = [str(plugin.path) for plugin in simulation.plugins] or [""]
     shared["compiled"] = compiled

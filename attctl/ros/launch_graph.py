@@ -32,6 +32,7 @@ _ARGUMENTS = {
     "without": "Nodes that you will run yourself, separated by commas.",
     "out": "A new or empty folder for the results. Default: a new one under runs/.",
     "plugin": "A Python file of your own blocks.",
+    "params_file": "A ROS parameter file, for any of the nodes.",
     "namespace": "The ROS namespace of the graph.",
 }
 _SWITCHES = {

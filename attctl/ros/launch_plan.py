@@ -43,6 +43,7 @@ def plan(given: dict[str, Any]) -> dict[str, Any]:
         bag=given["record"],
         without=given["without"].replace(",", " ").split(),
         free_run=given["free_run"],
+        params_file=Path(given["params_file"]) if given.get("params_file") else None,
         flight_only=given["flight_only"],
         # An including launch file often sets this name for its own nodes, which must not make ours refuse.
         use_sim_time=given["use_sim_time"] and given["flight_only"],

@@ -163,7 +163,7 @@ def _find(source: Source, folder: Path, prefix: str) -> Path:
     return path
 
 
-def _read(path: Path) -> tuple[dict[str, Any], dict[KeyPath, str]]:
+def read_yaml(path: Path) -> tuple[Any, dict[KeyPath, int]]:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
@@ -171,7 +171,11 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[KeyPath, str]]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"{path}: larger than the {MAX_FILE_BYTES:,} bytes that a scenario may have")
-    data, lines = parse_yaml(raw.decode(encoding_of(raw), errors="replace"), str(path))
+    return parse_yaml(raw.decode(encoding_of(raw), errors="replace"), str(path))
+
+
+def _read(path: Path) -> tuple[dict[str, Any], dict[KeyPath, str]]:
+    data, lines = read_yaml(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}:1: a scenario is a map of keys, such as 'extends: gyroless_yaw'")
     migrate(data)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -58,3 +59,12 @@ def test_two_included_files_each_fly_their_own_or_say_that_they_do_not(arguments
     assert result.returncode == 0, result.stdout + result.stderr
     assert [summary_in(space)["name"] for space in ("sat1", "sat2")] == flown
     assert ("put each include in a GroupAction" in result.stdout) == bool(arguments)
+
+
+def test_a_parameter_file_is_written_into_the_runs_scenario():
+    Path("gains.yaml").write_text("roll_controller:\n  ros__parameters: {pid.kp_Nmprad: 31.5}\n")
+    script = PARENT.replace(', include("bias_tracking", "sat2")', "")
+    command = [sys.executable, "-c", script, ROOT / "launch", "params_file:=gains.yaml"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=2 * TIMEOUT_S)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "value: 31.5" in Path("sat1/scenario.yaml").read_text()

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import attctl
 from attctl.assembly.simulation import load_simulation
 from support import ROOT, cli, csv_in, summary_in
 from support.ros import TIMEOUT_S, Up, assert_replays, background, needs_ros, wait_until
@@ -125,3 +126,17 @@ def test_a_node_with_no_name_gives_its_usage_and_the_names(arguments, code):
     result = subprocess.run([sys.executable, "-m", "attctl.ros.nodes", *arguments], capture_output=True, text=True)
     assert result.returncode == code and "Traceback" not in result.stderr
     assert all(word in result.stdout + result.stderr for word in ("Usage: attctl_node NAME", "roll_controller"))
+
+
+def test_a_parameter_file_is_flown_and_written_into_the_scenario():
+    Path("gains.yaml").write_text(
+        "/sat1/roll_controller:\n  ros__parameters:\n    pid: {kp_Nmprad: 30}\n    scenario: old.yaml\n"
+        "/**:\n  ros__parameters: {silence_timeout_s: 40}\n"
+    )
+    keys = {"duration_s": 30, "record_period_s": 1, "initial.attitude_deg": [1, 0, 0], "requirements": []}
+    with Up("gyroless_yaw", keys, "--params-file", "gains.yaml") as up:
+        assert up.finish() == 0, up.log
+    assert_replays(up.folder)
+    assert csv_in(up.folder)["roll_deg"][-1] != attctl.run("gyroless_yaw", keys)["roll_deg"][-1]
+    Path("gains.yaml").write_text("roll_controller:\n  ros__parameters: {pid.kp_Nmrad: 30}\n")
+    assert "Did you mean pid.kp_Nmprad" in cli("up", "gyroless_yaw", "--params-file", "gains.yaml").err
