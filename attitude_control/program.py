@@ -141,9 +141,10 @@ def _control(
     ]
     parts, wheels, thrusters = joined(scopes, unloading, model.timeline.step_s)
     yield from parts
+    asked = Asked(shared, wheels, thrusters, written_signals(parts))
     for kind in model.hardware.actuators:
-        yield from actuator_kinds()[kind].parts(model, Asked(shared, wheels, thrusters, written_signals(parts)))
-    if DIPOLE_COMMAND.name in written_signals(parts):
+        yield from actuator_kinds()[kind].parts(model, asked)
+    if DIPOLE_COMMAND.name in asked.signals:
         yield from record(xyz("dipole_{}_Am2"), DIPOLE_COMMAND)
     if wheels or thrusters:
         yield Panel(50, "Torque wanted on the body", "N m", WANTED)

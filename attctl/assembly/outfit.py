@@ -19,10 +19,6 @@ class Outfit:
     actuators: Mapping[str, Any]  # the keys of each kind that is fitted
     assumed: Mapping[str, Any]  # by dotted key
 
-    @property
-    def sensor_kinds(self) -> set[str]:
-        return {hardware.kind_of(*unit) for unit in self.sensors.items()}
-
     def applied_to(self, scenario: Scenario) -> Scenario:
         sensors = hardware.in_order_of_kind(self.sensors)
         actuators = scenario.actuators.model_copy(update=self.actuators)

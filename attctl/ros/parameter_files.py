@@ -31,9 +31,9 @@ def _entries(data: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str,
         yield from _entries(value, (*path, str(key)))
 
 
-def _event(simulation: Simulation, node: str, name: str, value: Any) -> list[dict[str, Any]]:
+def _event(simulation: Simulation, node: str, name: str, target: tuple[str, str], value: Any) -> list[dict[str, Any]]:
     """None for a value that the node has anyway, as most of a dump's are."""
-    address, field = parameters_of(simulation.graph, node)[name]
+    address, field = target
     block = simulation.graph.tasks[simulation.graph.positions[address]].block
     own = getattr(block, field)
     if plain(value) in (plain(own), shown(own, settings_of(block)[field])):
@@ -49,6 +49,7 @@ def with_parameters(simulation: Simulation, file: Path, others: Collection[str])
     A namespace is passed over, so that a dump from one graph serves another. So are the names that set a node up.
     """
     data, graph = read_yaml(file)[0], simulation.graph
+    parameters = {node: parameters_of(graph, node) for node in graph.nodes}
     events, timeouts = [], {}
     for path, value in _entries(data):
         if _MARK not in path[1:]:
@@ -56,7 +57,7 @@ def with_parameters(simulation: Simulation, file: Path, others: Collection[str])
         node, name = path[path.index(_MARK) - 1].rpartition("/")[2], ".".join(path[path.index(_MARK) + 1 :])
         if node not in (*graph.nodes, *others, "*", "**"):
             raise InputError(f"{file}: this graph has no node {node}. {suggestion(node, graph.nodes)}")
-        known = {each: parameters_of(graph, each) for each in graph.nodes if node in (each, "*", "**")}
+        known = {each: names for each, names in parameters.items() if node in (each, "*", "**")}
         owners = [each for each, names in known.items() if name in names]
         if name in _TIMEOUTS:
             if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e9:
@@ -66,7 +67,9 @@ def with_parameters(simulation: Simulation, file: Path, others: Collection[str])
             hint = suggestion(name, [each for names in known.values() for each in names])
             raise InputError(f"{file}: {node} has no parameter {name}. {hint}")
         try:
-            events += [event for owner in owners for event in _event(simulation, owner, name, value)]
+            events += [
+                event for owner in owners for event in _event(simulation, owner, name, known[owner][name], value)
+            ]
         except KeyProblem as problem:
             raise InputError(f"{file}: {node}: {name}: {problem}") from None
     given = scenario_data(simulation.setup.resolved)

@@ -70,10 +70,6 @@ class Filter:
     blindness: str  # why those cannot show the attitude; empty if they can
 
     @property
-    def nodes(self) -> list[str]:
-        return [source.unit.node for source in self.sources]
-
-    @property
     def units(self) -> list[str]:
         return [source.unit.name for source in self.sources]
 

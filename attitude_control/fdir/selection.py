@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from attitude_control.framework.block import Bus, Port, Wire, reads, state, writes
+from attitude_control.framework.block import Bus, Port, Wire, per, reads, state, writes
 from attitude_control.framework.health import ABSENT, STATE
 from attitude_control.framework.parts import Column, Drive, Parts
 from attitude_control.framework.settings import PeriodSetting
@@ -20,10 +20,6 @@ NODE = "sensor_selector"
 _STARTING_PERIODS = 2.0  # after its warm-up and its delay, before a unit owes a reading
 
 
-def _per_unit(block: Any) -> tuple[int]:
-    return (len(block.standby),)
-
-
 class SelectorBus(Bus):
     readings = reads(LIST)  # a bundle: one unit's after another's
     healths = reads(LIST, previous=True, advisory=True)  # a bundle of each one's state
@@ -31,10 +27,10 @@ class SelectorBus(Bus):
     powered = writes(LIST, logic=True)
     in_use = writes(SCALAR, logic=True)  # from 1
     state_in_use = writes(SCALAR, logic=True)
-    spare = writes(LIST, _per_unit, logic=True)  # 1 for each that is not in use
-    resting = writes(LIST, _per_unit, logic=True)  # 1 for each that is off, or warming up
-    on_s = state(LIST, _per_unit, logic=True)
-    was_heard = state(LIST, _per_unit, logic=True)
+    spare = writes(LIST, per("standby"), logic=True)  # 1 for each that is not in use
+    resting = writes(LIST, per("standby"), logic=True)  # 1 for each that is off, or warming up
+    on_s = state(LIST, per("standby"), logic=True)
+    was_heard = state(LIST, per("standby"), logic=True)
 
 
 class Selector(NamedTuple):
