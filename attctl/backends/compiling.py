@@ -18,7 +18,7 @@ from attctl.errors import InputError
 
 _COMPILED_BY_NUMBA = ("numpy", "math", "numba")
 
-_SHAPING_FILES = ("compiling.py", "helper_pipeline.py", "numba_internals.py")
+_SHAPING_FILES = ("compiling.py", "helper_pipeline.py", "indexing.py", "numba_internals.py")
 
 _registered: set[Callable[..., Any]] = set()
 

@@ -8,6 +8,8 @@ from typing import Any
 
 from numba.core import codegen, compiler, compiler_machinery, typed_passes, untyped_passes
 
+from attctl.backends.indexing import ForwardIndexing
+
 # These serve closures, array expressions and numba's own inlining, none of which a block uses.
 _UNUSED_PASSES = (untyped_passes.InlineClosureLikes, untyped_passes.InlineInlinables, typed_passes.NopythonRewrites)
 
@@ -27,6 +29,7 @@ class _LinkedOnly(codegen.JITCodeLibrary):
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
 class _Lowering(typed_passes.NativeLowering):
     _name = "attctl_helper_lowering"
+    lowering_class = ForwardIndexing
 
     def run_pass(self, state: Any) -> bool:
         state.library = _LinkedOnly(state.targetctx.codegen(), state.func_id.func_qualname)

@@ -76,6 +76,11 @@ def _stepper(name: str, block: Any, bus: Any) -> Callable[..., None]:
     return stepper
 
 
+def _copy(memory: Array, pairs: Any, first: int, stop: int) -> None:
+    for pair in range(first, stop):
+        memory[pairs[2 * pair]] = memory[pairs[2 * pair + 1]]
+
+
 def _walker(name: str) -> Callable[..., tuple[int, int]]:
     """It does what ``Machine.run_task`` does, for each task that is due."""
     from attctl.backends.linked_types import call_at
@@ -93,11 +98,9 @@ def _walker(name: str) -> Callable[..., tuple[int, int]]:
                 if idle and not task[RUNS_IDLE]:
                     resets = not memory[task[ENTERED]]
                 else:
-                    for pair in range(task[GATHERED], task[SCATTERED]):
-                        memory[pairs[2 * pair]] = memory[pairs[2 * pair + 1]]
+                    _copy(memory, pairs, task[GATHERED], task[SCATTERED])
                     call_at(task[CODE], task[BLOCK], memory.ctypes.data, task[PORTS])
-                    for pair in range(task[SCATTERED], task[OWN]):
-                        memory[pairs[2 * pair]] = memory[pairs[2 * pair + 1]]
+                    _copy(memory, pairs, task[SCATTERED], task[OWN])
                     if task[ENTERED] >= 0:
                         memory[task[ENTERED]] = 0.0
                     resets = memory[DIVERGED_SLOT] != 0.0
@@ -143,7 +146,7 @@ def _walk() -> Any:
     if _walker not in _results:
         name, tables = compiling.code_name([], _FILES), (np.zeros((1, WORDS), np.int64), np.zeros(1, np.uint32))
         sample = (*tables, np.zeros(1), *_NO_RECORD, 0, 0, 0, 1, 1.0)
-        _results[_walker] = compiling.cached(name) or compiling.compiled(name, _walker(name), [], sample)
+        _results[_walker] = compiling.cached(name) or compiling.compiled(name, _walker(name), [_copy], sample)
     return _results[_walker].entry_point
 
 

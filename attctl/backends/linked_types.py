@@ -18,8 +18,8 @@ from numba.extending import (
     models,
     register_model,
 )
-from numba.np.arrayobj import populate_array
 
+from attctl.backends.indexing import array_at
 from attctl.backends.numba_internals import GENERATOR_FIELDS
 
 types: Any = numba.core.types  # its stubs lack some
@@ -71,21 +71,13 @@ def _port(context: Any, builder: Any, bus: LinkedBus, value: Any, port: str) -> 
     return builder.gep(fields.memory, [next(words)]), words
 
 
-def _array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any], strides: list[Any]) -> Any:
-    array = context.make_array(kind)(context, builder)
-    size = _WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    populate_array(array, builder.bitcast(data, array.data.type), shape, strides, size, meminfo=None)
-    return array._getvalue()
-
-
 @lower_getattr_generic(LinkedBus)
 def _get(context: Any, builder: Any, bus: LinkedBus, value: Any, port: str) -> Any:
     pointer, words = _port(context, builder, bus, value, port)
     if not bus.shapes[port]:
         return builder.load(pointer)
     shape = [word if length is None else _WORD(length) for length, word in zip(bus.shapes[port], words, strict=False)]
-    strides = list(itertools.accumulate(shape[:0:-1], builder.mul, initial=_WORD(8)))[::-1]
-    return _array(context, builder, bus.type_of(port), pointer, shape, strides)
+    return array_at(context, builder, bus.type_of(port), pointer, shape)
 
 
 @lower_setattr_generic(LinkedBus)
@@ -147,7 +139,7 @@ def _value(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
         return context.make_tuple(builder, kind, [_value(context, builder, part, words) for part in kind])
     if isinstance(kind, types.Array):
         data, lengths = builder.inttoptr(next(words), cgutils.voidptr_t), list(itertools.islice(words, 2 * kind.ndim))
-        return _array(context, builder, kind, data, lengths[: kind.ndim], lengths[kind.ndim :])
+        return array_at(context, builder, kind, data, lengths[: kind.ndim], lengths[kind.ndim :])
     if isinstance(kind, types.NumPyRandomGeneratorType):
         generator = cgutils.create_struct_proxy(kind)(context, builder)
         bits = cgutils.create_struct_proxy(types.NumPyRandomBitGeneratorType("bit_generator"))(context, builder)

@@ -14,6 +14,8 @@ from typing import Any
 # reference counting can go, which makes the loop several times faster.
 OPTIONS = {"error_model": "numpy", "_nrt": False}
 _KNOWN_RELEASES = ("0.68",)  # the short cuts are for these alone
+# LLVM's options: our value, and its own.
+_FOR_SHORT_LOOPS = {"force-vector-interleave": (1, 0), "store-to-load-forwarding-conflict-detection": (0, 1)}
 GENERATOR_FIELDS = ("state_address", "state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_next_double")
 
 
@@ -50,15 +52,21 @@ def draw_fresh_names() -> bool:
 
 @contextlib.contextmanager
 def paired_arithmetic() -> Iterator[None]:
-    """Lets LLVM do like operations on a vector's parts at once. That changes no bit, and saves a tenth."""
+    """Lets LLVM do like operations on a vector's parts at once, and on a short loop's items. That changes no bit."""
     import numba
+    from llvmlite.binding import set_option
 
     config: Any = numba.config
     before, config.SLP_VECTORIZE = config.SLP_VECTORIZE, config.SLP_VECTORIZE or _is_known_release()
+    options = _FOR_SHORT_LOOPS if _is_known_release() else {}
     try:
+        for name, (ours, _) in options.items():
+            set_option("", f"-{name}={ours}")
         yield
     finally:
         config.SLP_VECTORIZE = before
+        for name, (_, default) in options.items():
+            set_option("", f"-{name}={default}")
 
 
 @functools.cache

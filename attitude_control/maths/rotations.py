@@ -16,6 +16,8 @@ UNTURNED: Quat = (0.0, 0.0, 0.0, 1.0)
 
 # This near to 1, the tangent to 1/sqrt is exact to rounding, and much quicker.
 _NEARLY_UNIT = 1e-8
+# Likewise the series here, up to this square of an angle.
+_SMALL_RAD2 = 1e-3
 
 
 def quat(values: Any) -> Quat:
@@ -86,26 +88,42 @@ def quat_of_angles(angles_rad: Vec3) -> Quat:
     return multiply((0.0, 0.0, math.sin(z), math.cos(z)), multiply(pitch, roll))
 
 
+def angle_of(sine: float, cosine: float) -> float:
+    """atan2. Most of a controller's angles are small."""
+    if not (cosine > 0.0 and sine * sine < _SMALL_RAD2 * cosine * cosine):
+        return math.atan2(sine, cosine)
+    tangent = sine / cosine
+    square = tangent * tangent
+    return tangent - tangent * square * ((1 / 3 - square * (1 / 5)) + square * square * (1 / 7 - square * (1 / 9)))
+
+
 def angles_of(q: Quat) -> Vec3:
     """3-2-1 angles. Taken from their half sum and half difference, they stay consistent at a pitch of 90 deg."""
-    a, b, c, d = q[3] - q[1], q[0] + q[2], q[3] + q[1], q[2] - q[0]
-    half_sum, half_difference = math.atan2(b, a), math.atan2(d, c)
-    pitch = 2.0 * math.atan2(math.sqrt(c * c + d * d), math.sqrt(a * a + b * b)) - 0.5 * math.pi
+    sign = -1.0 if q[3] < 0.0 else 1.0
+    a, b, c, d = sign * (q[3] - q[1]), sign * (q[0] + q[2]), sign * (q[3] + q[1]), sign * (q[2] - q[0])
+    half_sum, half_difference = angle_of(b, a), angle_of(d, c)
+    rising, falling = math.sqrt(c * c + d * d), math.sqrt(a * a + b * b)
+    pitch = 2.0 * angle_of(rising - falling, rising + falling)
     return wrapped(half_sum - half_difference), pitch, wrapped(half_sum + half_difference)
 
 
 def quat_of_turn(turn_rad: Vec3) -> Quat:
     """From a rotation vector."""
-    angle = norm(turn_rad)
-    x, y, z = scale(math.sin(0.5 * angle) / angle if angle > 0.0 else 0.5, turn_rad)
-    return x, y, z, math.cos(0.5 * angle)
+    square = 0.25 * dot(turn_rad, turn_rad)  # of half its angle
+    if square < _SMALL_RAD2:
+        factor = 0.5 - square * (1 / 12 - square * (1 / 240 - square * (1 / 10080)))
+        cosine = 1.0 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720)))
+    else:
+        half_rad = math.sqrt(square)
+        factor, cosine = 0.5 * math.sin(half_rad) / half_rad, math.cos(half_rad)
+    return factor * turn_rad[0], factor * turn_rad[1], factor * turn_rad[2], cosine
 
 
 def turn_of(q: Quat) -> Vec3:
     """The rotation vector, the short way."""
     axis = (q[0], q[1], q[2])
     sine = norm(axis)
-    factor = 2.0 * math.atan2(sine, abs(q[3])) / sine if sine > 0.0 else 2.0
+    factor = 2.0 * angle_of(sine, abs(q[3])) / sine if sine > 0.0 else 2.0
     return scale(factor if q[3] >= 0.0 else -factor, axis)
 
 
@@ -113,7 +131,7 @@ def swing(start: Vec3, end: Vec3) -> Vec3:
     """The least rotation vector that takes one unit vector to another."""
     axis = cross(start, end)
     sine = norm(axis)
-    angle = math.atan2(sine, dot(start, end))
+    angle = angle_of(sine, dot(start, end))
     return scale(angle / sine, axis) if sine > 1e-12 else scale(angle, across(start))
 
 

@@ -20,10 +20,21 @@ from attitude_control.estimation.mekf.layout import (
     WHOLE,
     FilterBus,
     Tuning,
+)
+from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import (
+    NO_PART,
+    Parts,
+    add_row,
+    down,
+    gain_of,
+    product,
+    put_down,
+    spread,
+    take_away,
     turn_over,
     variance_across,
 )
-from attitude_control.framework.block import out_of_line
 from attitude_control.maths.rotations import (
     UNTURNED,
     Quat,
@@ -38,8 +49,6 @@ from attitude_control.maths.rotations import (
     turn_of,
 )
 from attitude_control.maths.vectors import (
-    ZERO,
-    Array,
     Vec3,
     across,
     add,
@@ -70,8 +79,8 @@ def looking_back(tuning: Tuning, bus: FilterBus, rate: Vec3, steps: int) -> tupl
     return turn, rate
 
 
-def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> int:
-    """Fills in the rows, residuals and variances of a reading, and returns how many it has."""
+def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> tuple[int, Parts]:
+    """Fills in the rows, residuals and variances of a reading. Returns how many it has, and the rows' parts."""
     sources, x, at = tuning.sources, bus.states[guess], source * OBSERVATION
     kind, measured = sources.kinds[source], three(bus.observations, at + MEASURED)
     since, rate = looking_back(tuning, bus, three(x, RATE), sources.delay_steps[source])
@@ -92,10 +101,9 @@ def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> int:
         miss = sub(sub(measured, rate), three(x, GYRO_BIAS))
 
     count, late_s = 2 if kind == DIRECTION else 3, sources.delay_steps[source] * tuning.period_s
+    drift = GYRO_BIAS if bus.on_gyro else RATE
     for number in range(count):
         row, axis = bus.rows[number], vec(sources.axes[source, number])
-        for i in range(STATES):
-            row[i] = 0.0
         if kind == DIRECTION:
             axis = cross(expected, across(expected)) if number else across(expected)
         bus.residuals[number], bus.variances[number] = dot(miss, axis), sources.variances[source, number] + added
@@ -109,13 +117,16 @@ def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> int:
             continue
         about = to_body(since, cross(axis, expected) if kind == FIELD else axis)
         put_three(row, TURN, about)
-        put_three(row, GYRO_BIAS if bus.on_gyro else RATE, scale(late_s if bus.on_gyro else -late_s, about))
+        put_three(row, drift, scale(late_s if bus.on_gyro else -late_s, about))
         if kind == FIELD:
             put_three(row, FIELD_ERROR, to_parent(then, axis))
             put_three(row, FIELD_BIAS, axis)
     for number in range(count):
         bus.variances[number] *= _learnt(bus.excess_noise[source, number])
-    return count
+    if kind == GYRO:
+        return count, (RATE, GYRO_BIAS, NO_PART, NO_PART)
+    field_error, field_bias = (FIELD_ERROR, FIELD_BIAS) if kind == FIELD else (NO_PART, NO_PART)
+    return count, (TURN, drift if late_s else NO_PART, field_error, field_bias)
 
 
 def _learnt(excess: float) -> float:
@@ -155,70 +166,30 @@ def is_erratic(bus: FilterBus, source: int) -> bool:
     return norm(vec(bus.last_misses[source, 1])) > 0.7 * norm(vec(bus.last_misses[source, 0]))
 
 
-def spread(covariance: Array, row: Array, cross_terms: Array, states: int) -> float:
-    """P hᵀ into the scratch, and h P hᵀ."""
-    for i in range(states):
-        cross_terms[i] = 0.0
-    for first in range(0, states, 3):
-        if three(row, first) != ZERO:
-            entries, x, y, z = three(row, first), covariance[first], covariance[first + 1], covariance[first + 2]
-            for i in range(states):
-                cross_terms[i] += dot(entries, (x[i], y[i], z[i]))
-    return max(0.0, _product(row, cross_terms, states))
-
-
 @out_of_line
 def correct(tuning: Tuning, bus: FilterBus, guess: int, source: int, gate: float) -> float:
     """Adds a reading's share to the pending correction. Returns zero, or the size of the miss if it is an outlier.
 
     Its numbers are taken in turn, each on the covariance less what the earlier ones take. That goes in one pass.
     """
-    covariance, states, count = bus.covariances[guess], tuning.states, _linearise(tuning, bus, guess, source)
+    covariance, states = bus.covariances[guess], tuning.states
+    count, parts = _linearise(tuning, bus, guess, source)
     for number in range(count):  # all are tested before any is used
-        residual = bus.residuals[number] - _product(bus.rows[number], bus.correction, states)
+        residual = bus.residuals[number] - product(bus.rows[number], parts, bus.correction, states)
         if residual * residual <= gate * bus.variances[number]:
             continue  # the reading's own noise explains it
-        variance = bus.variances[number] + spread(covariance, bus.rows[number], bus.cross[0], states)
+        variance = bus.variances[number] + spread(covariance, bus.rows[number], parts, bus.cross[0], states)
         if not residual * residual <= gate * variance:
             bus.scores[guess] -= GATE
             return norm((bus.residuals[0], bus.residuals[1], bus.residuals[2] if count == 3 else 0.0))
     for number in range(count):
-        row, taken = bus.rows[number], bus.cross[number]
-        residual, seen = (
-            bus.residuals[number] - _product(row, bus.correction, states),
-            spread(covariance, row, taken, states),
-        )
-        for earlier in range(number):
-            shared = _product(row, bus.cross[earlier], states)
-            seen -= shared * shared
-            for i in range(states):
-                taken[i] -= shared * bus.cross[earlier, i]
-        variance = bus.variances[number] + max(0.0, seen)
-        root = 1.0 / math.sqrt(variance)
+        residual = bus.residuals[number] - product(bus.rows[number], parts, bus.correction, states)
+        variance = gain_of(covariance, bus.rows, parts, bus.cross, number, bus.variances[number], states)
         if bus.guesses > 1.0:
             bus.scores[guess] -= 0.5 * (residual * residual / variance + math.log(variance / bus.variances[number]))
-        for i in range(states):
-            taken[i] *= root
-            bus.correction[i] += taken[i] * (root * residual)
-    _take_away(covariance, bus.cross, count, states)
+        add_row(bus.correction, residual / math.sqrt(variance), bus.cross[number])
+    take_away(covariance, bus.cross, 0, states)
     return 0.0
-
-
-def _product(row: Array, values: Array, states: int) -> float:
-    """A row is zero but for two or three of its threes."""
-    total = 0.0
-    for first in range(0, states, 3):
-        if three(row, first) != ZERO:
-            total += dot(three(row, first), three(values, first))
-    return total
-
-
-def _take_away(covariance: Array, taken: Array, count: int, states: int) -> None:
-    """P - the sum of c cᵀ, over its upper half and then mirrored."""
-    for i in range(states):
-        own = (taken[0, i], taken[1, i], taken[2, i] if count == 3 else 0.0)
-        for j in range(i, states):
-            covariance[i, j] = covariance[j, i] = covariance[i, j] - dot(own, (taken[0, j], taken[1, j], taken[2, j]))
 
 
 def fold(tuning: Tuning, bus: FilterBus, guess: int) -> None:
@@ -234,6 +205,6 @@ def fold(tuning: Tuning, bus: FilterBus, guess: int) -> None:
         x[i] += 0.0 if i < RATE else correction[i]
         correction[i] = 0.0
     for side in range(2):
-        for i in range(RATE if side else tuning.states):
-            put_three(covariance[i], TURN, to_body(turn, three(covariance[i], TURN)))
+        for i in range(min(STATES, RATE if side else tuning.states)):
+            put_down(covariance, TURN, i, to_body(turn, down(covariance, TURN, i)))
         turn_over(covariance, tuning.states, RATE, side)

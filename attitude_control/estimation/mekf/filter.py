@@ -31,12 +31,8 @@ from attitude_control.estimation.mekf.layout import (
     FilterBus,
     RestartSetting,
     Tuning,
-    forget,
     in_use,
     shows_more,
-    trace_of,
-    variance_along,
-    widen_along,
 )
 from attitude_control.estimation.mekf.motion import Stride, predict, unknown_torque
 from attitude_control.estimation.mekf.recovery import (
@@ -54,6 +50,7 @@ from attitude_control.estimation.mekf.recovery import (
 from attitude_control.estimation.mekf.starting import apart_from_best, prune, start, take_remedy
 from attitude_control.estimation.orbit import position_at, velocity_at
 from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import forget, trace_of, variance_along, widen_along
 from attitude_control.maths.rotations import put_unit_quat, quat, to_body
 from attitude_control.maths.vectors import (
     IDENTITY,

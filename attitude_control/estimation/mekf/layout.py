@@ -12,7 +12,7 @@ from attitude_control.framework.block import Bus, reads, state, writes
 from attitude_control.framework.settings import Setting
 from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, Signal, array
 from attitude_control.maths.rotations import Quat
-from attitude_control.maths.vectors import Array, Mat3, Vec3, add_scaled, dot, mat, matvec, put, vec
+from attitude_control.maths.vectors import Array, Mat3, Vec3
 from attitude_control.signals import (
     DIPOLE_COMMAND,
     DIPOLE_SHORTFALL,
@@ -197,68 +197,3 @@ def shows_more(sources: Sources, source: int, shown: int, last: int) -> int:
     """How much of the attitude is shown, with this source after the last: 2 is all of it."""
     is_new = last < 0 or sources.targets[source] != sources.targets[last]
     return shown + (2 if sources.moving[source] else 1 if is_new else 0)
-
-
-def trace_of(covariance: Array, first: int) -> float:
-    return float(covariance[first, first] + covariance[first + 1, first + 1] + covariance[first + 2, first + 2])
-
-
-def variance_along(covariance: Array, axis: Vec3) -> float:
-    """Of the attitude, about a unit vector."""
-    return dot(axis, matvec(mat(covariance), axis))
-
-
-def variance_across(covariance: Array, axis: Vec3) -> float:
-    return trace_of(covariance, TURN) - variance_along(covariance, axis)
-
-
-def widen_along(covariance: Array, axis: Vec3, variance: float) -> None:
-    for i in range(3):
-        put(covariance[i], add_scaled(vec(covariance[i]), variance * axis[i], axis))
-
-
-def widen(covariance: Array, first: int, variance: float) -> None:
-    for i in range(first, first + 3):
-        covariance[i, i] += variance
-
-
-def forget(covariance: Array, first: int, variance: float) -> None:
-    """Three states start again, with no tie to the others."""
-    for i in range(first, first + 3):
-        for j in range(len(covariance)):
-            covariance[i, j] = covariance[j, i] = 0.0
-        covariance[i, i] = variance
-
-
-def limit(covariance: Array, first: int, variance: float) -> None:
-    """Scales three states' rows and columns, so that their mean variance is at most this."""
-    if trace_of(covariance, first) > 3.0 * variance:
-        rescale(covariance, first, math.sqrt(3.0 * variance / trace_of(covariance, first)))
-
-
-def rescale(covariance: Array, first: int, factor: float) -> None:
-    """For three states that are multiplied by a factor."""
-    for j in range(len(covariance)):
-        for i in range(first, first + 3):
-            covariance[j, i] *= factor
-            covariance[i, j] *= factor
-
-
-def turn_over(covariance: Array, states: int, mixed: int, side: int) -> None:
-    """The transpose in Φ P Φᵀ, after Φ has been applied to the rows, for a Φ that changes only the first states.
-
-    After the second side it mirrors instead. No update would damp what rounding leaves unsymmetric, and it would grow.
-    """
-    for j in range(mixed):
-        for i in range(j):
-            upper = covariance[i, j]
-            covariance[i, j], covariance[j, i] = upper if side else covariance[j, i], upper
-    for i in range(mixed, 0 if side else states):
-        for j in range(mixed):
-            covariance[j, i] = covariance[i, j]
-
-
-def take_away(row: Array, weight: float, term: float, terms: Array, states: int) -> None:
-    """One row of P - w c cᵀ, in an order that keeps P symmetric to the bit."""
-    for j in range(states):
-        row[j] -= weight * (term * terms[j])

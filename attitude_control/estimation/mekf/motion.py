@@ -26,14 +26,18 @@ from attitude_control.estimation.mekf.layout import (
     FilterBus,
     Tuning,
     bias_walk,
+)
+from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import (
+    down,
     forget,
     limit,
+    put_down,
     rescale,
     trace_of,
     turn_over,
     widen,
 )
-from attitude_control.framework.block import out_of_line
 from attitude_control.maths.rotations import Quat, multiply, put_unit_quat, quat, quat_of_turn, to_body
 from attitude_control.maths.vectors import (
     ZERO,
@@ -166,22 +170,22 @@ def _acceleration(craft: Craft, about: Linear, turn: Vec3, rate: Vec3, torque: V
 
 
 def _carry(tuning: Tuning, covariance: Array, about: Linear) -> None:
-    """Φ P Φᵀ: Φ on each row, a transpose, and the same again on the rows of the states that Φ mixes."""
+    """Φ P Φᵀ: Φ on each column, a transpose, and the same again on the columns of the states that Φ mixes."""
     step_s = tuning.period_s
     for side in range(2):
-        for i in range(GYRO_BIAS if side else tuning.states):
-            row = covariance[i]
-            turn, torque = three(row, TURN), three(row, TORQUE)
-            first = last = scale(-1.0, three(row, GYRO_BIAS)) if about.on_gyro else three(row, RATE)
-            for half in range(0 if about.on_gyro else 2):  # the midpoint rule
-                turned = add_scaled(turn, 0.5 * half * step_s, sub(first, cross(about.rate_radps, turn)))
-                slope = _acceleration(tuning.craft, about, turned, last, unknown_torque(row, about.field_T))
-                last = add_scaled(first, 0.5 * (half + 1) * step_s, slope)
+        for i in range(min(STATES, GYRO_BIAS if side else tuning.states)):
+            turn, torque = down(covariance, TURN, i), down(covariance, TORQUE, i)
+            first = last = scale(-1.0, down(covariance, GYRO_BIAS, i)) if about.on_gyro else down(covariance, RATE, i)
+            if not about.on_gyro:  # the midpoint rule
+                unknown = add(torque, cross(down(covariance, OWN_DIPOLE, i), about.field_T))
+                midway = add_scaled(first, 0.5 * step_s, _acceleration(tuning.craft, about, turn, first, unknown))
+                turned = add_scaled(turn, 0.5 * step_s, sub(first, cross(about.rate_radps, turn)))
+                last = add_scaled(first, step_s, _acceleration(tuning.craft, about, turned, midway, unknown))
             # The turn is exact, so that an axis that is not seen stays apart from those that are.
             turn = add_scaled(to_body(about.turn, add_scaled(turn, 0.5 * step_s, first)), 0.5 * step_s, last)
-            put_three(row, TURN, turn)
-            put_three(row, RATE, last)
-            put_three(row, TORQUE, scale(about.torque_decay, torque))
+            put_down(covariance, TURN, i, turn)
+            put_down(covariance, RATE, i, last)
+            put_down(covariance, TORQUE, i, scale(about.torque_decay, torque))
         turn_over(covariance, tuning.states, GYRO_BIAS, side)
     if tuning.states > FIELD_ERROR:
         rescale(covariance, FIELD_ERROR, tuning.noise.field_decay)

@@ -18,10 +18,9 @@ from attitude_control.estimation.mekf.layout import (
     WHOLE,
     FilterBus,
     Tuning,
-    forget,
-    widen,
 )
 from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import forget, widen
 from attitude_control.maths.vectors import ZERO, Vec3, dot, matvec, norm, put, put_three, three, vec
 
 PATIENCE = 6.0  # outliers in a row, after which the filter doubts itself

@@ -32,12 +32,9 @@ from attitude_control.estimation.mekf.layout import (
     WHOLE,
     FilterBus,
     Tuning,
-    forget,
-    limit,
-    variance_across,
-    widen_along,
 )
 from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import forget, limit, variance_across, widen_along
 from attitude_control.maths.rotations import (
     Quat,
     conjugate,

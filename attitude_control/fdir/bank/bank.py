@@ -10,21 +10,8 @@ It uses no dynamics, so a failed actuator or an unknown torque cannot put a sens
 import math
 from typing import NamedTuple
 
-from attitude_control.estimation.mekf.correction import GATE, spread
-from attitude_control.estimation.mekf.layout import (
-    DIRECTION,
-    FIELD,
-    GYRO,
-    WHOLE,
-    bias_walk,
-    forget,
-    rescale,
-    take_away,
-    trace_of,
-    turn_over,
-    variance_along,
-    widen,
-)
+from attitude_control.estimation.mekf.correction import GATE
+from attitude_control.estimation.mekf.layout import DIRECTION, FIELD, GYRO, WHOLE, bias_walk
 from attitude_control.fdir.bank.layout import (
     ADDED,
     BIAS,
@@ -40,9 +27,28 @@ from attitude_control.fdir.bank.layout import (
     Sheets,
 )
 from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import (
+    NO_PART,
+    Parts,
+    add_row,
+    clear,
+    down,
+    forget,
+    gain_of,
+    product,
+    put_down,
+    rescale,
+    spread,
+    take_away,
+    trace_of,
+    turn_over,
+    variance_along,
+    widen,
+)
 from attitude_control.maths.vectors import (
     IDENTITY,
     across,
+    add,
     add_scaled,
     cross,
     dot,
@@ -76,6 +82,13 @@ class Epoch(NamedTuple):
     blur_rad2: float  # that the reference's own error adds to each reading
 
 
+class Rows(NamedTuple):
+    """Of the reading in the scratch."""
+
+    numbers: int
+    parts: Parts
+
+
 @out_of_line
 def carry(bus: CheckBus, hypothesis: int, share: float) -> None:
     """Through this share of the epoch."""
@@ -83,8 +96,8 @@ def carry(bus: CheckBus, hypothesis: int, share: float) -> None:
     put_three(x, TURN, add_scaled(three(x, TURN), -share, weigh_rows(frame, three(x, BIAS))))
     for side in range(2):
         for i in range(TURN + 3 if side else len(x)):
-            row = covariance[i]
-            put_three(row, TURN, add_scaled(three(row, TURN), -share, weigh_rows(frame, three(row, BIAS))))
+            slip = weigh_rows(frame, down(covariance, BIAS, i))
+            put_down(covariance, TURN, i, add_scaled(down(covariance, TURN, i), -share, slip))
         turn_over(covariance, len(x), TURN + 3, side)
 
 
@@ -136,8 +149,8 @@ def _alone_sees_field(sheets: Sheets, bus: CheckBus, source: int) -> bool:
 
 
 @out_of_line
-def linearise(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch) -> int:
-    """Fills in the rows, residuals and variances of a source's mean reading, and returns how many it has."""
+def linearise(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch) -> Rows:
+    """Fills in the rows, residuals and variances of a source's mean reading."""
     sums, kind = bus.sums[source], sheets.sources.kinds[source]
     each = 1.0 / sums[COUNT]
     miss, expected = scale(each, three(sums, MISS)), scale(each, three(sums, EXPECTED))
@@ -152,8 +165,6 @@ def linearise(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch) -> int:
     count = 2 if kind == DIRECTION else 3
     for number in range(count):
         row = bus.rows[number]
-        for i in range(len(row)):
-            row[i] = 0.0
         axis = vec(sheets.sources.axes[source, number]) if kind == WHOLE else IDENTITY[number]
         if kind == DIRECTION:
             axis = cross(unit(expected), across(unit(expected))) if number else across(unit(expected))
@@ -165,7 +176,7 @@ def linearise(sheets: Sheets, bus: CheckBus, source: int, epoch: Epoch) -> int:
             put_three(row, FIELD_ERROR, axis)
         bus.residuals[number] = dot(miss, axis)
         bus.variances[number] = MARGIN * sheets.sources.variances[source, number] * each + added
-    return count
+    return Rows(count, (TURN, FIELD_ERROR if kind == FIELD else NO_PART, OFFSETS + 3 * source, NO_PART))
 
 
 @out_of_line
@@ -182,70 +193,76 @@ def allow_for_bending(sheets: Sheets, bus: CheckBus, hypothesis: int, source: in
     bus.bending = 0.25 * min(max(0.0, sideways), _FURTHEST_RAD2) * min(whole, _FURTHEST_RAD2) * dot(expected, expected)
 
 
-def _innovation(bus: CheckBus, hypothesis: int, number: int) -> tuple[float, float]:
-    x, row, residual = bus.states[hypothesis], bus.rows[number], bus.residuals[number]
-    for i in range(len(x)):
-        residual -= row[i] * x[i]
-    return residual, bus.variances[number] + bus.bending + spread(bus.covariances[hypothesis], row, bus.cross, len(x))
+def _residual(bus: CheckBus, hypothesis: int, number: int, rows: Rows) -> float:
+    x = bus.states[hypothesis]
+    return float(bus.residuals[number] - product(bus.rows[number], rows.parts, x, len(x)))
 
 
 @out_of_line
-def misses(bus: CheckBus, hypothesis: int, count: int) -> tuple[float, float, float]:
-    """Of the reading in the scratch: its worst miss in variances, its squared miss, and its whole variance."""
+def misses(bus: CheckBus, hypothesis: int, rows: Rows) -> tuple[float, float, float]:
+    """Its worst innovation in variances, its squared innovation, and its whole variance."""
     worst = square = total = 0.0
-    for number in range(count):
-        residual, variance = _innovation(bus, hypothesis, number)
-        worst, square, total = (
-            max(worst, residual * residual / variance),
-            square + residual * residual,
-            total + variance,
-        )
+    for number in range(rows.numbers):
+        seen = spread(bus.covariances[hypothesis], bus.rows[number], rows.parts, bus.cross[0], len(bus.correction))
+        residual, variance = _residual(bus, hypothesis, number, rows), bus.variances[number] + bus.bending + seen
+        worst = max(worst, residual * residual / variance)
+        square, total = square + residual * residual, total + variance
     return worst, square, total
 
 
+def _is_outlier(bus: CheckBus, hypothesis: int, rows: Rows, gate: float) -> bool:
+    for number in range(rows.numbers):
+        residual = _residual(bus, hypothesis, number, rows)
+        if residual * residual > gate * bus.variances[number]:  # else the reading's own noise explains it
+            return misses(bus, hypothesis, rows)[0] > gate
+    return False
+
+
 @out_of_line
-def correct(bus: CheckBus, hypothesis: int, count: int, own: tuple[int, int]) -> float:
-    """Takes in the reading in the scratch, and returns its miss in variances.
+def correct(bus: CheckBus, hypothesis: int, rows: Rows, own: tuple[int, int]) -> float:
+    """Takes the reading in, and returns its innovation in variances.
 
     Given the first of two threes of states, it changes only those: a hypothesis learns the offset of the sensor that
     it distrusts, and lets that sensor move nothing else.
     """
-    x, covariance, terms, total = bus.states[hypothesis], bus.covariances[hypothesis], bus.cross, 0.0
-    for number in range(count):
-        residual, variance = _innovation(bus, hypothesis, number)
-        total += residual * residual / variance
-        bus.sigmas[number] = residual / math.sqrt(variance)
-        weight = 1.0 / variance
-        for i in range(len(x)):
-            if own[0] < 0 or _is_among(i, own):
-                x[i] += weight * terms[i] * residual
-                take_away(covariance[i], weight, terms[i], terms, len(x))
-        for i in range(0 if own[0] < 0 else len(x)):
-            for j in range(3):
-                covariance[i, own[0] + j] = covariance[own[0] + j, i]
-                covariance[i, own[1] + j] = covariance[own[1] + j, i]
+    x, covariance, total = bus.states[hypothesis], bus.covariances[hypothesis], 0.0
+    clear(bus.correction)
+    for number in range(rows.numbers):
+        residual = _residual(bus, hypothesis, number, rows) - product(
+            bus.rows[number], rows.parts, bus.correction, len(x)
+        )
+        noise = bus.variances[number] + bus.bending
+        sigmas = residual / math.sqrt(gain_of(covariance, bus.rows, rows.parts, bus.cross, number, noise, len(x)))
+        bus.sigmas[number], total = sigmas, total + sigmas * sigmas
+        add_row(bus.correction, sigmas, bus.cross[number])
+    if own[0] == NO_PART:
+        add_row(x, 1.0, bus.correction)
+        take_away(covariance, bus.cross, 0, len(x))
+        return total
+    for part in range(1 if own[0] == own[1] else 2):
+        put_three(x, own[part], add(three(x, own[part]), three(bus.correction, own[part])))
+        take_away(covariance, bus.cross, own[part], own[part] + 3)
+    for i in range(len(x)):
+        put_three(covariance[i], own[0], down(covariance, own[0], i))
+        put_three(covariance[i], own[1], down(covariance, own[1], i))
     return total
 
 
-def _is_among(state: int, own: tuple[int, int]) -> bool:
-    return own[0] <= state < own[0] + 3 or own[1] <= state < own[1] + 3
-
-
-def weigh(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, count: int, calm: bool) -> None:
+def weigh(sheets: Sheets, bus: CheckBus, hypothesis: int, source: int, rows: Rows, calm: bool) -> None:
     """An outlier is scored and not taken in, so a fault goes on refuting each hypothesis that trusts its sensor."""
     allow_for_bending(sheets, bus, hypothesis, source)
     doubted = bus.scores[hypothesis, source] > 0.3 * TRIPPED
-    outlier = misses(bus, hypothesis, count)[0] > (AGREES if doubted else GATE)
+    outlier = _is_outlier(bus, hypothesis, rows, AGREES if doubted else GATE)
     if hypothesis == source:
         offset = OFFSETS + 3 * source
         if calm and not outlier:
-            correct(bus, hypothesis, count, (offset, FIELD_ERROR if _alone_sees_field(sheets, bus, source) else offset))
+            correct(bus, hypothesis, rows, (offset, FIELD_ERROR if _alone_sees_field(sheets, bus, source) else offset))
         return
-    miss = GATE if outlier else correct(bus, hypothesis, count, (-1, -1))
+    miss = GATE if outlier else correct(bus, hypothesis, rows, (NO_PART, NO_PART))
     bus.strains[hypothesis, source] = (bus.strains[hypothesis, source] + min(GATE, miss)) * (bus.quarrel > 0.0)
-    for number in range(0 if outlier else count):  # a drift shows as small misses that keep one sign
+    for number in range(0 if outlier else rows.numbers):  # a drift shows as small misses that keep one sign
         leaning = bus.leanings[hypothesis, source]
         leaning[number] += (bus.sigmas[number] - leaning[number]) / _LEANING_EPOCHS
         miss += 0.5 * max(0.0, 2.0 * _LEANING_EPOCHS * leaning[number] * leaning[number] - _LEANING_ALLOWANCE)
-    score = bus.scores[hypothesis, source] + min(GATE, miss) - _ALLOWANCE * count
+    score = bus.scores[hypothesis, source] + min(GATE, miss) - _ALLOWANCE * rows.numbers
     bus.scores[hypothesis, source] = min(max(0.0, score), _HIGHEST_SCORE)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.estimation.mekf.layout import FIELD, GYRO, in_use, trace_of, widen
+from attitude_control.estimation.mekf.layout import FIELD, GYRO, in_use
 from attitude_control.fdir.bank.bank import (
     AGREES,
     MARGIN,
@@ -37,6 +37,10 @@ from attitude_control.fdir.bank.verdicts import (
     try_again,
 )
 from attitude_control.framework.block import out_of_line
+from attitude_control.maths.covariances import (
+    trace_of,
+    widen,
+)
 from attitude_control.maths.rotations import conjugate, multiply, put_unit_quat, quat, turn_of
 from attitude_control.maths.vectors import ZERO, dot, put, scale, sub, vec
 

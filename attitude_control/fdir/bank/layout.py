@@ -112,7 +112,8 @@ class CheckBus(Bus):
     variances = state(VECTOR)
     bending = state(SCALAR)
     sigmas = state(VECTOR)
-    cross = state(LIST, lambda block: (_states(block),))
+    cross = state(LIST, lambda block: (3, _states(block)))
+    correction = state(LIST, lambda block: (_states(block),))
 
 
 def worst_score(bus: CheckBus, hypothesis: int) -> float:

@@ -8,9 +8,7 @@ from attitude_control.estimation.mekf.layout import (
     SOUND_FIELD_BIAS,
     SOUND_RATE,
     SOUND_TURN,
-    forget,
     shows_more,
-    trace_of,
 )
 from attitude_control.fdir.bank.layout import (
     BIAS,
@@ -25,6 +23,7 @@ from attitude_control.fdir.bank.layout import (
 )
 from attitude_control.framework.block import out_of_line
 from attitude_control.framework.health import GOOD, SUSPECT
+from attitude_control.maths.covariances import forget, trace_of
 from attitude_control.maths.rotations import multiply, put_unit_quat, quat, quat_of_turn
 from attitude_control.maths.vectors import ZERO, add, norm, put, put_three, sub, three, vec
 
@@ -66,9 +65,9 @@ def recentre(bus: CheckBus, hypothesis: int) -> None:
 
 @out_of_line
 def _copy(bus: CheckBus, target: int, origin: int) -> None:
-    for i in range(len(bus.cross)):
+    for i in range(len(bus.correction)):
         bus.states[target, i] = bus.states[origin, i]
-        for j in range(len(bus.cross)):
+        for j in range(len(bus.correction)):
             bus.covariances[target, i, j] = bus.covariances[origin, i, j]
     for source in range(len(bus.agreed)):
         bus.scores[target, source] = 0.0
