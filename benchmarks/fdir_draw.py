@@ -87,9 +87,9 @@ def _wheels(dice, moment_kgm2, least_Nms):
     }
 
 
-def _filtered(number):
+def _filtered(number, masses_kg):
     dice = Dice(OWN_DICE + number)
-    mass_kg, is_geo = dice.scale(4, 1500), dice.chance(0.12)
+    mass_kg, is_geo = dice.scale(*masses_kg), dice.chance(0.12)
     inertia, radius_km = box_inertia_kgm2(dice, mass_kg), GEO_KM if is_geo else EARTH_RADIUS_KM + dice.between(450, 900)
     moment_kgm2, side_m = float(inertia.diagonal().max()), (mass_kg / 400) ** (1 / 3)
     w0, stray_Am2 = math.sqrt(MU_KM3PS2 / radius_km**3), mass_kg * dice.scale(3e-4, 3e-3)
@@ -131,10 +131,10 @@ def is_patent(number):
     return number % 3 == 2
 
 
-def draw(number):
+def draw(number, masses_kg=(4, 1500)):
     """None if it is refused, or does not hold even on ideal hardware."""
     if not is_patent(number):
-        return _filtered(number)
+        return _filtered(number, masses_kg)
     try:
         ideal, scenario = on_real_parts(number // 3)
     except InputError:

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,8 @@ from attctl.runs.recording import Recording
 from attctl.scenario.yaml_text import dump_yaml
 from attctl.studies.survival.cases import Case
 
-# The method was tuned on numbers up to 1,000.
-FIRST, COUNT, PASSES = (int(os.environ.get(*each)) for each in (("FIRST", 1001), ("COUNT", 40), ("PASSES", 400)))
+# The method was tuned on numbers up to 1,100.
+FIRST, COUNT, PASSES = (int(os.environ.get(*each)) for each in (("FIRST", 1101), ("COUNT", 40), ("PASSES", 400)))
 OWN_DICE, LIFE_S, LONGER, WHOLE_LIFE = 170_000, 30 * 86_400.0, 5.0, 0.05
 MOST_STEPS = 30_000_000  # in a life; a spacecraft with a shorter step is left out
 
@@ -31,16 +32,19 @@ class Check(NamedTuple):
     verdict: str
     held: bool
     is_for_life: bool
+    about: str
 
 
 def scenario_of(number):
     """With a limit on its error of 1.3 to 30 times what it shows when healthy; None if it cannot be had."""
-    scenario, dice = draw(number), Dice(OWN_DICE + number)
+    scenario, dice = draw(number, (1, 3000)), Dice(OWN_DICE + number)
     if not scenario:
         return None
     if "rate_gyro" in scenario["sensors"]:
-        scenario["step_s"] = 0.5
-        scenario["sensors"].get("star_tracker", {})["delay_s"] = 0.5
+        sensors, scenario["step_s"] = scenario["sensors"], 1.0
+        sensors["sun"]["period_s"] = 1.0
+        blinded = {"sun_exclusion_deg": 30} if dice.chance(0.3) else {}
+        sensors.get("star_tracker", {}).update(period_s=1.0, delay_s=round(dice.between(0, 1)), **blinded)
     if scenario["step_s"] * MOST_STEPS < LIFE_S:
         return None
     healthy, from_s = flown(simulation_from(layers_of(scenario)), None, False), round(0.3 * scenario["duration_s"])
@@ -71,7 +75,7 @@ def checks_of(number, life_s=LIFE_S):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "drawn.yaml")).write_text(dump_yaml(scenario))
         try:
-            study = attctl.survive(path, how="dead", depth=1, life_s=life_s, out=Path(folder, "study"))
+            study = attctl.survive(path, how="dead", depth=1, life_s=life_s, workers=1, out=Path(folder, "study"))
         except InputError:
             return []
     for row in study.cases:
@@ -81,16 +85,28 @@ def checks_of(number, life_s=LIFE_S):
         is_for_life = not is_pass or dice.chance(WHOLE_LIFE)
         span_s = life_s if is_for_life else min(life_s, LONGER * row.flown_s)
         name = f"{number} {row.lost or 'healthy'} at {at_s:.0f} s"
-        checks.append(
-            Check(name, row.verdict, holds(scenario, Case(tuple(row.units), row.how), at_s, span_s), is_for_life)
+        held = holds(scenario, Case(tuple(row.units), row.how), at_s, span_s)
+        about = (
+            f"{row.outcome} from {row.at_s:.0f} s, for {row.flown_s:.0f} s, at {row.attitude_error_deg}°. {row.reason}"
         )
+        checks.append(Check(name, row.verdict, held, is_for_life, about))
+    return checks
+
+
+def told_checks_of(number):
+    """It takes an hour, so it tells of each spacecraft, and of each verdict that was not borne out."""
+    os.environ["ATTCTL_LOOP"], began_s = "linked", time.process_time()  # no two have the same blocks
+    if checks := checks_of(number):
+        passes, spent_s = sum(each.verdict == "passed" for each in checks), time.process_time() - began_s
+        odd = [f"  {each.name}: {each.about}" for each in checks if each.held != (each.verdict == "passed")]
+        print(f"{number}: {passes} of {len(checks)} pass, in {spent_s:.0f} s", *odd, sep="\n", file=sys.stderr)
     return checks
 
 
 def survival_truth(_):
     checks, count = [], 0
     with multiprocessing.Pool() as pool:
-        for some in pool.imap(checks_of, range(FIRST, FIRST + 1000)):
+        for some in pool.imap(told_checks_of, range(FIRST, FIRST + 1000)):
             checks, count = checks + some, count + bool(some)
             if count >= COUNT and sum(each.verdict == "passed" for each in checks) >= PASSES:
                 break

@@ -10,7 +10,6 @@ import pytest
 
 import attctl
 from attctl.assembly.simulation import overridden_layers
-from attctl.scenario.yaml_text import dump_yaml
 from attctl.studies.survival.cases import Case
 from attctl.studies.survival.gauges import Gauge
 from attctl.studies.survival.plan import Options, SurvivalPlan
@@ -101,10 +100,10 @@ def test_the_charge_is_projected_as_the_suns_angle_changes():
 
 
 def test_a_secular_torque_with_no_unloading_passes_only_if_it_is_flown():
-    overrides = {"environment.body_torque_Nm": [0, 2e-8, 0], "step_s": 1}
-    assert fate(SLOW_LOSS, overrides=overrides).outcome == "unknown"
-    flown = fate(SLOW_LOSS, overrides=overrides | {"environment.body_torque_Nm": [0, 1e-6, 0]}, life_s=100_000)
+    flown = fate(SLOW_LOSS, overrides={"environment.body_torque_Nm": [0, 2e-7, 0], "step_s": 2}, life_s=500_000)
     assert (flown.outcome, flown.basis) == ("unaffected", "flown")
+    longer = fate(SLOW_LOSS, overrides={"environment.body_torque_Nm": [0, 2e-9, 0], "step_s": 2}, life_s=2e7)
+    assert longer.outcome == "unknown" and "unloads" in longer.reason
 
 
 def test_a_forked_run_replays_alone_to_the_same_numbers():
@@ -151,9 +150,36 @@ def test_passes_on_a_drawn_spacecraft_hold_in_longer_runs(monkeypatch):
     assert len(checks) > 5 and all(each.held == (each.verdict == "passed") for each in checks)
 
 
-def test_a_kind_first_day_does_not_pass_a_case_that_breaks_on_the_third(monkeypatch, tmp_path):
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    from survival_truth import scenario_of
+def test_a_kind_first_day_does_not_pass_a_case_that_breaks_on_the_third():
+    found = fate(CASES / "kind_first_day.yaml", "tachometer_1", at_s=14_307)
+    assert found.outcome == "degraded"  # 0.2° at first, then 0.36°, against 0.3°
 
-    (path := tmp_path / "drawn.yaml").write_text(dump_yaml(scenario_of(1000)))
-    assert fate(path, "tachometer_1", at_s=14_307).outcome == "degraded"  # 0.2° at first, then 0.36°, against 0.3°
+
+def test_an_upset_at_a_late_isolation_is_tried_at_many_moments():
+    scenario = CASES / "upset_at_isolation.yaml"
+    assert fate(scenario, "torquer_2", at_s=6000, life_s=40_000).outcome == "unaffected"
+    found = fate(scenario, "torquer_2", life_s=40_000)
+    assert (found.outcome, found.cause) == ("recovered", "isolated too late") and found.detected_after_s > 1000
+
+
+def test_a_noisy_signal_is_near_its_limit_wherever_a_life_would_often_pass_that():
+    lives = 1.0 + 0.08 * np.random.default_rng(2).gumbel(size=(1000, 430))
+    cleared = [(life, 1.0 + 0.001 * n) for n, life in enumerate(lives, 200)]
+    cleared = [(life, top) for life, top in cleared if not Gauge("", life[:43], top, 0.0).is_near_its_limit(387, True)]
+    assert len(cleared) > 100 and sum(life.max() > top for life, top in cleared) <= 0.02 * len(cleared)
+
+
+def test_a_star_tracker_that_the_season_will_blind_does_not_pass():
+    """The orbit's plane drifts, and after some days the Sun crosses the boresight once in each orbit."""
+    orbit = {"altitude_km": 500, "inclination_deg": 50, "raan_deg": 0, "propagator": "j2"}
+    tracker = {"noise_arcsec": 5, "boresight": [0, 0.7, -0.7], "sun_exclusion_deg": 30}
+    overrides = {
+        "orbit": orbit,
+        "epoch": "2026-03-20T00:00:00Z",
+        "step_s": 2,
+        "sensors": {"star_tracker": tracker, "rate_gyro": {"random_walk_degpsqrth": 0.3}},
+        "environment.gravity_gradient": False,
+        "requirements": [{"signal": "attitude_error_deg", "from_s": 1500, "max_abs": 0.05}],
+    }
+    found = fate(SLOW_LOSS, overrides=overrides)
+    assert found.outcome == "degraded" and found.lasts_s > 3 * 86_400

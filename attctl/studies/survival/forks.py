@@ -26,6 +26,7 @@ ERROR = "attitude_error_deg"
 _ROWS_IN_A_SPAN, _SAVES = 200, 12
 # The steps that one run may take after its fault. A step with the MEKF costs ten of the others.
 _FILTERED_STEPS, _PLAIN_STEPS, _LEAST_ORBITS = 1_500_000, 15_000_000, 6
+_FOR_THE_VERDICT = 4  # times as many, for the few cases that the study's verdict rests on
 
 
 @dataclass(frozen=True)
@@ -111,11 +112,16 @@ class Watch(Recording):
         return {each["label"]: each["spans_s"] for each in results if each["label"].endswith(ending)}
 
 
+def allowed_s(simulation: Simulation, is_decisive: bool) -> float:
+    """For how long a run may go on after its fault."""
+    steps = (_FILTERED_STEPS if simulation.software.filter else _PLAIN_STEPS) * (_FOR_THE_VERDICT if is_decisive else 1)
+    return max(steps * simulation.scenario.step_s, _LEAST_ORBITS * math.tau / simulation.setup.orbit.rate_radps)
+
+
 def lengthened(given: Simulation, data: Mapping[str, Any], life_s: float, fly_life: bool) -> dict[str, Any]:
     """The scenario, for as long as any of its runs may go on. Its events end where it did."""
     scenario, orbit_s = given.scenario, math.tau / given.setup.orbit.rate_radps
-    steps = _FILTERED_STEPS if given.software.filter else _PLAIN_STEPS
-    more_s = life_s if fly_life else min(life_s, max(steps * scenario.step_s, _LEAST_ORBITS * orbit_s))
+    more_s = life_s if fly_life else min(life_s, allowed_s(given, True))
     every = max(1, int(min(orbit_s, scenario.duration_s) / _ROWS_IN_A_SPAN / scenario.step_s))
     ticks = given.graph.last_tick + math.ceil(more_s / scenario.step_s)
     return {

@@ -14,8 +14,8 @@ from attitude_control.actuators.wheels import sheet
 from attitude_control.maths.vectors import Array
 
 _SURE_SIGMAS = 3.0
-_GUMBEL = math.sqrt(6.0) / math.pi  # the growth of a maximum, in sigmas, for each e-fold of the time
-_FEW_ORBITS_FACTOR, _SEASONS_FRACTION, _STILL_FRACTION = 2.0, 0.15, 0.05
+_RARITY = 3.0  # e-folds: at the margin, one life in twenty has a peak beyond what is allowed for
+_FEW_ORBITS_FACTOR, _SEASONS_FRACTION, _STILL_FRACTION = 2.0, 0.25, 0.05
 
 
 @dataclass(frozen=True)
@@ -51,17 +51,20 @@ class Gauge:
         slope, error = self.slope()
         return (slope + _SURE_SIGMAS * error) * orbits_left < _STILL_FRACTION * (self.limit - self.values.max())
 
-    def is_near_its_limit(self, orbits_left: float, cycle: int, is_well_sampled: bool) -> bool:
-        """Noise and the seasons make the worst of a life's orbits worse than the worst of those that were flown."""
+    def is_near_its_limit(self, orbits_left: float, is_well_sampled: bool, harshness: float = 1.0) -> bool:
+        """Noise and the seasons make the worst of a life's orbits worse than the worst of those that were flown.
+
+        The highest quarter of the peaks are taken to have an exponential tail, whose scale is their mean excess.
+        """
         if self.base is None or not np.ptp(self.values):
             return False
         swing, count = self.values.max() - self.base, len(self.values)
         if not is_well_sampled:
-            return bool(self.base + _FEW_ORBITS_FACTOR * swing > self.limit)
-        size = cycle if count >= 3 * cycle else 1  # what repeats each day is no matter of chance
-        peaks = self.values[count % size :].reshape(-1, size).max(axis=1)
-        chance = peaks.std(ddof=1) * _GUMBEL * (1.0 + math.log1p(orbits_left / count))
-        return bool(self.values.max() + chance + _SEASONS_FRACTION * swing > self.limit)
+            return bool(self.base + _FEW_ORBITS_FACTOR * harshness * swing > self.limit)
+        tail = np.sort(self.values)[-max(2, count // 4) - 1 :]
+        chance = (tail[1:].mean() - tail[0]) * math.log1p(math.exp(_RARITY) * orbits_left / count)
+        seasons = _SEASONS_FRACTION * swing * orbits_left / (orbits_left + count)
+        return bool(self.base + harshness * (swing + chance + seasons) > self.limit)
 
 
 def _both_sides(name: str, lows: Array, highs: Array, bounds: tuple[float, float], base: float) -> Iterator[Gauge]:

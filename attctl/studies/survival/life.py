@@ -14,9 +14,10 @@ from attctl.analysis.outlook import cycle_s
 from attctl.analysis.trial import LOST_DEG
 from attctl.assembly.simulation import Simulation, flight_columns
 from attctl.studies.survival.charge import ChargeOutlook
-from attctl.studies.survival.forks import Forks, Span
+from attctl.studies.survival.forks import Forks, Span, allowed_s
 from attctl.studies.survival.gauges import attitude_gauges, requirement_gauges, wheel_gauges
 from attctl.studies.survival.moments import transient_s
+from attctl.studies.survival.seasons import Seasons
 from attctl.verdicts.requirements import FAILED, NEVER_FLAT, NOT_JUDGED, value_text
 from attitude_control.estimation.mekf.layout import UNOBSERVABLE
 from attitude_control.framework.health import ABSENT
@@ -27,6 +28,7 @@ OUTCOMES = UNAFFECTED, UNKNOWN, RECOVERED, DEGRADED, LOST = "unaffected", "unkno
 FLOWN, PROJECTED = "flown", "projected"
 _LEAST_ORBITS, _WELL_SAMPLED_ORBITS, _PATIENT_ORBITS = 3, 12, 16
 _LOAD_DOUBT, _WELL_SAMPLED_CYCLES, _HOPELESS_CYCLES, _LEAST_SPANS = 0.05, 3, 4, 4
+_SPANS_FOR_ONE_MORE = 20  # a long run is weighed less often
 _UNLOADERS = re.compile(r"(torquer|thruster)(s|_\d+)|gimbal")
 
 
@@ -57,16 +59,29 @@ class Life:
         self._motions = {r.signal for r in simulation.scenario.requirements if is_of_the_motion(simulation, r.signal)}
 
     @functools.cached_property
+    def _seasons(self) -> Seasons:
+        return Seasons(self._forks, self._forks.duration_s + self._life_s)
+
+    @functools.cached_property
     def _charge(self) -> ChargeOutlook:
-        return ChargeOutlook(self._forks, self._forks.duration_s + self._life_s)
+        return ChargeOutlook(self._forks, self._seasons)
 
     @property
     def _end_s(self) -> float:
         return max(self._forks.duration_s, self._forks.at_s + self._life_s)
 
     @property
-    def _can_finish(self) -> bool:
-        return self._simulation.scenario.duration_s >= self._end_s
+    def _is_short_life(self) -> bool:
+        """Any case can be flown for all of it."""
+        return self._last_s(False) >= self._end_s
+
+    def _last_s(self, is_decisive: bool) -> float:
+        more_s = math.inf if self._fly_life else allowed_s(self._simulation, is_decisive)
+        return min(self._end_s, self._forks.duration_s + more_s, self._simulation.scenario.duration_s)
+
+    @property
+    def _stop_s(self) -> float:
+        return self._last_s(len(self._forks.case.lost) < 2)
 
     @property
     def _mode(self) -> str:
@@ -89,7 +104,7 @@ class Life:
 
     def fate(self) -> Fate:
         """Of the run that the forks have started."""
-        forks, last_s = self._forks, min(self._end_s, self._simulation.scenario.duration_s)
+        forks, last_s = self._forks, self._stop_s
         span_s = min(forks.orbit_s, (self._end_s - forks.at_s) / _LEAST_SPANS)
         forks.fly_to(forks.at_s + min(span_s, transient_s(forks)))
         while True:
@@ -99,7 +114,10 @@ class Life:
             is_over, is_last = has_decayed or forks.time_s >= self._end_s - 1e-6, forks.time_s >= last_s - 1e-6
             if fate := self._so_far(is_over, is_last or is_over):
                 return fate
-            forks.fly_to(min(last_s, forks.time_s + span_s))
+            for _ in range(1 + len(forks.spans) // _SPANS_FOR_ONE_MORE):
+                span = forks.fly_to(min(last_s, forks.time_s + span_s))
+                if span.broken_s < math.inf or forks.ending.message or forks.time_s >= last_s - 1e-6:
+                    break
 
     def _settled_s(self) -> float:
         """After it, nothing new is due: no event, mode, finding, timer or requirement."""
@@ -167,7 +185,7 @@ class Life:
             )
             if ends_s < math.inf and not self._fly_life:
                 return Fate(LOST, f"{failures}. {_projection(what, ends_s)}", ends_s, PROJECTED)
-            if what and not is_last and (self._can_finish or len(spans) < _PATIENT_ORBITS + self._cycle):
+            if what and not is_last and (self._is_short_life or len(spans) < _PATIENT_ORBITS + self._cycle):
                 return None
         return self._ended(LOST if peaks_deg[-1] > LOST_DEG else DEGRADED, failures, spans[0].broken_s)
 
@@ -261,7 +279,7 @@ class Life:
             gauges = list(wheel_gauges(forks, spans))
             orbits, name = min((each.orbits_to_limit(sigmas=6.0), each.name) for each in gauges)
             if orbits < 0.6 * self._orbits_left and (self._is_thorough(spans) or len(spans) >= max(4.0, 0.1 * orbits)):
-                ends[f"{name} saturates"] = math.inf if self._can_finish else forks.time_s + orbits * forks.orbit_s
+                ends[f"{name} saturates"] = math.inf if self._is_short_life else forks.time_s + orbits * forks.orbit_s
             elif min(each.orbits_to_limit(sigmas=1.0) for each in gauges) < self._orbits_left and not is_last:
                 ends["a wheel saturates"] = math.inf
         return ends
@@ -275,7 +293,8 @@ class Life:
     def _trends(self, spans: Sequence[Span], is_last: bool) -> tuple[list[str], list[str]]:
         """What is growing, and what is near its limit."""
         left, wheels, cycle = self._orbits_left, list(wheel_gauges(self._forks, spans)), self._cycle
-        gauges = [*requirement_gauges(spans), *wheels, *attitude_gauges(self._forks, spans, self._is_filtered)]
+        required = list(requirement_gauges(spans))
+        gauges = [*required, *wheels, *attitude_gauges(self._forks, spans, self._is_filtered)]
         growing = [f"{each.name} is still growing" for each in gauges if each.orbits_to_limit() < left]
         if self._needs_a_day() and self._is_thorough(spans):
             growing += [f"{each.name} is filling" for each in wheels if each.orbits_to_limit_by_cycles(cycle) < left]
@@ -284,7 +303,11 @@ class Life:
         # One day's geometry of the Sun, the orbit and the field can be much kinder than the next's.
         enough = max(_WELL_SAMPLED_ORBITS, _WELL_SAMPLED_CYCLES * cycle)
         is_sampled = self._is_thorough(spans) and (is_last or len(spans) >= enough)
-        return growing, [f"{e.name} is near its limit" for e in gauges if e.is_near_its_limit(left, cycle, is_sampled)]
+        near = [f"{each.name} is near its limit" for each in gauges if each.is_near_its_limit(left, is_sampled)]
+        harshness = self._seasons.harshness(spans[0].from_s)
+        if any(each.is_near_its_limit(left, is_sampled, harshness) for each in required if each.name in self._motions):
+            near = near or ["the season will blind its sensors for longer"]
+        return growing, near
 
     def _ahead(self, spans: Sequence[Span], is_last: bool) -> Fate | bool:
         """True if it holds for the rest of its life, and False to fly on."""
@@ -299,7 +322,7 @@ class Life:
         doubts = [*self._bars(spans), *(f"it may be that {what}" for what in ends), *growing, *near]
         if not doubts:
             return True
-        may_tell = growing or ends_s < math.inf or self._is_blind() or self._can_finish
+        may_tell = growing or ends_s < math.inf or self._is_blind() or self._stop_s >= self._end_s
         if not is_last and (may_tell or len(spans) < _HOPELESS_CYCLES * max(self._cycle, _WELL_SAMPLED_ORBITS)):
             return False
         flown = f"It held for the {forks.time_s - forks.at_s:,.0f} s that were flown"

@@ -10,7 +10,8 @@ import numpy as np
 from attctl.assembly.events import first_tick_from
 from attctl.studies.survival.forks import Forks
 
-_MOST_STAYS, _MOST_SLEWS, _MORE = 16, 6, 12
+_MOST_STAYS, _MOST_SLEWS = 16, 6
+ROUNDS = range(1, 13), range(13, 49)  # of more moments
 _GOLDEN = 0.5 * (math.sqrt(5.0) - 1.0)
 
 
@@ -93,8 +94,8 @@ def moments_of(forks: Forks) -> list[Moment]:
     return chosen
 
 
-def more_moments(forks: Forks) -> list[Moment]:
+def more_moments(forks: Forks, numbers: range) -> list[Moment]:
     """Spread by the golden ratio, so that they fall on every phase of whatever repeats."""
     from_s = _in_service_s(forks)
-    times_s = [from_s + (number * _GOLDEN % 1.0) * (forks.duration_s - from_s) for number in range(1, _MORE + 1)]
+    times_s = [from_s + (number * _GOLDEN % 1.0) * (forks.duration_s - from_s) for number in numbers]
     return [moment_at(forks, _on_a_step(forks, time_s)) for time_s in times_s]

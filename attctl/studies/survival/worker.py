@@ -20,11 +20,11 @@ from attctl.studies.campaigns.digests import check_worker
 from attctl.studies.survival.cases import Case
 from attctl.studies.survival.forks import Forks, Span, lengthened
 from attctl.studies.survival.life import FLOWN, LOST, OUTCOMES, RECOVERED, UNAFFECTED, UNKNOWN, Fate, Life
-from attctl.studies.survival.moments import Moment, moment_at, moments_of, more_moments, stay_at, transient_s
+from attctl.studies.survival.moments import ROUNDS, Moment, moment_at, moments_of, more_moments, stay_at, transient_s
 from attctl.verdicts.requirements import FAILED, INCONCLUSIVE, PASSED
 from attitude_control.framework.health import Health
 
-_KEPT_SPACECRAFT, _NARROW = 32, 0.5
+_KEPT_SPACECRAFT, _NARROW, _NOTABLE, _STANDS_OUT = 32, 0.5, 0.25, 1.3
 HARDWARE, TOO_LATE, NOT_ISOLATED = "hardware", "isolated too late", "not isolated"
 _kept = threading.local()
 
@@ -94,9 +94,13 @@ def _used(span: Span) -> float:
     return max((size / high for size, (low, high) in sizes if size >= 0.0 and high == -low > 0.0), default=0.0)
 
 
-def _transient(forks: Forks, case: Case, moment: Moment) -> Transient:
+def _transient(forks: Forks, case: Case, moment: Moment, patience_s: float) -> Transient:
+    """It waits that long for the fault to be isolated."""
     forks.start(case, moment.at_s)
     forks.fly_to(moment.at_s + transient_s(forks))
+    last_s = min(moment.at_s + patience_s, forks.simulation.scenario.duration_s - transient_s(forks))
+    while forks.isolated_after_s() == math.inf and forks.time_s < last_s and not forks.ending.message:
+        forks.fly_to(forks.time_s + 2.0 * transient_s(forks))
     if 0.5 * transient_s(forks) < forks.isolated_after_s() < math.inf:
         forks.fly_to(forks.time_s + transient_s(forks))
     is_broken = bool(forks.ending.message) or any(span.broken_s < math.inf for span in forks.spans)
@@ -110,15 +114,31 @@ def _is_chancy(forks: Forks, tried: Sequence[Transient]) -> bool:
     return not max(tried).is_broken and (varies or max(used) > _NARROW)
 
 
-def _worst_moments(forks: Forks, trial: Trial) -> tuple[list[Moment], int]:
+def _may_break(tried: Sequence[Transient]) -> bool:
+    """The worst moment is nearer to a limit than it is to the median one."""
+    return not max(tried).is_broken and 2.0 * max(tried).used - float(np.median([each.used for each in tried])) > 1.0
+
+
+def _patience_s(forks: Forks) -> float:
+    """Zero, unless the run that was just flown was upset when its fault was isolated, after the transient's end."""
+    if not transient_s(forks) < (after_s := forks.isolated_after_s()) < math.inf:
+        return 0.0
+    calm_s = forks.at_s + after_s + transient_s(forks)
+    upset = max(_used(span) for span in forks.spans if span.from_s < calm_s)
+    calm = max((_used(span) for span in forks.spans if span.from_s >= calm_s), default=0.0)
+    return after_s + 2.0 * forks.orbit_s if upset > max(_NOTABLE, _STANDS_OUT * calm) else 0.0
+
+
+def _worst_moments(forks: Forks, trial: Trial, patience_s: float) -> tuple[list[Moment], int]:
     """Those to fly on, the worst first; and how many were tried. A later mode may need what an earlier one lost."""
     given = trial.moments_s
     moments = [moment_at(forks, at_s) for at_s in given] if given else moments_of(forks)
     if not trial.case.lost or len(moments) == 1:
         return moments[:1], 1
-    tried = [_transient(forks, trial.case, moment) for moment in moments]
-    if not given and _is_chancy(forks, tried):
-        tried += [_transient(forks, trial.case, moment) for moment in more_moments(forks)]
+    tried = [_transient(forks, trial.case, moment, patience_s) for moment in moments]
+    for numbers in ROUNDS:
+        if not given and (_is_chancy(forks, tried) if numbers is ROUNDS[0] else _may_break(tried)):
+            tried += [_transient(forks, trial.case, moment, patience_s) for moment in more_moments(forks, numbers)]
     ranked = [each.moment for each in sorted(tried, reverse=True)]
     worst = {stay_at(forks, moment.at_s)["name"]: moment for moment in reversed(ranked)}
     is_commanded = any(min(moments).at_s < event.at_s <= ranked[0].at_s for event in forks.simulation.scenario.events)
@@ -197,19 +217,28 @@ def forget_spacecraft() -> None:
     vars(_kept).clear()
 
 
+def _flown_on(forks: Forks, life: Life, trial: Trial, patience_s: float) -> tuple[list[Outcome], int, float]:
+    """From the worst moments; how many were tried; and the patience that would rank them better."""
+    (moments, count), found, needed_s = _worst_moments(forks, trial, patience_s), list[Outcome](), 0.0
+    for moment in moments:
+        forks.start(trial.case, moment.at_s)
+        found.append(_outcome(forks, life.fate(), moment))
+        needed_s = max(needed_s, _patience_s(forks))
+        if found[-1].outcome == LOST:
+            break
+    return found, count, needed_s
+
+
 def _fly(batch: Batch, trial: Trial, plugins: list[Plugin]) -> Outcome:
     began_s = time.process_time()
     try:
         forks, life = _spacecraft(batch, trial, plugins)
     except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
         return Outcome(FAILED, str(error), at_s=0.0, outcome=LOST, lasts_s=0.0)
-    moments, count = _worst_moments(forks, trial)
-    found: list[Outcome] = []
-    for moment in moments:
-        forks.start(trial.case, moment.at_s)
-        found.append(_outcome(forks, life.fate(), moment))
-        if found[-1].outcome == LOST:
-            break
+    found, count, patience_s = _flown_on(forks, life, trial, 0.0)
+    if patience_s and not trial.moments_s and all(each.outcome == UNAFFECTED for each in found):
+        more, count, _ = _flown_on(forks, life, trial, patience_s)
+        found += more
     healthy_modes = [stay["name"] for stay in forks.healthy_stays]
     worst = max((_unless_it_skips(each, healthy_modes) for each in found), key=lambda each: each.badness)
     return replace(worst, cause=_cause(worst, trial, plugins), moments=count, compute_s=time.process_time() - began_s)

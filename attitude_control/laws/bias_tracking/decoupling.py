@@ -37,6 +37,7 @@ from attitude_control.signals import (
     REFERENCE_ACCELERATION,
     REFERENCE_RATE,
     ROLL_MEASURED,
+    TEST_TORQUE,
     WHEEL_SPEEDS,
 )
 
@@ -117,6 +118,7 @@ class DecouplingBus(Bus):
     frame_motion = reads(FRAME_MOTION)
     orbit_rate_radps = reads(ORBIT_RATE)
     known_torque_Nm = reads(KNOWN_TORQUE, optional=True, previous=True)
+    test_torque_Nm = reads(TEST_TORQUE, optional=True, previous=True)
     feedforward_torque_Nm = writes(FEEDFORWARD_TORQUE)
     errors_rad = writes(ERRORS)
     error_rates_radps = writes(ERROR_RATES)
@@ -176,7 +178,7 @@ class Decoupling(NamedTuple):
         torque = add(matvec(inertia, acceleration), cross(body_rate, add(matvec(inertia, body_rate), motion.momentum)))
         if self.gravity_gradient:
             torque = add_scaled(torque, -3.0 * motion.w0 * motion.w0, cross(nadir, matvec(inertia, nadir)))
-        put(bus.feedforward_torque_Nm, sub(torque, vec(bus.known_torque_Nm)))
+        put(bus.feedforward_torque_Nm, sub(torque, add(vec(bus.known_torque_Nm), vec(bus.test_torque_Nm))))
         error_axes = IDENTITY if self.as_printed else motion.orbit_axes
         ripple = matvec(self.inverse_inertia, cross(error_axes[2], _momentum_ripple(self, bus, motion)))
         put_rows(bus.error_axes, error_axes)

@@ -8,8 +8,15 @@ from attitude_control.framework.block import reads, state, writes
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import PAIR, SCALAR, Signal, array
 from attitude_control.laws.common.estimates import RestartSetting
-from attitude_control.laws.gyroless_yaw.observer import EstimatorBus, first_state, is_far_off, publish, roll_residual
-from attitude_control.maths.vectors import Array, Mat3, add, clip, vec
+from attitude_control.laws.gyroless_yaw.observer import (
+    EstimatorBus,
+    first_state,
+    is_far_off,
+    publish,
+    roll_residual,
+    told_torque,
+)
+from attitude_control.maths.vectors import Array, Mat3, clip, vec
 from attitude_control.signals import PITCH_SWING
 
 # The model's four states; then torques that are fixed in the body, and torques that are fixed in inertial space.
@@ -120,7 +127,7 @@ def _steady_model(kalman: YawKalman, bus: KalmanBus, model: Coupling) -> Couplin
 def _predict(kalman: YawKalman, bus: KalmanBus) -> None:
     w0, momentum = bus.orbit_rate_radps, vec(bus.mean_wheel_momentum_Nms)
     model = coupling(kalman.inertia_kgm2, w0, momentum[1])
-    torque = add(vec(bus.wheel_torque_Nm), vec(bus.known_torque_Nm))
+    torque = told_torque(bus)
     about_x, about_z = known_acceleration(kalman.inertia_kgm2, kalman.inverse_inertia, w0, torque, momentum)
     _advance(kalman, model, bus.x, about_x, about_z)
     _advance_covariance(kalman, _steady_model(kalman, bus, model), bus.covariance, bus.column)

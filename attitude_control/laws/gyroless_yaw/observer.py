@@ -16,7 +16,7 @@ from attitude_control.framework.block import Bus, reads, state, writes
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import DIVERGED, ENTERED, SCALAR, Signal, array
 from attitude_control.laws.common.estimates import RestartSetting
-from attitude_control.maths.vectors import Mat3, add, put, vec
+from attitude_control.maths.vectors import Mat3, Vec3, add, put, vec
 from attitude_control.signals import (
     ATTITUDE_ESTIMATE,
     KNOWN_TORQUE,
@@ -24,6 +24,7 @@ from attitude_control.signals import (
     ORBIT_RATE,
     RATE_ESTIMATE,
     ROLL_MEASURED,
+    TEST_TORQUE,
 )
 
 RUNAWAY_RAD, LOST_RAD = 1e3, math.tau
@@ -40,6 +41,7 @@ class EstimatorBus(Bus):
     mean_wheel_momentum_Nms = reads(MEAN_WHEEL_MOMENTUM)
     orbit_rate_radps = reads(ORBIT_RATE)
     known_torque_Nm = reads(KNOWN_TORQUE, optional=True, previous=True)
+    test_torque_Nm = reads(TEST_TORQUE, optional=True, previous=True)
     # Its model is for small angles, and an offset learnt in another mode's slew might never be unlearnt.
     manoeuvring = reads(MANOEUVRING, optional=True, previous=True)
     attitude_estimate_rad = writes(ATTITUDE_ESTIMATE)
@@ -59,6 +61,10 @@ def publish(bus: EstimatorBus, x: State, w0: float, residual: float, restarts: b
     bus.roll_residual_rad = residual
     put(bus.attitude_estimate_rad, (x[0], 0.0, x[1]))
     put(bus.rate_estimate_radps, (x[2] + w0 * x[1], 0.0, x[3] - w0 * x[0]))
+
+
+def told_torque(bus: EstimatorBus) -> Vec3:
+    return add(add(vec(bus.wheel_torque_Nm), vec(bus.known_torque_Nm)), vec(bus.test_torque_Nm))
 
 
 def roll_residual(bus: EstimatorBus, x: State, lag_s: float) -> float:
@@ -115,7 +121,7 @@ class YawObserver(NamedTuple):
             bus.restarted_at_s = self.restart_at_s
             x = (0.0, 0.0, 0.0, 0.0)
         else:
-            torque = add(vec(bus.wheel_torque_Nm), vec(bus.known_torque_Nm))
+            torque = told_torque(bus)
             about_x, about_z = known_acceleration(self.inertia_kgm2, self.inverse_inertia, w0, torque, momentum)
             x = predict(model, (stored[0], stored[1], stored[2], stored[3]), about_x, about_z, self.period_s)
 
