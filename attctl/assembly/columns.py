@@ -1,6 +1,6 @@
 """A run's telemetry columns, and their values from snapshots of its signals."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -30,13 +30,13 @@ class Columns:
         self._places |= {name: place for place, name in enumerate(names, len(self._places))}
         return True
 
-    def rows(self, graph: Graph, snapshots: Array) -> Array:
-        """Each column lies together in memory, as all who read them go column by column."""
-        signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.empty((len(self.names), len(snapshots))).T
+    def rows(self, graph: Graph, snapshots: Array, wanted: Collection[str] | None = None) -> Array:
+        """Each column lies together in memory, as all who read them go column by column. One not wanted may be zero."""
+        signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.zeros((len(self.names), len(snapshots))).T
         rows[:, 0] = signals[TIME.name]
-        for column in self.plain:
+        for column in (each for each in self.plain if wanted is None or each.name in wanted):
             np.multiply(snapshots[:, graph.slot(column.item)], column.factor, out=rows[:, self._places[column.name]])
-        for derived in self.derived:
+        for derived in (each for each in self.derived if wanted is None or any(name in wanted for name in each.names)):
             first = self._places[derived.names[0]]
             rows[:, first : first + len(derived.names)] = derived.compute(signals).reshape(len(rows), -1)
         return rows

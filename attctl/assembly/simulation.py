@@ -69,9 +69,9 @@ class Simulation:
     def column_names(self) -> list[str]:
         return self.columns.names
 
-    def telemetry(self, snapshots: Array) -> Array:
+    def telemetry(self, snapshots: Array, wanted: Collection[str] | None = None) -> Array:
         """Rows of ``column_names`` from rows of the graph's published signals."""
-        return self.columns.rows(self.graph, snapshots)
+        return self.columns.rows(self.graph, snapshots, wanted)
 
 
 def _without_nulls(data: Any) -> Any:

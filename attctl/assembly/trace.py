@@ -1,6 +1,7 @@
 """A few columns at every step, for verdicts that must not miss what falls between two recorded rows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from attctl.assembly.columns import Columns
 from attitude_control.framework.graph import Graph
@@ -32,7 +33,13 @@ class Trace:
 
 class _Signals:
     def __init__(self, trace: Trace, values: Array) -> None:
-        self._trace, self._values = trace, values
+        self._trace, self._values, self._known = trace, values, dict[Any, Any]()
+
+    def once(self, compute: Callable[["_Signals"], Any]) -> Any:
+        """For what several shortcuts start from."""
+        if compute not in self._known:
+            self._known[compute] = compute(self)
+        return self._known[compute]
 
     def __len__(self) -> int:
         return int(self._values.shape[1])
@@ -45,7 +52,7 @@ class Steps(dict[str, Array]):
     """The traced columns over some steps. Each is worked out when it is first asked for."""
 
     def __init__(self, trace: Trace, values: Array) -> None:
-        self._trace, self._values = trace, values
+        self._trace, self._values, self._signals = trace, values, _Signals(trace, values)
         super().__init__({TIME.name: values[0]})
 
     def __missing__(self, name: str) -> Array:
@@ -54,6 +61,6 @@ class Steps(dict[str, Array]):
             self[name] = values[trace.slots.index(trace.graph.slot(column.item))] * column.factor
         else:
             derived = trace.derived[name]
-            computed = derived.compute(_Signals(trace, values)).reshape(values.shape[1], -1)
+            computed = derived.compute(self._signals).reshape(values.shape[1], -1)
             self.update(zip(derived.names, computed.T.astype(float, copy=False), strict=True))
         return self[name]

@@ -27,7 +27,15 @@ from attitude_control.framework.topics import AXES
 from attitude_control.guidance.targets import POINTED, POINTED_SITE, Site, SiteFrame
 from attitude_control.law import Aim, Needs, Program
 from attitude_control.laws.common.targets import aim_at
-from attitude_control.maths.rotations import UNTURNED, conjugate, from_euler, multiply, to_body, to_parent
+from attitude_control.maths.rotations import (
+    UNTURNED,
+    conjugate,
+    each_angle_of,
+    from_euler,
+    multiply,
+    to_body,
+    to_parent,
+)
 from attitude_control.maths.vectors import IDENTITY, Array, Mat3, components, cross, dot, matvec, three
 from attitude_control.modes.arbiter import HANDED_REFERENCE
 from attitude_control.sensors.sun import SUN_MEASURED
@@ -54,7 +62,7 @@ def _without_twist(matrix: Any, axis: Any, chosen: Array) -> Any:
 
 def _error_matrix(matrix: Any, reference_rad: Array | None, free: tuple[Any, Array] | None) -> Any:
     """``free`` gives a direction in body axes, and the rows in which the turn about it is no error."""
-    if reference_rad is not None:
+    if reference_rad is not None and reference_rad.any():
         is_steady = (reference_rad == reference_rad[0]).all()
         reference = from_euler(components(reference_rad[:1] if is_steady else reference_rad))
         matrix = tuple(zip(*(to_body(reference, column) for column in zip(*matrix, strict=True)), strict=True))
@@ -65,7 +73,7 @@ def _pointing_deg(matrix: Any, boresight: Any = None) -> Array:
     """The boresight's angle from its place. With none, that is body z."""
     if boresight is None:
         z = matrix[2]
-        return DEGREES * np.arctan2(np.sqrt(z[0] * z[0] + z[1] * z[1]), z[2])
+        return DEGREES * each_angle_of(np.sqrt(z[0] * z[0] + z[1] * z[1]), z[2])
     moved = matvec(matrix, boresight)
     return DEGREES * np.arctan2(np.linalg.norm(cross(moved, boresight), axis=0), dot(moved, boresight))
 
@@ -73,14 +81,14 @@ def _pointing_deg(matrix: Any, boresight: Any = None) -> Array:
 def _whole_deg(matrix: Any) -> Array:
     x, y, z = matrix
     twice_sine = np.sqrt(np.square(z[1] - y[2]) + np.square(x[2] - z[0]) + np.square(y[0] - x[1]))
-    return DEGREES * np.arctan2(twice_sine, x[0] + y[1] + z[2] - 1.0)
+    return DEGREES * each_angle_of(twice_sine, x[0] + y[1] + z[2] - 1.0)
 
 
 def _errors_deg(matrix: Any, boresight: Any = None) -> Array:
-    return np.column_stack([angles_deg(matrix), _pointing_deg(matrix, boresight), _whole_deg(matrix)])
+    return np.vstack([angles_deg(matrix).T, _pointing_deg(matrix, boresight), _whole_deg(matrix)]).T
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Attitude:
     """The attitude, and its errors in the frame that each mode holds."""
 
@@ -126,16 +134,19 @@ class _Attitude:
         free = (_sun_in_body(self.orbit, rows), self.faces_sun[mode] & ~on_site) if self.faces_sun.any() else None
         return matrix, held, mode, free
 
+    def _error(self, rows: Any) -> tuple[Any, Any]:
+        _, held, mode, free = self._held(rows)
+        return _error_matrix(held, rows[self.goal] if self.goal else None, free), mode
+
     def error(self, measure: Callable[[Any], Array], rows: Any) -> Array:
-        _, held, _, free = self._held(rows)
-        return measure(_error_matrix(held, rows[self.goal] if self.goal else None, free))
+        return measure(rows.once(self._error)[0])
 
     def _boresight(self, mode: Any) -> Any:
         return None if self.boresights is None else tuple(self.boresights[mode].T)
 
     def pointing_deg(self, rows: Any) -> Array:
-        _, held, mode, free = self._held(rows)
-        return _pointing_deg(_error_matrix(held, rows[self.goal] if self.goal else None, free), self._boresight(mode))
+        matrix, mode = rows.once(self._error)
+        return _pointing_deg(matrix, self._boresight(mode))
 
     def columns(self, rows: Any) -> Array:
         matrix, held, mode, free = self._held(rows)
@@ -149,7 +160,7 @@ class _Attitude:
         outside = (off_nadir & (tilt < 180.0)) | (tracking[:, 3] > lag) | (np.abs(tracking[:, 2]) > yaw)
         if np.isfinite(top_degps).any():
             outside |= DEGREES * np.linalg.norm(rows[RATE.name], axis=1) > top_degps
-        return np.column_stack([angles_deg(matrix), errors, tracking[:, :3], outside])
+        return np.vstack([angles_deg(matrix).T, errors.T, tracking[:, :3].T, outside]).T
 
 
 def _sun_angle(needs: Sequence[Needs], orbit: Ephemeris) -> Parts:

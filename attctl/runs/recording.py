@@ -56,7 +56,10 @@ def versions() -> dict[str, str]:
 
 
 class Recording:
-    """Use it as a context manager. Its memory does not grow with the run, unless it keeps the rows."""
+    """Use it as a context manager. Its memory does not grow with the run, unless it keeps the rows.
+
+    Given ``only`` some columns, it works out those and what its verdicts need.
+    """
 
     def __init__(
         self,
@@ -68,6 +71,7 @@ class Recording:
         bag_namespace: str | None = None,
         resolve_topic: Callable[[str], str] | None = None,
         traced: Sequence[str] = (),
+        only: Sequence[str] | None = None,
     ) -> None:
         self.simulation, self.folder = simulation, folder
         self._bag_namespace, self._resolve_topic = bag_namespace, resolve_topic
@@ -94,6 +98,8 @@ class Recording:
         self.doubt = simulation.setup.outfit.doubt
         conditions = dict.fromkeys(of_kind(simulation.parts, Condition))
         self._conditions = [ConditionLog(condition) for condition in conditions]
+        needed = [MODE.name, MODE_TIME, *(each.column for each in conditions), *(() if self.trace else judged)]
+        self._wanted = None if only is None else {*only, *needed}
         self.modes = ModeLog(
             simulation.setup.control, [e.at_s for e in simulation.scenario.events if e.do == RESET.name]
         )
@@ -101,6 +107,7 @@ class Recording:
         self._budget = [
             TorqueTally(torque.source, [self._column[name] for name in torque.columns])
             for torque in of_kind(simulation.parts, Disturbance)
+            if only is None
         ]
         self._envelope = Envelope(len(self._column)) if report and folder else None
         self._eclipses = Spells()
@@ -177,7 +184,7 @@ class Recording:
             ticks, every = snapshots[:, TICK_SLOT], self.simulation.setup.record_every
             snapshots = snapshots[(ticks % every == 0) | (ticks == self.simulation.graph.last_tick)]
         if len(snapshots):
-            self.add_rows(self.simulation.telemetry(snapshots))
+            self.add_rows(self.simulation.telemetry(snapshots, self._wanted))
 
     def add_rows(self, rows: Array) -> None:
         times_s = rows[:, 0]

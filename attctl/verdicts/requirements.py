@@ -177,6 +177,10 @@ class Judge:
             self._sum_of_squares = running_sum(self._sum_of_squares, np.square(values - self._first))
 
     def _blindness(self) -> str:
+        return self.gaps()
+
+    def gaps(self) -> str:
+        """Empty, unless too much of its window had no reading."""
         if self._count < LEAST_SEEN * self._steps:
             return (
                 f"{self.requirement.signal} had a reading in only {100 * self._count / self._steps:.2g}% of its window"
@@ -263,11 +267,20 @@ class IndexJudge(Judge):
         value = float(self.sizes.within(self._confidence)) if self.sizes.count else None
         return value, value is None or value <= self.bounds[1]
 
+    @property
+    def _windows(self) -> int:
+        return math.ceil(self.sizes.count / self._stream.span_steps)
+
+    @property
+    def is_short(self) -> bool:
+        return self._windows < samples_needed(self._confidence)
+
     def _blindness(self) -> str:
-        had, needed = math.ceil(self.sizes.count / self._stream.span_steps), samples_needed(self._confidence)
         short = f"the run is too short for {index_name(self.requirement)} at {100 * self._confidence:g}%"
-        reason = f"{short}, which needs {needed:,} separate windows, and has {had:,}"
-        return super()._blindness() or (reason if had < needed else "")
+        reason = (
+            f"{short}, which needs {samples_needed(self._confidence):,} separate windows, and has {self._windows:,}"
+        )
+        return self.gaps() or (reason if self.is_short else "")
 
     def verdict(self, end_s: float, complete: bool, doubt: str = "") -> dict[str, Any]:
         keys = self.requirement.model_dump(include={"window_s", "stability_s"})

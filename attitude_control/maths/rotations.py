@@ -92,9 +92,22 @@ def angle_of(sine: float, cosine: float) -> float:
     """atan2. Most of a controller's angles are small."""
     if not (cosine > 0.0 and sine * sine < _SMALL_RAD2 * cosine * cosine):
         return math.atan2(sine, cosine)
-    tangent = sine / cosine
+    return float(_small_angle(sine / cosine))
+
+
+def _small_angle(tangent: Any) -> Any:
     square = tangent * tangent
     return tangent - tangent * square * ((1 / 3 - square * (1 / 5)) + square * square * (1 / 7 - square * (1 / 9)))
+
+
+def each_angle_of(sines: Any, cosines: Any) -> Any:
+    """``angle_of``, for arrays. Not for use in a block."""
+    is_large = ~((cosines > 0.0) & (sines * sines < _SMALL_RAD2 * cosines * cosines)) if np.ndim(sines) else np.True_
+    if is_large.all():
+        return np.arctan2(sines, cosines)
+    with np.errstate(all="ignore"):
+        angles = _small_angle(sines / cosines)
+    return np.arctan2(sines, cosines, out=angles, where=is_large) if is_large.any() else angles
 
 
 def angles_of(q: Quat) -> Vec3:
@@ -145,7 +158,11 @@ def from_euler(angles_rad: Any) -> Any:
 def to_euler(rows: Any) -> tuple[Array, Array, Array]:
     """Roll, pitch and yaw from the rows of a body-to-parent matrix. Not for use in a block."""
     x, y, z = rows
-    return np.arctan2(z[1], z[2]), np.arctan2(-z[0], np.hypot(z[1], z[2])), np.arctan2(y[0], x[0])
+    return (
+        each_angle_of(z[1], z[2]),
+        each_angle_of(-z[0], np.sqrt(z[1] * z[1] + z[2] * z[2])),
+        each_angle_of(y[0], x[0]),
+    )
 
 
 def from_rows(rows: Any) -> Quat:

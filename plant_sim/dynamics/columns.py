@@ -30,7 +30,7 @@ def body_to_orbit(rows: Any) -> Any:
 
 
 def angles_deg(matrix: Any) -> Array:
-    return DEGREES * np.column_stack(to_euler(matrix))
+    return DEGREES * np.array(to_euler(matrix)).T
 
 
 def motion_columns(inertia_kgm2: Array, gradient_mu: float) -> Parts:

@@ -46,7 +46,7 @@ class _Tracing(Recording):
     """Also keeps the attitude errors at the last row before each of some fixed times."""
 
     def __init__(self, simulation: Simulation, duration_s: float, trace: Array) -> None:
-        super().__init__(simulation, None)
+        super().__init__(simulation, None, only=TRACED)
         self._times_s, self._trace = np.linspace(0.0, duration_s, TRACE_POINTS), trace
         self._traced = [simulation.column_names.index(name) for name in TRACED]
         self._reach_s = simulation.setup.record_every * simulation.graph.step_s
@@ -75,7 +75,8 @@ def _run(batch: Batch, draw: Draw, plugins: list[Plugin]) -> Outcome:
     stated = len(simulation.scenario.requirements)
     for judge, result in zip(recording.judges, results, strict=False):
         if isinstance(judge, IndexJudge) and is_over_runs(judge.requirement) and judge.sizes.count:
-            result["status"] = MET if result["status"] == FAILED or "too short" in result["why"] else result["status"]
+            is_short = judge.is_short and not (judge.gaps() or recording.doubt)  # the other runs make up for that
+            result["status"] = MET if result["status"] == FAILED or is_short else result["status"]
             result["value"] = result["greatest"] if judge.requirement.interpretation == "ensemble" else result["value"]
     tails = np.array([judge.sizes.tail() for judge in recording.judges if isinstance(judge, IndexJudge)])
     failed = [str(n) if n <= stated else "battery" for n, r in enumerate(results, 1) if r["status"] == FAILED]
