@@ -32,7 +32,7 @@ docs: .venv/installed
 	$(BIN)/python tools/block_reference.py
 	$(BIN)/python tools/key_reference.py
 
-bench: .venv/installed-dev $(if $(filter-out verdicts margins months calibration missions false_alarms fdir few_actuators survival_truth design_review export survive estimate compiling client_load,$(or $(ONLY),all)),.venv-basilisk/installed)
+bench: .venv/installed-dev $(if $(filter-out verdicts margins months calibration missions false_alarms fdir few_actuators survival_truth design_review export drawn_step survive estimate compiling client_load,$(or $(ONLY),all)),.venv-basilisk/installed)
 	$(BIN)/python benchmarks/run.py --basilisk .venv-basilisk/bin/python $(ONLY)
 
 install: .venv/installed

@@ -1,12 +1,11 @@
 """The first wait, and the wait after a change."""
 
 import json
-import subprocess
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from measure import ATTCTL, REPEATS, Row, median_ratio, process
+from measure import ATTCTL, REPEATS, Row, median_ratio, process, release
 
 FIRST_RELEASE = "9f91b63"
 CHANGES = {
@@ -30,12 +29,10 @@ def _wait_s(scenario, cache, change=(), **environment):
 
 def compiling(_):
     waits = {}
-    with tempfile.TemporaryDirectory() as old:
-        tree = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=Path(__file__).resolve().parents[1])
-        subprocess.run(["tar", "-x", "-C", old], input=tree, check=True)
+    with release(FIRST_RELEASE) as old:
         for _ in range(REPEATS):
             with tempfile.TemporaryDirectory() as cache:
-                waits.setdefault(FIRST_RELEASE, []).append(_wait_s("gyroless_yaw", cache, PYTHONPATH=old))
+                waits.setdefault(FIRST_RELEASE, []).append(_wait_s("gyroless_yaw", cache, **old))
             for scenario, changes in CHANGES.items():
                 with tempfile.TemporaryDirectory() as cache:
                     for what, change in {scenario: (), **changes}.items():

@@ -1,5 +1,6 @@
 """Clocks and gauges that the benchmarks share."""
 
+import contextlib
 import json
 import os
 import statistics
@@ -12,7 +13,7 @@ from unittest import mock
 
 import attctl
 
-REPEATS = 3
+REPEATS, LAST_RELEASE = 3, "f400218"
 ATTCTL = [sys.executable, "-m", "attctl"]
 
 
@@ -51,6 +52,15 @@ def process(command, **environment):
     output, _, figures = child.stdout.rstrip().rpartition("\n")
     wall_s, peak_kB = map(float, figures.split())
     return Process(wall_s, peak_kB / 1024, output.strip())
+
+
+@contextlib.contextmanager
+def release(commit):
+    """The source as it was then, as the environment for a process."""
+    with tempfile.TemporaryDirectory() as folder:
+        tree = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).resolve().parents[1])
+        subprocess.run(["tar", "-x", "-C", folder], input=tree, check=True)
+        yield {"PYTHONPATH": folder}
 
 
 class Basilisk:

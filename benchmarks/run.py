@@ -27,6 +27,7 @@ GROUPS = {
     group.__name__: group
     for group in (
         single_runs.steps,
+        single_runs.drawn_step,
         single_runs.whole_process,
         campaigns.campaign,
         campaigns.campaign_memory,
@@ -83,6 +84,7 @@ def main():
     if unknown := set(arguments.groups) - set(known):
         parser.error(f"no group {unknown.pop()}; there are {', '.join(known)}")
     if not arguments.basilisk and set(arguments.groups or GROUPS) - CHECKS - {
+        "drawn_step",
         "survive",
         "estimate",
         "compiling",

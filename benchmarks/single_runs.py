@@ -1,9 +1,17 @@
 """The cost of one run."""
 
+import json
+import tempfile
 from functools import partial
+from pathlib import Path
 from statistics import median
 
-from measure import ATTCTL, Row, median_ratio, memory_row, our_step_cost_s, process, turns
+from fdir_draw import draw
+from measure import ATTCTL, LAST_RELEASE, Row, median_ratio, memory_row, our_step_cost_s, process, release, turns
+
+from attctl.scenario.yaml_text import dump_yaml
+
+DRAWN = (2001, 2002, 2004, 2005, 2007)  # those with an MEKF
 
 # What is timed, our scenario and overrides, Basilisk's arguments, and the least ratio.
 RIGID = {}
@@ -65,6 +73,22 @@ def steps(basilisk):
         costs = f"{1e6 * median(fused):.2f} against {1e6 * median(theirs):.1f} µs"
         measured = f"{ratio:.0f} times ({costs}); {median_ratio(theirs, linked):.0f} on the linked loop"
         yield Row(what, measured, f"{target} times", ratio >= target)
+
+
+def drawn_step(_):
+    with tempfile.TemporaryDirectory() as folder, release(LAST_RELEASE) as old:
+
+        def step_cost_s(number, **environment):
+            (path := Path(folder, "drawn.yaml")).write_text(dump_yaml(draw(number)))
+            with tempfile.TemporaryDirectory() as out:
+                process([*ATTCTL, "run", str(path), "--no-report", "--out", out], **environment)
+                summary = json.loads(Path(out, "summary.json").read_text())
+            return summary["timing"]["run_s"] / summary["steps"]
+
+        ours, theirs = zip(*((step_cost_s(number), step_cost_s(number, **old)) for number in DRAWN), strict=True)
+    ratio = median_ratio(theirs, ours)
+    measured = f"{ratio:.2f} times ({1e6 * median(ours):.1f} against {1e6 * median(theirs):.1f} µs)"
+    yield Row(f"a step of {len(DRAWN)} drawn missions, against {LAST_RELEASE}'s", measured, "2 times", ratio >= 2)
 
 
 def whole_process(basilisk):

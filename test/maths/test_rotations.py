@@ -55,3 +55,19 @@ def test_normalising_is_exact_to_rounding_however_far_off_the_length_is(rotation
     result = np.empty(4)
     rotations.put_unit_quat(result, tuple((1.0 + excess) * rotation.as_quat()))
     assert_allclose(result, rotation.as_quat(), rtol=0, atol=1e-15)
+
+
+@given(any_rotation, st.floats(-9, 0.4))
+def test_the_series_for_small_angles_are_exact_to_rounding(rotation, decades):
+    turn = 10.0**decades * rotation.apply([1.0, 0.0, 0.0])
+    expected = Rotation.from_rotvec(turn)
+    assert_allclose(rotations.quat_of_turn(tuple(turn)), expected.as_quat(), rtol=2e-15)
+    assert_allclose(rotations.turn_of(tuple(expected.as_quat())), turn, rtol=2e-15)
+    assert_allclose(rotations.angles_of(tuple(-expected.as_quat())), expected.as_euler("ZYX")[::-1], atol=1e-13)
+
+
+def test_an_angle_is_the_same_alone_and_among_others():
+    sines, cosines = np.geomspace(1e-9, 10, 2000) * np.tile([1, -1], 1000), np.tile([1.0, 0.9, -1.0, 0.0], 500)
+    angles = rotations.each_angle_of(sines, cosines)
+    assert_allclose(angles, np.arctan2(sines, cosines), rtol=5e-16)
+    assert [rotations.each_angle_of(sines[[n]], cosines[[n]])[0] for n in range(2000)] == angles.tolist()

@@ -70,3 +70,10 @@ def test_the_flexible_law_steers_by_the_filter():
     run = attctl.run("flexible_retuned", keys | {"sensors": sensors, "duration_s": 200, "requirements": []})
     assert "sensors.attitude" not in run.summary["assumed"]
     assert peak(run, "attitude_error_deg", 150) < 0.002
+
+
+def test_the_gyroless_fallback_is_not_misled_by_a_magnetorquers_test():
+    run = attctl.run("weather_mission", {"duration_s": 45_000})
+    late = run["time_s"] > 27_000
+    assert np.abs(run["torquer_1_dipole_Am2"] - run["dipole_x_Am2"])[late].max() > 5  # a test was run
+    assert np.abs(run["yaw_error_deg"][late]).max() < 0.2
