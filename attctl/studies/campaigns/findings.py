@@ -106,6 +106,7 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
         "requirements": [
             {
                 "text": describe(requirement),
+                "if_entered": bool(requirement.if_entered),
                 "failed": sum(str(number) in failed for failed in failures),
                 "least_margin": _least_margin(requirement, column, verdicts),
                 "percentiles_0_5_50_95_100": np.percentile(known, [0, 5, 50, 95, 100]).tolist() if len(known) else None,

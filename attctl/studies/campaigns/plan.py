@@ -162,11 +162,11 @@ def layers_of_run(folder: Path, index: int, plugins: Sequence[Any], assignments:
     try:
         with (folder / "runs.csv").open(encoding="utf-8", newline="") as file:
             row = next((row for row in csv.DictReader(file) if row["index"] == str(index)), None)
-        if row is None:
-            raise InputError(f"--run {index}: {folder} has no such run; they count from 0")
-        draw = Draw(index, int(row["seed"]), [float(row[name]) for name in plan.variable_names])
-    except (OSError, KeyError, TypeError) as error:
+        draw = Draw(index, int(row["seed"]), [float(row[name]) for name in plan.variable_names]) if row else None
+    except (OSError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder / 'runs.csv'} cannot be read: {error}") from None
+    if draw is None:
+        raise InputError(f"--run {index}: {folder} has no such run; they count from 0")
     layers = layers_of_draw(plan.dispersed[index // plan.runs], draw, plugins)
     apply_assignments(layers, assignments)
     return layers

@@ -26,10 +26,15 @@ from attctl.studies.campaigns.report import campaign_page, findings_in
 from attctl.studies.campaigns.study_folder import StudyFolder, raise_if_cut_short, resumed_plan
 from attctl.studies.campaigns.table import RunTable
 from attctl.studies.campaigns.worker import Batch, run_batch
-from attctl.verdicts.requirements import IF_ENTERED, INCONCLUSIVE, PASSED
+from attctl.verdicts.requirements import INCONCLUSIVE, PASSED
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def _is_if_entered(entry: Mapping[str, Any]) -> bool:
+    """A summary from before that field has it only in these words."""
+    return bool(entry.get("if_entered", ", if it is entered" in entry["text"]))
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,7 @@ class Campaign(Judged):
         frame = pd.read_csv(whole, index_col="index", nrows=rows, dtype={"reason": str})
         # Format 1 called a run passed though a requirement had no value.
         values = frame.iloc[:, -2 - len(self.summary["requirements"]) : -2]
-        owed = values.loc[:, [IF_ENTERED not in each["text"] for each in self.summary["requirements"]]]
+        owed = values.loc[:, [not _is_if_entered(each) for each in self.summary["requirements"]]]
         frame.loc[(frame["verdict"] == PASSED) & (owed.isna().any(axis=1) | values.empty), "verdict"] = INCONCLUSIVE
         return frame.fillna({"reason": ""})
 
