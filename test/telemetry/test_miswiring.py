@@ -76,6 +76,12 @@ def test_a_reversed_wheel_is_named():
     assert named(attctl.estimate(SMALL, path, report=False)) == {"wheel_3": "miswired"}
 
 
+def test_a_wheel_with_no_readings_stops_neither_command(table):
+    path = written(table.assign(tachometer_2_radps=np.nan))
+    assert attctl.estimate(SMALL, path, report=False).summary["complete"]
+    assert not attctl.calibrate(SMALL, path, report=False).summary["fits"]["inertia"]["values"]
+
+
 def test_with_two_units_it_cannot_tell_which_is_wrong(table):
     two = table[[name for name in table if name.startswith(("rate_gyro", "magnetometer"))]]
     path = written(two, ("rate_gyro_y_radps", -1, "rate_gyro_y_radps"))

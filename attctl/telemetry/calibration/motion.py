@@ -119,7 +119,7 @@ def fit_inertia(flown: Flown, unit: SensorUnit[Any] | None, bias_radps: Array) -
     if not (
         gyro
         and wheels
-        and recorded.has(keys)
+        and recorded.shows(keys)
         and len((pairs := pairs_of(flown, gyro, _SPAN_READINGS))[0]) >= LEAST_ROWS
     ):
         return Fit(INERTIA, "The data cannot show it: that takes a gyro, and wheel speeds to set its scale.")

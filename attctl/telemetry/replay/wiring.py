@@ -128,7 +128,7 @@ def _wheels(flown: Flown, gyro: SensorUnit[Any], rates: Stream) -> Iterator[Misw
     """Momentum is kept if one wheel's sign is reversed, and in no other way."""
     model, recorded, wheels = flown.setup.model, flown.recorded, flown.setup.model.hardware.wheels
     keys, pairs = keys_of("tachometers", len(wheels.axes) if wheels else 0), pairs_of(flown, rates, _WHEEL_READINGS)
-    if not (wheels and recorded.has(keys) and len(pairs[0]) >= LEAST_ROWS):
+    if not (wheels and recorded.shows(keys) and len(pairs[0]) >= LEAST_ROWS):
         return
     turns = Turns(rates, rates.times_s[pairs[0]], rates.times_s[pairs[1]])
     speeds = wheel_speeds_radps(flown, [rates.times_s[each[turns.whole]] for each in pairs])
