@@ -85,8 +85,8 @@ def _context(program: Program, with_orbit: bool) -> dict[str, Any]:
         "timetable": program.timetable(),
         "orbit": orbit_rows(program) if with_orbit else np.zeros((0, 6)),
         "longest_gap_s": max(simulation.scenario.duration_s, DAY_S),
-        "readings_count": sum(len(register.values) for register in program.side.registers.values()),
-        "commands_count": sum(program.size(drive.signal) for drive in program.drives),
+        "readings_count": program.readings_count,
+        "commands_count": program.commands_count,
     }
 
 
@@ -131,13 +131,12 @@ def exported(layers: Layers, out: Path) -> Export:
     readings, commands, _ = (
         np.vstack(each) for each in zip(*recorded(program, simulation, RECORDED_STEPS), strict=True)
     )
-    limits = [limit for drive in program.drives for limit in drive.limits or [1.0] * program.size(drive.signal)]
     more = {
         "readings": readings,
         "commands": commands,
-        "scales": [limit if math.isfinite(limit) else 1.0 for limit in limits],
+        "scales": [limit if math.isfinite(limit) else 1.0 for limit in program.limits],
+        "sources": [path for path in texts if path.endswith(".c")],
     }
-    more["sources"] = [path for path in texts if path.endswith(".c")]
     for path in ("CMakeLists.txt", "README.md", "test/replay.c", "test/recording.h"):
         texts[path] = harness_text(program, Path(path).name, **more)
     with claimed_folder(out, simulation.scenario.name) as folder:

@@ -14,7 +14,7 @@ _RESERVED = """
     floor fmax fmin fmod gamma hypot isfinite isinf isnan j0 j1 log log10 log1p log2 nan offsetof pow remainder
     round signbit sin sinh sqrt tan tanh trunc y0 y1 errno assert stdin stdout stderr flight_int place_in to_int
     is_nan larger smaller larger_int smaller_int abs_int float_mod float_div rint int_mod int_div AT AT2 AT3 ROW
-    PLANE ITEM VIEW1 VIEW2 VIEW3 NAN INFINITY HUGE NULL DOMAIN OVERFLOW UNDERFLOW EOF
+    PLANE NAN INFINITY HUGE NULL DOMAIN OVERFLOW UNDERFLOW EOF
 """
 RESERVED = frozenset([*_RESERVED.split(), *keyword.kwlist])
 WIDTH = 120

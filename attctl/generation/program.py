@@ -55,6 +55,9 @@ class Program:
             (self.slot(slot), literal(value)) for slot, value in enumerate(Machine(self.graph).memory) if value
         ]
         self.drives = [drive for drive in of_kind(self.simulation.parts, Drive) if drive.signal in self.graph.writers]
+        self.limits = [each for drive in self.drives for each in drive.limits or [math.inf] * self.size(drive.signal)]
+        self.readings_count = sum(len(register.values) for register in side.registers.values())
+        self.commands_count = sum(self.size(drive.signal) for drive in self.drives)
         self.watched = of_kind(self.simulation.parts, Watched)
         self._actions = {action.name: action for action in of_kind(self.simulation.parts, Action)}
         self.site_functions = [

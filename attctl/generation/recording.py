@@ -24,9 +24,7 @@ class Wiring:
         self.commands = [
             slot for drive in program.drives for slot in self._everywhere[graph.slices[signals[drive.name]]]
         ]
-        self.limits = np.array(
-            [each for drive in program.drives for each in drive.limits or [np.inf] * program.size(drive.signal)]
-        )
+        self.limits = np.array(program.limits)
 
 
 def recorded(

@@ -80,8 +80,7 @@ class Board(contextlib.ExitStack):
         super().__init__()
         self._program, self._target, self._shown = program, target, shown
         self._feed = program.feeds[0] if program.feeds else None
-        readings = sum(len(register.values) for register in program.side.registers.values())
-        self._commands = sum(program.size(drive.signal) for drive in program.drives)
+        readings, self._commands = program.readings_count, program.commands_count
         self._asked, self._answer = np.zeros(4 + 6 * NODES + readings), np.zeros(4 + self._commands + len(shown))
         self._worst = self._total = self._steps = 0.0
         self._worst_s, self._flash_bytes, self._static_bytes = 0.0, 0, 0

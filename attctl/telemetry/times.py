@@ -269,7 +269,7 @@ def _guessed_unit(place: str, values: Array, zeros_s: Sequence[float], hints: Ti
 
     units = [unit for unit in ("s", "ms", "us", "ns", *DAYS) if _EARLIEST_S < unix_s(unit) < _LATEST_S]
     units = [u for u in units if (usual_step < _MAYBE_DAYS if u in DAYS else middle * SECONDS[u] > _LONGEST_COUNT_S)]
-    near = [unit for unit in units if hints.near_s and abs(unix_s(unit) - hints.near_s) < 365.0 * DAY_S]
+    near = [unit for unit in units if hints.near_s and abs(unix_s(unit) - hints.near_s) < _YEAR_S]
     if not near and units and units[0] in DAYS and (len(units) > 1 or usual_step > _SURELY_DAYS):
         raise InputError(
             f"{place}: the time {middle:.12g} could be in seconds, or {' or '.join(_WORDS[unit] for unit in units)}. "

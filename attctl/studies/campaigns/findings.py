@@ -62,14 +62,12 @@ def _drivers(plan: Plan, drawn: Array, values: Array) -> list[dict[str, Any]]:
         known = ~np.isnan(column)
         if known.sum() < 10 or np.ptp(column[known]) == 0.0:
             continue
-        result = rankdata(column[known])
+        result, least = rankdata(column[known]), 3.0 / math.sqrt(known.sum())  # three sigma of a chance correlation
         for name, variable in zip(plan.variable_names, drawn[known].T, strict=True):
             ranks = rankdata(variable)
             forms = {"value": ranks, "size": np.abs(ranks - ranks.mean())}
             links = {form: float(np.corrcoef(x, result)[0, 1]) for form, x in forms.items() if np.ptp(x)}
-            if links and abs(links[form := max(links, key=lambda form: abs(links[form]))]) > 3.0 / math.sqrt(
-                known.sum()
-            ):
+            if links and abs(links[form := max(links, key=lambda form: abs(links[form]))]) > least:
                 found.append(
                     {"variable": name, "by": form, "correlation": links[form], "requirement": describe(requirement)}
                 )
@@ -86,13 +84,13 @@ def summarise(plan: Plan, drawn: Array, values: Array, verdicts: list[str], reas
         INCONCLUSIVE if word == PASSED and unjudged else word for word, unjudged in zip(verdicts, blank, strict=True)
     ]
     unharmed = set(verdicts) <= {PASSED, INCONCLUSIVE}
-    passed = np.array([verdict == "passed" for verdict in verdicts], dtype=bool)
+    passed = np.array([verdict == PASSED for verdict in verdicts], dtype=bool)
     usage = np.zeros(done)
     for requirement, column in zip(requirements, values.T, strict=True):
         usage = np.fmax(usage, _usage(requirement, column))
     broken = [verdict in ("diverged", "impossible") for verdict in verdicts]
     cells = [(cell, verdicts[n * plan.runs : (n + 1) * plan.runs]) for n, cell in enumerate(plan.cells) if cell]
-    failures = [reason.split()[1:] for verdict, reason in zip(verdicts, reasons, strict=True) if verdict == "failed"]
+    failures = [reason.split()[1:] for verdict, reason in zip(verdicts, reasons, strict=True) if verdict == FAILED]
     doubts = Counter(doubt for reason in reasons for doubt in f" {reason}".split(WARNED)[1:])
     return {
         "format_version": FORMAT_VERSION,

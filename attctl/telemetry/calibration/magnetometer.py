@@ -106,11 +106,11 @@ def fit_magnetometer(flown: Flown, unit: SensorUnit[Any] | None) -> tuple[Fit, C
     field = flown.model(Timeline(1.0, 1.0)).field_T
     if not unit or stream is None or len(stream.rows) < LEAST_ROWS or field is None or flown.undated_warning([what]):
         lack = (
-            "too few readings"
+            "are too few readings"
             if stream is None or len(stream.rows) < LEAST_ROWS
-            else "no dated orbit with a model of the field"
+            else "is no dated orbit with a model of the field"
         )
-        return Fit(what, f"The data cannot show it: there is {lack}.".replace("is too", "are too")), None
+        return Fit(what, f"The data cannot show it: there {lack}."), None
     some = some_of(len(stream.rows))
     offset, old_gain = unit.calibration or (ZERO, IDENTITY)
     times_s, readings_T = stream.times_s[some], stream.readings(some)

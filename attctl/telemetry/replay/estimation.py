@@ -106,9 +106,9 @@ def _observer_figures(observed: Observed | None) -> dict[str, Any]:
     }
 
 
-def _unwritten_aem(flown: Flown, folder: Path, rows: int, frame: str) -> str:
-    """Writes it, or says why not."""
-    if not (flown.recorded.is_dated or flown.setup.scenario.epoch or flown.setup.scenario.orbit.tle):
+def _try_writing_aem(flown: Flown, folder: Path, rows: int, frame: str) -> str:
+    """Returns why no file was written, if none was."""
+    if not (flown.recorded.is_dated or flown.orbit_is_dated):
         return "the telemetry has no dates and the scenario no epoch"
     is_written = rows and write_aem(folder, "estimate.csv", "q_estimate_{}", flown.setup, frame)
     return "" if is_written else "the attitude was never known"
@@ -167,7 +167,7 @@ def estimate_from(
         "start_utc": recorded.start and recorded.start.isoformat(),
         **_observer_figures(observed),
     }
-    if wishes.aem and (why := _unwritten_aem(flown, folder, file.rows, wishes.aem)):
+    if wishes.aem and (why := _try_writing_aem(flown, folder, file.rows, wishes.aem)):
         summary["warnings"].append(f"No AEM was written, as {why}.")
     write_json(folder / "summary.json", summary)
     if wishes.report and file.rows:

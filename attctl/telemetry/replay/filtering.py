@@ -19,6 +19,7 @@ from attctl.telemetry.replay.playback import (
 )
 from attctl.telemetry.replay.streams import Stream, jumps
 from attctl.telemetry.replay.timeframe import Flown
+from attctl.telemetry.replay.turns import known_bias_radps
 from attctl.verdicts.health_log import HealthLog
 from attitude_control.estimation.attitude_filter import FILTER, FilterKeys
 from attitude_control.estimation.mekf.layout import POSE_COVARIANCE, TWIST_COVARIANCE
@@ -28,7 +29,7 @@ from attitude_control.framework.table import SamplingError
 from attitude_control.framework.timeline import Timeline
 from attitude_control.law import LawSettings
 from attitude_control.laws import law_named
-from attitude_control.maths.vectors import ZERO, Array
+from attitude_control.maths.vectors import Array
 from attitude_control.modes.mode import Mode
 from attitude_control.onboard import FlightModel
 from attitude_control.program import Plan, flight_program
@@ -118,7 +119,7 @@ class FilterReplay:
             if unit.FORM is Form.QUATERNION:
                 read /= np.linalg.norm(read, axis=1, keepdims=True)
             if unit.is_rate and self._sign < 0.0:  # the rate turns round with time, and its bias does not
-                read = 2.0 * np.array(unit.calibration[0] if unit.calibration else ZERO) - read
+                read = 2.0 * known_bias_radps(unit) - read
             parts.append(np.where(due[:, None], read, np.nan))
         return np.column_stack([*parts, *(self._sign * wheel.at(times_s) for wheel in self._wheels)])
 

@@ -95,7 +95,7 @@ def _figures(names: Sequence[str], envelope: Envelope) -> list[Figure]:
             panels.setdefault((*panel, group), []).append(trace)
     logarithmic = {"yaxis": {"type": "log"}}
     return [
-        axis.figure(title, traces, unit, group, **(logarithmic if "attitude's" in title else {}))
+        axis.figure(title, traces, unit, group, **(logarithmic if (title, unit) == _PANELS["attitude_sigma"] else {}))
         for (title, unit, group), traces in panels.items()
     ]
 

@@ -63,9 +63,9 @@ def flown_from(layers: Layers, paths: Sequence[Path], options: ReadOptions) -> F
         reader = Reader(setup, options)
     recorded, scenario = reader.read(paths), setup.scenario
     offset_s = float(recorded.times_s[0]) if abs(recorded.times_s[0]) <= _LARGEST_OFFSET_S else 0.0
-    if recorded.start and (scenario.epoch or scenario.orbit.tle):
-        offset_s = (recorded.start - setup.orbit.epoch).total_seconds()
     is_placed, sensors = bool(scenario.epoch or scenario.orbit.tle), setup.model.hardware.sensors
+    if recorded.start and is_placed:
+        offset_s = (recorded.start - setup.orbit.epoch).total_seconds()
     needs_a_date = not is_placed and any(unit.frame == "j2000" for unit in sensors)  # for TEME is of the date
     if not (recorded.start and (scenario.orbit.tle or needs_a_date)):
         far = [f"The telemetry is {offset_s / 86400:,.0f} days from the scenario's epoch."] * (abs(offset_s) > 3e6)
