@@ -30,8 +30,9 @@ def test_a_run_passes_with_no_value_only_for_a_mode_that_need_not_be_entered(has
     assert Campaign(summary, Path()).to_frame()["verdict"].tolist() == ["passed", "inconclusive"]
 
 
-def test_repeating_a_run_whose_row_is_damaged_names_the_table():
+@pytest.mark.parametrize(("old", "new", "cause"), [("1189033389", "1.19E+09", "1.19E+09"), (",", ";", "no column")])
+def test_repeating_a_run_from_a_damaged_table_names_the_cause(old, new, cause):
     table = Path(shutil.copytree(ROOT / "test/stored/format_2/campaign", "campaign"), "runs.csv")
-    table.write_text(table.read_text().replace("1189033389", "1.19E+09"))
+    table.write_text(table.read_text().replace(old, new))
     result = cli("run", "campaign", "--run", 1)
-    assert result.code == 2 and "runs.csv" in result.err and "1.19E+09" in result.err
+    assert result.code == 2 and "runs.csv" in result.err and cause in result.err

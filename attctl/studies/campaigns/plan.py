@@ -1,4 +1,4 @@
-"""What a campaign runs: a grid of sweep cells, with the same draws in each."""
+"""What a campaign runs: a grid of sweep cells, with the same samples in each."""
 
 import csv
 import itertools
@@ -45,8 +45,8 @@ def parse_sweeps(texts: Sequence[str]) -> dict[str, list[Any]]:
 class Plan:
     """``runs`` is the number in each cell. Run i of every cell has the same seed and the same point of the cube.
 
-    All cells fly the hardware that was resolved before the sweep. Format 1 resolved it in each cell, and a campaign
-    that was stored then still repeats its own runs.
+    All cells share the hardware that was resolved before the sweep. A campaign of format 1 resolves it in each cell,
+    so that its stored runs still repeat.
     """
 
     COMMAND: ClassVar[str] = "campaign"
@@ -72,7 +72,7 @@ class Plan:
             raise InputError("--sweep: the cells disperse different numbers of values, so they cannot share one table")
 
     def _drop_nominal_requirements(self) -> None:
-        """Where only the noise varies, every run is of the nominal spacecraft."""
+        """They hold for the nominal spacecraft alone, so they stay only if nothing but the noise varies."""
         scenario = setup_from(self.layers).scenario
         stated = scenario.requirements
         if (scenario.dispersions or self.sweeps) and any(requirement.nominal for requirement in stated):
@@ -110,7 +110,7 @@ class Plan:
         return [f"{r.signal}.{r.criterion}.{n}" for n, r in enumerate(self.nominal.scenario.requirements, 1)]
 
     def batches(self, first_index: int) -> Iterator[tuple[Dispersed, list[Draw]]]:
-        """Points of a scrambled Sobol sequence, so that no draw depends on how many there are."""
+        """Points of a scrambled Sobol sequence, so that no sample depends on how many there are."""
         from scipy.stats import qmc
 
         seed = self.nominal.scenario.seed
@@ -163,7 +163,11 @@ def layers_of_run(folder: Path, index: int, plugins: Sequence[Any], assignments:
         with (folder / "runs.csv").open(encoding="utf-8", newline="") as file:
             row = next((row for row in csv.DictReader(file) if row["index"] == str(index)), None)
         draw = Draw(index, int(row["seed"]), [float(row[name]) for name in plan.variable_names]) if row else None
-    except (OSError, KeyError, TypeError, ValueError) as error:
+    except KeyError as error:
+        raise InputError(
+            f"{folder / 'runs.csv'} has no column {error}; was it edited, or saved by a spreadsheet?"
+        ) from None
+    except (OSError, TypeError, ValueError) as error:
         raise InputError(f"{folder / 'runs.csv'} cannot be read: {error}") from None
     if draw is None:
         raise InputError(f"--run {index}: {folder} has no such run; they count from 0")
