@@ -1,4 +1,4 @@
-"""Flies the flight software on Basilisk's dynamics, wheels, star tracker and gyro, and then on our own plant.
+"""Runs the flight software on Basilisk's dynamics, wheels, star tracker and gyro, and then on our own plant.
 
 It needs Basilisk: pip install bsk
 """
@@ -22,7 +22,7 @@ class BasiliskPlant:
     def __init__(self, step_s):
         self.body = spacecraft.Spacecraft()
         self.body.hub.mHub = 100.0
-        self.body.hub.IHubPntBc_B = (INERTIA_KGM2 + ROTOR_KGM2 * np.eye(3)).tolist()  # Basilisk's takes in the rotors
+        self.body.hub.IHubPntBc_B = (INERTIA_KGM2 + ROTOR_KGM2 * np.eye(3)).tolist()  # Basilisk's includes the rotors
         self.factory, self.wheels = simIncludeRW.rwFactory(), reactionWheelStateEffector.ReactionWheelStateEffector()
         for axis in np.eye(3):
             self.factory.create("custom", axis.tolist(), Js=ROTOR_KGM2, u_max=MAX_TORQUE_NM, Omega=0.0, Omega_max=1e5)

@@ -1,4 +1,4 @@
-"""Flies the flight software on a plant of your own: a rigid body with three wheels, which turns 120 deg."""
+"""Runs the flight software on a plant of your own: a rigid body with three wheels, which slews 120 deg."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-# What the flight software is told, for the plants in numpy_plant.py, numpy_plant_node.py and basilisk_plant.py.
+# The onboard parameters, for the plants in numpy_plant.py, numpy_plant_node.py and basilisk_plant.py.
 name: slew
 description: A rigid body with three wheels turns 120 degrees
 step_s: 0.25

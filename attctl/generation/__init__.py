@@ -1,1 +1,1 @@
-"""The flight software as C: translated from the blocks' own source, built, and flown against the plant."""
+"""The flight software as C: translated from the blocks' own source, built, and run against the plant."""

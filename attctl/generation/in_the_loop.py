@@ -1,4 +1,4 @@
-"""A run in which the built C flies the plant."""
+"""Software in the loop: a run in which the built C controls the plant."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -26,7 +26,7 @@ def identifier(text: str) -> str:
 
 
 class Names:
-    """Gives each thing the first of its wishes that is free, and otherwise numbers the last."""
+    """Gives each thing the first of its wished names that is free, or else the last with a number."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._given: dict[Hashable, str] = {}

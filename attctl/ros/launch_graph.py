@@ -116,7 +116,7 @@ def _carried_over(context: LaunchContext, scenario: str, own: str) -> list[str]:
     if scenario == own or first.get(scenario, own) == own:
         return []
     return [
-        f"Warning: this file flies {scenario}, as one before it does, and not its own {own}. "
+        f"Warning: this file simulates {scenario}, as one before it does, and not its own {own}. "
         "If that is not meant, put each include in a GroupAction."
     ]
 

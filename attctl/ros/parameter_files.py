@@ -32,7 +32,7 @@ def _entries(data: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str,
 
 
 def _event(simulation: Simulation, node: str, name: str, target: tuple[str, str], value: Any) -> list[dict[str, Any]]:
-    """None for a value that the node has anyway, as most of a dump's are."""
+    """No event for a value that the node has anyway, as most of a dump's are."""
     address, field = target
     block = simulation.graph.tasks[simulation.graph.positions[address]].block
     own = getattr(block, field)
@@ -46,7 +46,7 @@ def _event(simulation: Simulation, node: str, name: str, target: tuple[str, str]
 def with_parameters(simulation: Simulation, file: Path, others: Collection[str]) -> tuple[Simulation, dict[str, float]]:
     """The run with the file's settings, and the timeouts that it gives. ``others`` are the nodes with no blocks.
 
-    A namespace is passed over, so that a dump from one graph serves another. So are the names that set a node up.
+    Namespaces are ignored, so that a dump from one graph serves another. So are the nodes' set-up parameters.
     """
     data, graph = read_yaml(file)[0], simulation.graph
     parameters = {node: parameters_of(graph, node) for node in graph.nodes}

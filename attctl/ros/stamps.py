@@ -29,7 +29,7 @@ class _Stream:
 
 
 class Follower:
-    """A step runs once each sensor that is due has spoken for it, or has had its chance. ``now_s`` is real time.
+    """A step runs once each sensor that is due has a reading for it, or its grace time is over. ``now_s`` is real time.
 
     With every sensor silent, time goes on by the simulator's clock if there is one, and otherwise by the wall's.
     """

@@ -28,7 +28,7 @@ _TIME_STEMS: tuple[str, ...] = (
 )
 _TIME_STEMS += ("date_and_time", "epoch", "t", "gps_time", "jd", "mjd", "julian_date", "rtc", "obt", "date")
 
-# Each signal's units, the starts of its usual headers, and words in the name of a file that holds it alone.
+# Each signal's units, the starts of its default headers, and words in the name of a file that holds it alone.
 _VECTORS: dict[str, tuple[Units, tuple[str, ...], str]] = {
     "rate_gyro": (RATES, ("rate_gyro", "gyro", "gyr", "omega"), "gyro|rates?|omega|angular"),
     "magnetometer": (FIELDS, ("magnetometer", "mag", "mtm", "b"), "mag(netometer|netic)?|field"),
@@ -48,7 +48,7 @@ class Channel:
     words: str = "(?!)"
     header: str | None = None  # as the user gave it
     unit: str | None = None
-    insists: bool = False  # on that unit, whatever the header says
+    insists: bool = False  # that unit overrides the header's
     file: str | None = None
     sensor: SensorUnit[Any] | None = None
     has_usual_names: bool = False  # of several units of a kind, the one that a header such as gyro_x means
@@ -67,7 +67,7 @@ def normalised(header: str) -> str:
 
 
 def keys_of(signal: str, wheels: int = 0) -> list[str]:
-    """Of its channels, in the order in which the flight software takes them."""
+    """The keys of its channels, in the order in which the flight software takes them."""
     parts = {"earth": ["roll", "pitch"], "tachometers": [f"wheel_{n + 1}" for n in range(wheels)]}
     return parts.get(signal, [f"{signal}_{axis}" for axis in ("xyzw" if signal == "star_tracker" else "xyz")])
 
@@ -79,7 +79,7 @@ def unit_keys(unit: SensorUnit[Any]) -> list[str]:
 
 
 def recorded_units(model: FlightModel) -> list[SensorUnit[Any]]:
-    """Those whose readings a file may hold, but for the tachometers."""
+    """The sensors whose readings a file may hold, other than the tachometers."""
     return [unit for unit in model.hardware.sensors if unit.RANK is not None and unit.FORM is not Form.TANGENTS]
 
 

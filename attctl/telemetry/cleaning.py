@@ -36,7 +36,7 @@ def _leave_out(table: Table, keys: Sequence[str], wrong: Any, why: str) -> None:
 
 
 def _fills(values: Array, given: Sequence[float]) -> Any:
-    """A usual fill value counts as one only where it lies well outside the readings."""
+    """A common fill value counts as one only where it lies well outside the readings."""
     sizes = np.abs(values)
     usual, wrong = np.isin(sizes, _USUAL_FILLS), np.isin(values, given) | (sizes > _HUGE)
     if usual.any() and len(others := values[~usual & ~wrong & ~np.isnan(values)]):
@@ -48,7 +48,7 @@ def _fills(values: Array, given: Sequence[float]) -> Any:
 
 
 def _spikes(times_s: Array, speeds_radps: Array, wheels: WheelSet) -> Any:
-    """A reading that stands off from both its neighbours: by more than the motor can, or far more than they move."""
+    """Readings that differ from both neighbours by more than the motor's torque allows, or than those vary."""
     known = np.flatnonzero(~np.isnan(speeds_radps + times_s))
     known = known[np.argsort(times_s[known], kind="stable")]
     steps, wrong = np.diff(speeds_radps[known]), np.zeros(len(times_s), bool)
@@ -80,7 +80,7 @@ def _clean_column(table: Table, channel: Channel, wheels: WheelSet | None, fills
     if channel.signal == "tachometers" and wheels:
         _leave_out(table, [key], _spikes(table.timing.times_s, values, wheels), "as a spike")
     if limit == math.tau and (np.abs(values) > math.pi).any():
-        table.notes.append(f"{key}: angles beyond 180 deg are taken the short way round.")
+        table.notes.append(f"{key}: angles beyond 180 deg are wrapped to within 180 deg.")
         values -= math.tau * np.rint(values / math.tau)
 
 

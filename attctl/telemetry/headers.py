@@ -45,7 +45,7 @@ def _is_for(channel: Channel, names: Sequence[str]) -> bool:
 
 
 def _time_matches(channel: Channel, header: Sequence[str], plain: Sequence[Match]) -> list[Match]:
-    """A usual name may have the clock's words around it. Of two alike, that in UTC is taken."""
+    """A default header may also name a time scale, zone or unit. Of two equal matches, the one in UTC is taken."""
     ranks, found = {match.column: 2 * match.rank for match in plain}, []
     for column, text in enumerate(header):
         try:

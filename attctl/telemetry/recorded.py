@@ -16,7 +16,7 @@ class Recorded:
     times_s: Array  # Unix time if the files are dated, but running on through any leap second in them
     values: dict[str, Array]
     is_dated: bool = False
-    leaps_s: Sequence[float] = ()  # the Unix times of the midnights that followed those
+    leaps_s: Sequence[float] = ()  # the Unix times of the midnights that followed those leap seconds
     counts_from_start: bool = False  # whether results count time from the first row, as the files do not give seconds
     notes: list[str] = field(default_factory=list)  # each choice that was made, and all that was left out
     warnings: list[str] = field(default_factory=list)

@@ -62,7 +62,7 @@ class TimeHints:
     given: Clock  # by the user, which overrides what the file says
     dates: str | None
     near_s: float | None  # the Unix time of the scenario's epoch, if it has one
-    serial_shift_days: float = 0.0  # of a workbook's own dates from the usual ones
+    serial_shift_days: float = 0.0  # of a workbook's own dates from the 1900 date system
 
 
 def _date_text(unix_s: Any) -> str:
@@ -211,7 +211,7 @@ class Times:
         return Timing(times_s + counted, True, midnights_s.tolist(), how != _UNIX_SECONDS, self._notes, self._warnings)
 
     def _counted(self, place: str, values: Array, clock: Clock) -> tuple[Array, Clock, str]:
-        """Seconds on the clock's own calendar, and how they were counted; or plain seconds, and no such text."""
+        """Seconds on the clock's own calendar, the clock, and how they were counted, which is empty if undated."""
         hints, unit = self._hints, clock.unit
         if self._weeks and np.nanmedian(values) * SECONDS[unit or "ms"] <= WEEK_S:
             seconds_s = _since_week_zero(place, np.array(self._weeks), values, unit, hints.near_s)

@@ -195,7 +195,7 @@ class Lockstep:
                 return
 
     def waiting(self, sender: str) -> Iterator[None]:
-        """Turns of a wait for another node, with housekeeping between them."""
+        """Yields once for each try at hearing from another node, with housekeeping between tries."""
         yield
         waited_s, last_s = 0.0, time.monotonic()
         try:
@@ -222,7 +222,7 @@ class Lockstep:
         self.keep_house()
 
     def keep_house(self) -> None:
-        """Serve parameters and services, beat, and raise Stop if the run is over."""
+        """Serve parameters and services, send the heartbeat, and raise Stop if the run is over."""
         if time.monotonic() < self._housekeeping_due_s:
             return
         self._executor.spin_once(timeout_sec=0.0)
@@ -324,7 +324,7 @@ def _unpublished(mailboxes: Iterable[Mailbox]) -> list[str]:
 
 
 def clock_topic(graph: Graph) -> str:
-    """Someone else's plant may publish the usual one itself."""
+    """Someone else's plant may publish ``clock`` itself."""
     return "clock" if graph.pacer == PLANT else "lockstep/clock"
 
 

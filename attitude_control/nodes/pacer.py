@@ -19,7 +19,7 @@ from attitude_control.nodes.lockstep import (
 from attitude_control.nodes.mailbox import Mailbox
 from attitude_control.nodes.peers import State
 
-_AFTER_SILENCE_S = 1.5  # a stall counts later than a silence, which names its node more surely
+_AFTER_SILENCE_S = 1.5  # a silence identifies its node more surely than a stall, so it is reported first
 FIRST_ANSWER_S = 60.0  # someone else's node may still be starting
 
 

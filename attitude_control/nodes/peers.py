@@ -75,7 +75,7 @@ class Peers:
         self._publisher.wait_for_all_acked(Duration(seconds=0.3))
 
     def poll(self) -> list[dict[str, Any]]:
-        """Hear the others and beat. Returns the live events that they have reported."""
+        """Read the others' statuses, and send the heartbeat. Returns the live events that they have reported."""
         now_s = time.monotonic()
         if now_s - self._polled_s > 0.5 * self.silence_s:  # this process was suspended, perhaps with all the others
             self._heard_s = dict.fromkeys(self._heard_s, now_s)

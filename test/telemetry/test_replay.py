@@ -55,7 +55,7 @@ def test_the_filter_and_the_patents_observer_do_as_they_did_in_the_loop(weather)
     found = attctl.estimate("weather_mission", written(sensed(weather)))
     assert found.summary["findings"] == [] and "yaw_estimate_deg" in found.columns
     assert rms_deg(estimated(found), estimated(weather)) < 0.5 * rms_deg(estimated(weather), attitudes(weather))
-    assert "The filter, on star_tracker, earth" in (found.folder / "report.html").read_text()
+    assert "The MEKF, on star_tracker, earth" in (found.folder / "report.html").read_text()
 
 
 def test_a_hidden_sensor_is_not_read_and_is_scored(weather):

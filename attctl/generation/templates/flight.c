@@ -11,7 +11,7 @@ typedef union {
     double value;
 } flight_word;
 
-/* Its last five are where its chores begin and end, in the pairs. */
+/* The last five members bound its copies and spans, as indices into pairs. */
 typedef struct {
     int32_t every, mode, entered;
     bool runs_when_idle, stops_in_a_reset;

@@ -1,4 +1,4 @@
-"""The node executables. Each builds the scenario's graph, and runs its own share of it."""
+"""The node executables. Each builds the scenario's graph, and runs its own part of it."""
 
 import os
 import signal

@@ -1,7 +1,9 @@
 """The spacecraft's tree of frames: as a URDF, and as the transforms at one instant. It needs no ROS.
 
-inertial ─ orbit ┬ orbit_view
+inertial ┬ j2000
+         └ orbit ┬ orbit_view
                  └ spacecraft ┬ wheel_1, wheel_2, ...
+                              ├ each sensor that has a mounting
                               └ gimbal ─ boom
 """
 
@@ -119,7 +121,7 @@ class CraftFrames:
         return frame_in(self._namespace, frame)
 
     def urdf(self) -> str:
-        """Links have their frames' names, and only a look: their sizes are not to scale."""
+        """Links have their frames' names, and visuals only, which are not to scale."""
         robot = ElementTree.Element("robot", name=self._scenario.name)
 
         def add_link(frame: str, shape: str, rgb: str, xyz: Vec3 = _ORIGIN, rpy: Vec3 = _ORIGIN, **size: str) -> None:

@@ -64,20 +64,19 @@ class Diagnoser:
             return finding
         if not wheels.powered[number - 1]:
             return WARN, "switched off"
-        speed_share = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps[number - 1]
-        torque_share = abs(row[f"wheel_{number}_torque_Nm"]) / wheels.max_torque_Nm[number - 1]
-        return (WARN, "saturated") if max(speed_share, torque_share) > 0.99 else (OK, "running")
+        speed_fraction = abs(row[f"wheel_{number}_speed_radps"]) / wheels.max_speed_radps[number - 1]
+        torque_fraction = abs(row[f"wheel_{number}_torque_Nm"]) / wheels.max_torque_Nm[number - 1]
+        return (WARN, "saturated") if max(speed_fraction, torque_fraction) > 0.99 else (OK, "running")
 
     def _filter(self, row: Row) -> tuple[bytes, str]:
         if self._rose(row, RECOVERIES.name):
-            return WARN, "it found itself wrong, and is recovering"
+            return WARN, "the estimate diverged, and is recovering"
         return (WARN, "the attitude is not observable") if self._rose(row, UNOBSERVABLE.name) else (OK, "tracking")
 
     def statuses(self, row: Row) -> list[DiagnosticStatus]:
         simulation, setup = self._simulation, self._simulation.setup
-        sensors = [
-            sensor for sensor in setup.model.hardware.sensors if sensor.IS_WATCHED
-        ]  # tachometers show one by one
+        # The tachometers come with their wheels, one by one.
+        sensors = [sensor for sensor in setup.model.hardware.sensors if sensor.IS_WATCHED]
         found = [
             self._status(sensor.node, *self._sensor(row, sensor), row, [c.name for c in sensor.columns])
             for sensor in sensors
@@ -91,7 +90,7 @@ class Diagnoser:
                 found.append(self._status(unit, level, message, row, [f"{unit}_radps"]))
         if "yaw_estimator" in simulation.graph.nodes:
             blind = math.isnan(row.get("earth_sensor_roll_measured_deg", row["roll_measured_deg"]))
-            state = (WARN, "coasting, with no Earth sensor") if blind else (OK, "tracking")
+            state = (WARN, "propagating, with no Earth sensor") if blind else (OK, "tracking")
             found.append(self._status("yaw_estimator", *state, row, _ESTIMATES))
         if simulation.software.filter:
             found.append(self._status("attitude_filter", *self._filter(row), row, _FILTERED))

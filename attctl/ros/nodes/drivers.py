@@ -23,7 +23,7 @@ from attitude_control.sensor import frame_notes
 
 # A best-effort subscription matches either kind of publisher.
 _ANY_PUBLISHER = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
-LOST_SHARE = 0.2  # of their messages, which is no fault
+LOST_SHARE = 0.2  # the fraction of a sensor's messages that may be lost with no fault
 _POLL_S = 0.01
 _REMINDER_S = 10.0
 _TOO_FAR_BEHIND_STEPS = 20

@@ -1,4 +1,4 @@
-"""The services, and the command topic, through which an operator pokes the graph."""
+"""The services, and the command topic, through which an operator commands the graph."""
 
 import functools
 import math

@@ -36,5 +36,5 @@ def budget_of(requirements: Sequence[Requirement], tails: Array, step_s: float) 
 
 
 def statuses_over_runs(budget: Sequence[dict[str, Any]]) -> set[str]:
-    """Each run has already been held to the temporal ones."""
+    """Of the ensemble and mixed rows. Each run's own verdict already covers the temporal ones."""
     return {row["status"] for row in budget if row["interpretation"] != "temporal"}

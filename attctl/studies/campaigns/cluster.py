@@ -46,11 +46,11 @@ def has_dask() -> bool:
 
 @contextlib.contextmanager
 def _children_deaf_to_ctrl_c() -> Iterator[None]:
-    """A terminal signals the whole process group. Threads and processes that start in here inherit the block."""
+    """A terminal signals the whole process group. Threads and processes that start in here have SIGINT blocked."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    resource_tracker.ensure_running()  # which would lift it
+    resource_tracker.ensure_running()  # first, as starting it would unblock the signal
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

@@ -1,4 +1,4 @@
-"""From a scenario's dispersions to the variables that are drawn, and from a draw to overrides."""
+"""From a scenario's dispersions to its random variables, and from a sample of those to a scenario."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ _UNDISPERSED = ("format_version", "assumed", "seed", "dispersions", "requirement
 
 @dataclass(frozen=True)
 class Variable:
-    """One drawn number: a key's value, a principal moment of inertia, or an angle of misalignment."""
+    """One random variable: a key's value, a principal moment of inertia, or an angle of misalignment."""
 
     name: str
     dispersion: int
@@ -159,7 +159,7 @@ class Dispersed:
         return values
 
     def scenario_with(self, values: Sequence[float]) -> dict[str, Any]:
-        """The scenario's data for one draw. The flight software keeps the nominal model, unless it is told."""
+        """The scenario's data for one sample. The onboard parameters stay nominal, unless a dispersion is ``known``."""
         data = _copied({key: value for key, value in self.data.items() if key != "dispersions"})
         drawn: dict[tuple[int, tuple[Any, ...]], list[float]] = {}
         for variable, value in zip(self.variables, values, strict=True):
@@ -182,7 +182,7 @@ class Dispersed:
 
 
 def _list_the_unit(data: dict[str, Any], key: str) -> None:
-    """A dispersion may name a unit that has defaults, and that this law does without, as an inherited one can."""
+    """Add a unit with its defaults, if an inherited dispersion names one that this law does without."""
     group, unit, *_ = [*key.split("."), ""]
     optional: dict[str, Any] = (
         {kind: actuator_kinds()[kind].Keys for kind in ("wheels", "gimbal")} if group == "actuators" else {}

@@ -20,7 +20,7 @@ _LISTED = 8
 
 
 def pass_rate(passed: int, runs: int) -> dict[str, Any]:
-    """With Wilson's 95% interval, which stays honest at 0 and 100%."""
+    """With Wilson's 95% interval, which stays valid at 0 and 100%."""
     if not runs:
         return {"runs": 0, "passed": 0, "rate": None, "interval_95": [0.0, 1.0]}
     rate, spread = passed / runs, _Z_95**2 / runs
@@ -54,7 +54,7 @@ def _least_margin(requirement: Requirement, values: Array, verdicts: Sequence[st
 
 
 def _drivers(plan: Plan, drawn: Array, values: Array) -> list[dict[str, Any]]:
-    """Rank correlations, of each variable and of its distance from the middle, as either sign may harm."""
+    """Rank correlations, of each variable and of its distance from the median, which may harm on either side."""
     from scipy.stats import rankdata
 
     found: list[dict[str, Any]] = []

@@ -1,4 +1,4 @@
-"""``campaign``: flies a plan's runs, and writes the folder."""
+"""``campaign``: simulates a plan's runs, and writes the folder."""
 
 import io
 import warnings
@@ -39,7 +39,7 @@ def _is_if_entered(entry: Mapping[str, Any]) -> bool:
 
 @dataclass(frozen=True)
 class Campaign(Judged):
-    """A Monte Carlo campaign. Its runs stay in its folder. It has ``passed`` only if every run was flown."""
+    """A Monte Carlo campaign. Its runs stay in its folder. It has ``passed`` only if every run finished."""
 
     summary: dict[str, Any] = field(repr=False)
     folder: Path

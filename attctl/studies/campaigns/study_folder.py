@@ -99,7 +99,7 @@ class StudyFolder(contextlib.ExitStack, Generic[Plan, Table]):
 
     @contextlib.contextmanager
     def outliving_the_cluster(self) -> Iterator[None]:
-        """Once there is a table, a cluster's failure is noted, and what was flown is kept."""
+        """Once there is a table, a cluster's failure is noted, and the finished runs are kept."""
         try:
             yield
         except ClusterError as error:

@@ -98,7 +98,7 @@ class RunTable:
 
 
 def read_runs(folder: Path, plan: Plan) -> tuple[Array, Array, list[str], list[str]]:
-    """The drawn values, the requirements' values, the verdicts and the reasons, of the rows that are whole."""
+    """The sampled values, the requirements' values, the verdicts and the reasons, of the rows that are whole."""
     first, drawn = 2 + len(plan.sweeps), len(plan.variable_names)
     rows = _traced_runs(folder)
     numbers = np.empty((rows, drawn + len(plan.requirement_names)))
@@ -113,5 +113,5 @@ def read_runs(folder: Path, plan: Plan) -> tuple[Array, Array, list[str], list[s
 
 
 def read_traces(folder: Path, rows: int, most: int) -> Array:
-    """All the traces, or an even share of them."""
+    """All the traces, or at most ``most`` of them, evenly spaced."""
     return np.array(np.memmap(folder / "traces.bin", _TRACE_TYPE, "r", shape=(rows,))[:: 1 + (rows - 1) // most])

@@ -58,7 +58,7 @@ class _Tracing(Recording):
 
 
 def is_over_runs(requirement: Requirement) -> bool:
-    """Whether the campaign as a whole meets it or not, and no one run."""
+    """Whether it is judged over the whole campaign, and not run by run."""
     return requirement.interpretation in ("ensemble", "mixed")
 
 

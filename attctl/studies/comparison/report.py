@@ -44,7 +44,7 @@ class Comparison(Shown):
 
     @property
     def verdicts(self) -> dict[str, str]:
-        """Each run's on its own requirements, by its label: passed, failed or inconclusive."""
+        """By label, each run's verdict on its own requirements: passed, failed or inconclusive."""
         words = {"PASSED": PASSED, "FAILED": FAILED, "DIVERGED": FAILED}
         return {run["label"]: words.get(run["verdict"], INCONCLUSIVE) for run in self.summary["runs"]}
 

@@ -1,4 +1,4 @@
-"""``compare``: flies the scenarios that are not yet runs, and overlays them all."""
+"""``compare``: simulates the scenarios that are not yet runs, and overlays them all."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -22,7 +22,7 @@ def compare_from(
     fly: Callable[[Simulation, Path], Mapping[str, Any]],
     out: Path | None,
 ) -> Comparison:
-    """``fly`` writes a run into a folder, and returns its summary. All input is checked before the first flies."""
+    """``fly`` writes a run into a folder, and returns its summary. All input is checked before the first run."""
     if not 2 <= len(sources) <= MAX_RUNS:
         raise InputError(f"compare takes from 2 to {MAX_RUNS} scenarios or run folders, not {len(sources)}")
     entries = [StoredRun.open(Path(each)) if Path(each, "telemetry.csv").is_file() else build(each) for each in sources]

@@ -1,4 +1,4 @@
-"""``size``: flies a campaign at each size that the search asks for, and writes the folder."""
+"""``size``: runs a campaign at each size that the search asks for, and writes the folder."""
 
 import itertools
 import re
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 RECORD, MAX_KEYS = "size.json", 16
 _ROTOR = "actuators.wheels.rotor_inertia_kgm2"  # the wheel's momentum, at its top speed
-_USUAL_KEYS = ("actuators.wheels.max_torque_Nm", _ROTOR, "actuators.torquers.max_dipole_Am2")
+_DEFAULT_KEYS = ("actuators.wheels.max_torque_Nm", _ROTOR, "actuators.torquers.max_dipole_Am2")
 
 
 @dataclass(frozen=True)
@@ -98,14 +98,14 @@ def _value_at(data: Any, key: str) -> Any:
     return data
 
 
-def _usual_keys(data: Mapping[str, Any]) -> list[str]:
+def _default_keys(data: Mapping[str, Any]) -> list[str]:
     fitted = {kind: keys for kind, keys in data["actuators"].items() if isinstance(keys, dict)}
     has_limit = any(key.startswith("max_speed") for key in fitted.get("wheels", ()))
-    return [key for key in _USUAL_KEYS if key.split(".")[1] in fitted and (has_limit or key != _ROTOR)]
+    return [key for key in _DEFAULT_KEYS if key.split(".")[1] in fitted and (has_limit or key != _ROTOR)]
 
 
 class _Trials:
-    """Those of one key. Each has the same samples of the dispersions."""
+    """The sizes that are tried for one key. Each has the same samples of the dispersions."""
 
     def __init__(self, layers: Layers, nominal: Simulation, key: str, runs: int | None) -> None:
         self._layers, self._nominal, self._key, self._runs = layers, nominal, key, runs
@@ -230,7 +230,7 @@ def conduct(
     check_choice(scheduler, workers)
     check_folder(out)
     layers, nominal = _prepared(layers, runs)
-    scenario, keys = nominal.scenario, list(dict.fromkeys(keys or _usual_keys(scenario_data(nominal.setup.resolved))))
+    scenario, keys = nominal.scenario, list(dict.fromkeys(keys or _default_keys(scenario_data(nominal.setup.resolved))))
     if not scenario.requirements:
         raise InputError(f"{scenario.name} has no requirements, so nothing says what is enough")
     if not 1 <= len(keys) <= MAX_KEYS:

@@ -92,7 +92,7 @@ def _figures(fits: Sequence[Fit], span_s: float) -> list[Figure]:
 
 
 def _with_cures(fits: Sequence[Fit], wrong: Sequence[Miswiring], gyros: Sequence[str]) -> list[Fit]:
-    """What was fitted across the wrong axes is worth nothing."""
+    """The miswirings' corrections, and the fits, less those that the wrong axes invalidate."""
     spoilt = {INERTIA, *(() if wrong[0].unit.startswith("wheel_") else gyros)}
     again = "Nothing is written, as the units disagree on their axes. Calibrate again, from calibrated.yaml."
     cures = [

@@ -1,4 +1,4 @@
-"""Least squares that says how sure it is, and leaves alone what the data cannot show."""
+"""Robust least squares, with a sigma for each value. It leaves alone what the data cannot show."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -41,7 +41,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class ModelError:
-    """An error of the model that lasts. A fit over a short time takes it up, and its residuals show nothing of it."""
+    """A time-correlated error of the model. A fit over a short time absorbs it, so the residuals do not show it."""
 
     times_s: Array  # of the residuals
     sigma: float
@@ -108,9 +108,9 @@ class Problem:
         return at, 1e6 * np.column_stack([self.residuals(values + step, noise) - at for step in steps])
 
     def sigmas(self, values: Array, kept: Any) -> Array:
-        """The largest of what noise, errors that last and the model's own errors leave, with every value free.
+        """With every value free: the largest sigma that noise, correlated residuals or the model's error gives.
 
-        Noisy readings are in the slopes too. There they seem to show what no motion does, and they bias the fit.
+        The readings' noise is in the Jacobian too, where it looks like information and biases the fit.
         """
         scatter = self.scatter(values)
         scale = kept / scatter * (1.0 + (self.residuals(values, 0.0) / (_KNEE * scatter)) ** 2) ** -0.25  # as the loss
@@ -131,7 +131,7 @@ class Problem:
         return self.widths * np.sqrt(np.max(variances, axis=0) + bias**2 + slack)
 
     def rivals(self, values: Array, kept: Any) -> Array:
-        """How far each value is in other fits that are as good, found from drawn starts."""
+        """How far each value is in other fits that are as good, found from random starts."""
         rng, free, scatter = np.random.default_rng(0), np.ones(len(values), bool), self.scatter(values)
         rows, apart = np.flatnonzero(kept)[:: 1 + kept.sum() // _RIVAL_ROWS], np.zeros(len(values))
 

@@ -29,13 +29,13 @@ from attitude_control.sensor import SensorUnit
 KIND = "magnetometer"
 _MOST_UNSURE = 0.1  # of the field for a bias, and of a gain
 _WRONG_UNIT, _WORST_FIT, _SPIKE = 0.5, 0.2, 10.0  # a gain; a part of the field; sigmas
-_USUAL_ERROR = FieldError(sigma_T=1e-7)  # what IGRF leaves out in a low orbit
+_DEFAULT_ERROR = FieldError(sigma_T=1e-7)  # what IGRF leaves out in a low orbit
 
 
 def _sphere(readings_T: Array, sizes_T: Array) -> Array:
     """A first guess, with one gain: |m|² = 2 m·b - |b|² + B²/g² is linear in its unknowns.
 
-    Of the fits to small samples, it is the one with the least median miss, which spikes cannot move.
+    Of the fits to small samples, it is the one with the least median residual, which spikes cannot move.
     """
     middle_T, rng = np.median(readings_T, axis=0), np.random.default_rng(0)
     unit_T = float(np.median(np.linalg.norm(readings_T - middle_T, axis=1))) or 1.0
@@ -115,7 +115,7 @@ def fit_magnetometer(flown: Flown, unit: SensorUnit[Any] | None) -> tuple[Fit, C
     offset, old_gain = unit.calibration or (ZERO, IDENTITY)
     times_s, readings_T = stream.times_s[some], stream.readings(some)
     sizes_T, raw = np.linalg.norm(field(times_s), axis=1), np.array([*ZERO, *six_of(IDENTITY)])
-    error = flown.setup.model.field_error or _USUAL_ERROR
+    error = flown.setup.model.field_error or _DEFAULT_ERROR
     lasting = ModelError(times_s, error.sigma_T, error.correlation_s)
     if isinstance(solved := _solved(readings_T, sizes_T, np.array([*offset, *six_of(old_gain)]), lasting), str):
         return Fit(what, solved), None
@@ -134,7 +134,7 @@ def fit_magnetometer(flown: Flown, unit: SensorUnit[Any] | None) -> tuple[Fit, C
     remark = (
         f"The field's size is {1e7 * after_T:.3g} mG rms from the model's, "
         f"where the raw readings are {1e7 * before_T:.3g} mG "
-        "from it. The size cannot show how the unit is turned in the body."
+        "from it. The size cannot show the unit's orientation in the body."
     ) + f" {np.sum(~kept):,} spikes are left out." * (not kept.all())
     curves = {
         "model": (times_s, 1e7 * sizes_T),

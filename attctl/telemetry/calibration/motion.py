@@ -1,4 +1,4 @@
-"""The gyro's bias, from how far another sensor saw the spacecraft turn; and the inertia, from conserved momentum."""
+"""The gyro's bias, from the rotation that another sensor saw; and the inertia, from conserved momentum."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -81,7 +81,7 @@ def _fit_bias(
     floor_radps = {"magnetometer": 2.0 * flown.setup.orbit.rate_radps, "sun": 2e-7}.get(unit.kind, 0.0)
     shown, middle = np.eye(3), np.median(before[:, :3], axis=0)
     if not is_attitude and np.percentile(np.linalg.norm(before - middle, axis=1), 80) < _STILL_RAD:
-        shown -= np.outer(along := gyro.axes @ middle / np.linalg.norm(middle), along)  # a turn about it shows nothing
+        shown -= np.outer(along := gyro.axes @ middle / np.linalg.norm(middle), along)  # rotation about it is unseen
     noises = np.zeros((3, len(before), 3))
 
     def misses(bias_radps: Array, noise: float) -> Array:
@@ -98,7 +98,7 @@ def _fit_bias(
     guess = problem.best(known, np.ones(3, bool))[0]
     noises += made_up_noise(problem.scatter(guess), noises.shape)
     bias, sigmas = fitted(problem, guess)
-    # In a steady turn, the errors of scale and alignment that the data sheets allow look like a bias.
+    # At a steady rate, the errors of scale and alignment that the data sheets allow look like a bias.
     share = np.hypot(gyro.sheet.scale_sigma, np.radians(gyro.sheet.alignment_deg))
     sigmas = np.hypot(sigmas, share * np.linalg.norm(np.median(rates_radps, axis=0)))
     unshown = np.abs(bias - known) < 2.0 * floor_radps * (unit.kind == "magnetometer")
@@ -112,7 +112,7 @@ def _fit_bias(
 
 
 def fit_inertia(flown: Flown, unit: SensorUnit[Any] | None, bias_radps: Array) -> Fit:
-    """I ω + h keeps its size and its place in space. Over a few readings, outside torque is left out."""
+    """I ω + h is constant in inertial axes. Over a few readings, external torque is neglected."""
     gyro, wheels, recorded = rates_of(flown, unit), flown.setup.model.hardware.wheels, flown.recorded
     bias_radps = bias_radps @ unit.axes if unit else bias_radps
     keys = keys_of("tachometers", len(wheels.axes) if wheels else 0)
@@ -140,7 +140,7 @@ def fit_inertia(flown: Flown, unit: SensorUnit[Any] | None, bias_radps: Array) -
 
     offset = misses(np.zeros(6))
     terms, weights = np.column_stack([misses(row) - offset for row in np.eye(6)]), np.ones(len(offset))
-    for _ in range(8):  # the least absolute misses, with no row so large that it could decide alone
+    for _ in range(8):  # the least absolute residuals, with no row so large that it could decide alone
         sizes = np.linalg.norm(terms, axis=1)
         weights /= np.maximum(1.0, sizes / (np.percentile(sizes, 80) or 1.0))
         guess = np.linalg.lstsq(terms * weights[:, None], -offset * weights, rcond=None)[0]

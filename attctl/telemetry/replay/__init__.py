@@ -1,1 +1,1 @@
-"""The yaw estimator on recorded telemetry."""
+"""The MEKF and the laws' observers, on recorded telemetry."""

@@ -11,12 +11,12 @@ from attitude_control.maths.wirings import WIRINGS, axis_names
 
 _FACTORS = (math.radians(1.0), math.degrees(1.0), 1e-3, 1e3, 1.0 / 60.0, 60.0, 6.0, 1.0 / 6.0)
 _MOST_PAIRS = 600
-_CLEARLY = 0.7  # of the miss, with a bias fitted to each
+_CLEARLY = 0.7  # the ratio of two residuals, with a bias fitted to each
 _WITHOUT_A_BIAS = 0.25
 
 
 def misses_of(turn: Rotation, before: Array, after: Array) -> Array:
-    """A row for each pair of attitudes, or of unit vectors."""
+    """The residuals of a rotation: a row for each pair of attitudes, or of unit vectors."""
     if before.shape[1] == 4:
         return np.asarray((Rotation.from_quat(after).inv() * Rotation.from_quat(before) * turn).as_rotvec())
     return np.asarray(before - turn.apply(after))
@@ -49,11 +49,11 @@ def disagreement(
     """
     some = slice(None, None, 1 + len(spans_s) // _MOST_PAIRS)
     rates_radps, spans_s, before, after = rates_radps[some], spans_s[some, None], before[some], after[some]
-    # How a rate changes each miss
+    # How a rate changes each residual
     slopes = spans_s[:, :, None] * (np.eye(3) if before.shape[1] == 4 else -np.cross(before[:, None], np.eye(3)))
 
     def costs(matrix: Array) -> tuple[float, ...]:
-        """With no bias, and with the best; and that bias."""
+        """The median residual with no bias, that with the best bias, and that bias."""
         bias, found = np.zeros(3), []
         for _ in range(4):
             misses = misses_of(Rotation.from_rotvec((rates_radps @ matrix.T - bias) * spans_s), before, after)

@@ -71,7 +71,7 @@ class Wishes:
 
 
 def _streams(flown: Flown, wishes: Wishes, observes: bool) -> dict[str, Stream]:
-    """What the filter is to read; nothing, where it is not to run."""
+    """The streams that the MEKF reads. There are none if it is not to run."""
     units = sorted(recorded_units(flown.setup.model), key=lambda unit: unit.RANK or 0)
     held = [unit.name for unit in units if unit.FORM is not Form.ANGLES and flown.recorded.has(unit_keys(unit))]
     for name in wishes.hide:
@@ -80,7 +80,7 @@ def _streams(flown: Flown, wishes: Wishes, observes: bool) -> dict[str, Stream]:
     streams = {unit.name: found for unit in units if unit.name not in wishes.hide and (found := stream_of(flown, unit))}
     asked = bool(wishes.hide or wishes.smooth or wishes.aem)
     if asked and not streams:
-        raise InputError("--hide, --smooth and --aem are for the attitude filter, and no sensor is left for it to read")
+        raise InputError("--hide, --smooth and --aem are for the MEKF, and no sensor is left for it to read")
     kinds = {unit.kind for unit in units if unit.name in streams}
     return streams if asked or not observes or (flown.setup.filter_keys and kinds - {"earth"}) else {}
 

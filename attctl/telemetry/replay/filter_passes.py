@@ -1,11 +1,11 @@
-"""The attitude filter over all of the telemetry, a pass at a time."""
+"""The MEKF over all of the telemetry, a pass at a time."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from attctl.telemetry.replay.filtering import RAN_AWAY, FilterReplay
+from attctl.telemetry.replay.filtering import DIVERGED, FilterReplay
 from attctl.telemetry.replay.passes import passes
 from attctl.telemetry.replay.streams import Stream
 from attctl.telemetry.replay.timeframe import Flown
@@ -16,13 +16,13 @@ _COLUMNS = [*xyz("q_estimate_{}"), "q_estimate_w", *xyz("rate_estimate_{}_radps"
 _COLUMNS += [*xyz("gyro_bias_estimate_{}_radps"), *xyz("attitude_sigma_{}_deg")]
 _LEAST_GAP_S = 60.0
 _MOST_REJECTED = 0.1
-_MOST_RUNAWAYS = 20  # after which the readings, and not a gap, are the cause
+_MOST_RESTARTS = 20  # after which the readings, and not a gap, are the cause
 
 Add = Callable[[slice, dict[str, Array]], None]
 
 
 class Filtering:
-    """What is wrong with the scenario shows when this is made, before any result is written."""
+    """Constructing it checks the scenario, so a refusal comes before any result is written."""
 
     def __init__(self, flown: Flown, streams: Mapping[str, Stream], hide: Sequence[str], smooth: bool) -> None:
         from attctl.telemetry.replay.scoring import Score
@@ -38,7 +38,7 @@ class Filtering:
         self._scores = [Score(flown, name, starts_s) for name in dict.fromkeys(hide)]
         self._columns = _COLUMNS + [name for name in self._ready[1].columns.names if name.startswith("q_j2000")]
         self._sigmas_deg, self._findings = list[Array](), list[dict[str, Any]]()
-        self._rejected, self._runaways, self._written = 0, 0, 0
+        self._rejected, self._restarts, self._written = 0, 0, 0
 
     def _part(self, rows: slice) -> tuple[Flown, dict[str, Stream]]:
         own = {name: stream.within(rows, self._elapsed_s[rows.start]) for name, stream in self._streams.items()}
@@ -85,13 +85,13 @@ class Filtering:
         for rows in self._passes:
             self._blank(rows.start, add)
             while self._written < rows.stop and (failure := self._fly(slice(first := self._written, rows.stop), add)):
-                self._runaways += 1
+                self._restarts += 1
                 if (
-                    RAN_AWAY not in failure
+                    DIVERGED not in failure
                     or self._written == first
-                    or self._runaways > _MOST_RUNAWAYS + len(self._passes)
+                    or self._restarts > _MOST_RESTARTS + len(self._passes)
                 ):
-                    return failure + ". Check the units, the inertia and the wheels" * (RAN_AWAY in failure)
+                    return failure + " Check the units, the inertia and the wheels." * (DIVERGED in failure)
         self._blank(len(self._elapsed_s), add)
         return ""
 
@@ -100,11 +100,11 @@ class Filtering:
         failure, readings = self._run(add), sum(len(stream.rows) for stream in self._streams.values())
         if self._rejected > _MOST_REJECTED * readings:
             self._warnings.append(
-                f"The filter left out {self._rejected / readings:.0%} of the readings as outliers, so do not trust "
+                f"The MEKF rejected {self._rejected / readings:.0%} of the readings as outliers, so do not trust "
                 "this estimate. Check the units, the axes, the quaternions' order, the orbit and the sensors' noise."
             )
-        if self._runaways and not failure:
-            self._warnings.append(f"The filter lost the motion, and started again: {self._runaways} in all.")
+        if self._restarts and not failure:
+            self._warnings.append(f"The MEKF diverged and was restarted: {self._restarts} in all.")
         return {
             "message": failure,
             "warnings": self._warnings,

@@ -1,4 +1,4 @@
-"""Runs the attitude filter and its health checks over recorded readings, each at its own times."""
+"""Runs the MEKF and its fault monitors over recorded readings, each at its own times."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -37,8 +37,8 @@ from attitude_control.sensor import Form
 from attitude_control.signals import DIPOLE_COMMAND, THRUSTER_COMMANDS
 
 _SPLITS = (1, 2, 4, 5, 10)
-RAN_AWAY = "the filter's numbers ran away"
-_USUAL_SPLIT = 4  # where the stamps lie on no grid
+DIVERGED = "the MEKF diverged"
+_DEFAULT_SPLIT = 4  # where the stamps lie on no grid
 
 
 def _timeline(flown: Flown, streams: Mapping[str, Stream]) -> Timeline:
@@ -51,7 +51,7 @@ def _timeline(flown: Flown, streams: Mapping[str, Stream]) -> Timeline:
         ]
         if all(np.percentile(np.abs(each - np.rint(each)), 90) < 0.03 for each in places):
             return grid(flown.span_s, longest_s / split)
-    return grid(flown.span_s, longest_s / _USUAL_SPLIT)
+    return grid(flown.span_s, longest_s / _DEFAULT_SPLIT)
 
 
 class FilterReplay:
@@ -90,13 +90,10 @@ class FilterReplay:
             [u.name for u in self._units if not u.is_rate and u.FORM is not Form.QUATERNION]
         )
         if speeds:
-            warnings.append(
-                "There are neither wheel speeds nor a gyro, so the filter does not know what turns the spacecraft."
-            )
+            warnings.append("There are neither wheel speeds nor a gyro, so the MEKF cannot propagate the attitude.")
         if flown.setup.model.hardware.torquers and not torque_is_known:
             warnings.append(
-                "The spacecraft has magnetorquers, and the file has no dipole columns, so the filter lacks "
-                "their torque."
+                "The spacecraft has magnetorquers, and the file has no dipole columns, so the MEKF lacks their torque."
             )
         return warnings
 
@@ -118,7 +115,7 @@ class FilterReplay:
             read = stream.readings(at)
             if unit.FORM is Form.QUATERNION:
                 read /= np.linalg.norm(read, axis=1, keepdims=True)
-            if unit.is_rate and self._sign < 0.0:  # the rate turns round with time, and its bias does not
+            if unit.is_rate and self._sign < 0.0:  # the rate changes sign with time, and its bias does not
                 read = 2.0 * known_bias_radps(unit) - read
             parts.append(np.where(due[:, None], read, np.nan))
         return np.column_stack([*parts, *(self._sign * wheel.at(times_s) for wheel in self._wheels)])
@@ -143,7 +140,7 @@ class FilterReplay:
                 signals = snapshots[:sound].view(self.graph.snapshot_dtype)[:, 0]
                 take(rows, {name: column[:sound] for name, column in columns.items()}, signals)
             if stop < inside.stop:
-                raise SamplingError(0.0, RAN_AWAY)
+                raise SamplingError(0.0, DIVERGED)
 
         times_s = self.elapsed_s if forwards else self._moved(self.elapsed_s[::-1])
         return play(self.graph, times_s, named, self.health.add_snapshots).message

@@ -1,6 +1,6 @@
 """Runs a patent's observer over recorded readings.
 
-It needs an even period, so the readings are put on a grid at their usual interval, and the estimates are taken back
+It needs an even period, so the readings are put on a grid at their median interval, and the estimates are taken back
 to the file's times. An evenly sampled file passes through unchanged.
 """
 
@@ -28,7 +28,7 @@ from attitude_control.sensor import SensorUnit, shapes_of
 from attitude_control.sensors import earth
 from attitude_control.signals import KNOWN_TORQUE, PITCH_SWING
 
-GAP_INTERVALS = 2.5  # the observer coasts through a longer gap in roll
+GAP_INTERVALS = 2.5  # through a longer gap in roll, the observer only propagates
 _GAP_RAD = 0.3  # of orbit
 _SWING_SAMPLES = 101  # in an orbit
 _RESIDUAL = Column("roll_residual_deg", Item("roll_residual_rad"), DEGREES)
@@ -92,7 +92,7 @@ def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
         return np.column_stack([torque.at(times_s) for torque in torques])
 
     assert mode.law.estimator
-    # The law is told the sensors' own sheets, as in flight, though the readings are drawn at each step.
+    # The law gets the sensors' own data sheets, as in flight, though readings are interpolated to every step.
     program = Program(parts=list(mode.law.estimator(flown.model(timeline), mode.settings)))
     observer = replace(mode, law=replace(mode.law, build=lambda *_: program))
     model = replay_model(flown.model(timeline), {_earth(flown).name: timeline.step_s}, True)
@@ -117,7 +117,7 @@ def _graph(flown: Flown, mode: Mode, elapsed_s: Array) -> tuple[Graph, Columns]:
 
 
 def observe(flown: Flown, mode: Mode) -> Observed:
-    """It coasts through a gap while the wheels' speeds are known, and starts afresh after a long one without them."""
+    """It propagates through a gap while the wheels' speeds are known, and restarts after a long one without them."""
     times_s, keys = flown.recorded.times_s, needed_keys(flown, mode)
     read_s, least_gap_s = times_s[~np.isnan(flown.recorded.values[keys[-1]])], _GAP_RAD / flown.setup.orbit.rate_radps
     whole = [rows for rows in passes(times_s, read_s, least_gap_s) if flown.part(rows).recorded.shows(keys)]

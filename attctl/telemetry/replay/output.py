@@ -71,7 +71,7 @@ def headline_of(summary: Mapping[str, Any]) -> str:
         )
     if filtered := summary["filter"]:
         words.append(
-            f"The filter, on {', '.join(filtered['sensors'])}, "
+            f"The MEKF, on {', '.join(filtered['sensors'])}, "
             f"has a median sigma of {filtered['median_sigma_deg']:.3g} deg."
         )
         if filtered.get("passes", 1) > 1:
@@ -89,7 +89,7 @@ def _figures(names: Sequence[str], envelope: Envelope) -> list[Figure]:
     for i, name in sorted(enumerate(names), key=lambda column: "_error_" not in column[1]):
         if (panel := _panel_of(name)) and np.nan_to_num(envelope.values[:, i]).any():
             trace = axis.line(name, envelope.times_s[:, i], envelope.values[:, i])
-            group = "The attitude filter" if not name.startswith(("yaw", "roll")) else "The law's observer"
+            group = "The MEKF" if not name.startswith(("yaw", "roll")) else "The law's observer"
             if "_error_" in name:
                 group, trace = "Against hidden sensors", trace | {"mode": "markers", "marker": {"size": 3}}
             panels.setdefault((*panel, group), []).append(trace)

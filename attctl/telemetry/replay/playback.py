@@ -81,7 +81,7 @@ def grid(span_s: float, step_s: float) -> Timeline:
 
 
 def usual_interval_s(times_s: Array) -> float:
-    """Unix times are held to a fraction of a microsecond, so it is rounded."""
+    """The median interval, rounded because a double holds a Unix time only to a fraction of a microsecond."""
     return float(f"{np.median(np.diff(times_s)):.5g}")
 
 

@@ -11,7 +11,7 @@ from attitude_control.framework.parts import xyz
 from attitude_control.maths.vectors import Array
 
 QUATERNION, RATES = [*xyz("q_estimate_{}"), "q_estimate_w"], xyz("rate_estimate_{}_radps")
-_FURTHEST_RAD = np.radians(30.0)  # apart, for the two to be mixed; beyond it the surer one stands
+_FURTHEST_RAD = np.radians(30.0)  # apart, for the two to be blended; beyond it the smaller covariance wins
 
 
 def stacked(columns: dict[str, Array], names: list[str]) -> Array:

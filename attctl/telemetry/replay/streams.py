@@ -18,7 +18,7 @@ class Stream:
     times_s: Array  # from the first row
     rows: Places  # which of the telemetry's rows
     columns: list[Array]  # whole, as they were read
-    interval_s: float  # the usual one
+    interval_s: float  # the median
 
     def within(self, rows: slice, first_s: float) -> "Stream":
         """Its times then count from ``first_s``."""
@@ -33,7 +33,7 @@ class Stream:
 
 
 def calibrated(unit: SensorUnit[Any], readings: Array) -> Array:
-    """In body axes, as the flight program conditions them. An attitude stays in its own inertial frame."""
+    """In body axes, as the flight software conditions them. An attitude stays in its own inertial frame."""
     if unit.FORM is Form.QUATERNION:
         readings = readings / np.linalg.norm(readings, axis=1, keepdims=True)
     if not (unit.sheet.mounting or unit.calibration):

@@ -57,7 +57,7 @@ class Flown:
 
 
 def flown_from(layers: Layers, paths: Sequence[Path], options: ReadOptions) -> Flown:
-    """Dated telemetry keeps its own time, before the epoch too. A history gives the set that is nearest to it."""
+    """Dated telemetry keeps its own time, before the epoch too. Of several TLEs, the nearest is taken."""
     setup = setup_from(layers)
     with layers.locating():
         reader = Reader(setup, options)
@@ -66,7 +66,7 @@ def flown_from(layers: Layers, paths: Sequence[Path], options: ReadOptions) -> F
     is_placed, sensors = bool(scenario.epoch or scenario.orbit.tle), setup.model.hardware.sensors
     if recorded.start and is_placed:
         offset_s = (recorded.start - setup.orbit.epoch).total_seconds()
-    needs_a_date = not is_placed and any(unit.frame == "j2000" for unit in sensors)  # for TEME is of the date
+    needs_a_date = not is_placed and any(unit.frame == "j2000" for unit in sensors)  # as TEME depends on the date
     if not (recorded.start and (scenario.orbit.tle or needs_a_date)):
         far = [f"The telemetry is {offset_s / 86400:,.0f} days from the scenario's epoch."] * (abs(offset_s) > 3e6)
         return Flown(setup, recorded, reader, offset_s, offset_s, [*recorded.warnings, *far], is_placed)

@@ -10,11 +10,11 @@ import numpy as np
 from attctl.telemetry.channels import current_keys
 from attctl.telemetry.replay.timeframe import Flown
 
-_DRIVEN, _LEAST_ROWS = 0.2, 50  # of the largest usual current; and rows in which another was driven
+_DRIVEN, _LEAST_ROWS = 0.2, 50  # of the 99th percentile of the currents; rows in which another was driven
 
 
 def undriven_torquers(flown: Flown, first_s: float) -> Iterator[dict[str, Any]]:
-    """Any law uses each rod within an orbit, so a longer rest is a finding."""
+    """Any law uses each magnetorquer within an orbit, so a longer rest is a finding."""
     recorded, keys = flown.recorded, current_keys(flown.setup.model)
     if not recorded.has(keys):
         return

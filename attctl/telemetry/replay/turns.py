@@ -1,4 +1,4 @@
-"""How far the body turned between readings, by its gyro."""
+"""The body's rotation between readings, integrated from its gyro."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,12 +23,12 @@ def some_of(count: int) -> slice:
 
 
 def typical(residuals: Array) -> float:
-    """Their standard deviation, whatever spikes there are."""
+    """Their standard deviation, from the median absolute value, which spikes do not move."""
     return 1.4826 * float(np.median(np.abs(residuals)))
 
 
 class Turns:
-    """The body's turn between pairs of times, by its gyro, where that has no gap between them."""
+    """The body's rotation between pairs of times, by its gyro, where that has no gap between them."""
 
     def __init__(self, gyro: Stream, starts_s: Array, ends_s: Array) -> None:
         interval_s, rates = usual_interval_s(gyro.times_s), gyro.readings()
@@ -73,7 +73,7 @@ def rates_of(flown: Flown, gyro: SensorUnit[Any] | None) -> Stream | None:
 
 
 def is_a_witness(unit: SensorUnit[Any]) -> bool:
-    """Of the body's turns. Earthshine bends a coarse cell's reading."""
+    """Whether it can check the gyro's rotations. A coarse Sun sensor cannot, as Earthshine biases it."""
     return unit.kind in ("star_tracker", "sun", "magnetometer") and getattr(unit.sheet, "kind", None) != "coarse"
 
 

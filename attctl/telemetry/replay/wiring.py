@@ -1,4 +1,4 @@
-"""Units whose signs or axes are wrong, in recorded telemetry. A unit is named only on the word of two others."""
+"""Units whose signs or axes are wrong, in recorded telemetry. It takes two others to isolate one."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -48,7 +48,7 @@ def _directions(unit: SensorUnit[Any], readings: Array) -> Array:
 
 
 def _seen_by(flown: Flown, gyro: SensorUnit[Any], rates: Stream, unit: SensorUnit[Any], cure: Array) -> Array | None:
-    """The exchange of the gyro's axes, after this cure, that gives the turns which the unit saw; or None."""
+    """The exchange of the gyro's axes, after this cure, that gives the rotations which the unit saw; or None."""
     seen = stream_of(flown, unit, thinned=False)
     if not seen or len((pairs := pairs_of(flown, seen, 1))[0]) < LEAST_ROWS:
         return None
@@ -72,7 +72,7 @@ def _target(flown: Flown, unit: SensorUnit[Any], times_s: Array) -> Array | None
 
 
 def _sign(flown: Flown, unit: SensorUnit[Any], turn: Array, witness: SensorUnit[Any]) -> float:
-    """A vector and its negative turn alike, so it takes a model of its target. Zero if that does not tell."""
+    """A vector and its negative rotate alike, so the sign comes from a model of its target. Zero if undecided."""
     own, other = stream_of(flown, unit), stream_of(flown, witness)
     if not (own and other):
         return 0.0
@@ -125,7 +125,7 @@ def _sensors(flown: Flown, gyro: SensorUnit[Any], rates: Stream) -> Iterator[Mis
 
 
 def _wheels(flown: Flown, gyro: SensorUnit[Any], rates: Stream) -> Iterator[Miswiring]:
-    """Momentum is kept if one wheel's sign is reversed, and in no other way."""
+    """A wheel is miswired if momentum is conserved with its sign reversed, and in no other way."""
     model, recorded, wheels = flown.setup.model, flown.recorded, flown.setup.model.hardware.wheels
     keys, pairs = keys_of("tachometers", len(wheels.axes) if wheels else 0), pairs_of(flown, rates, _WHEEL_READINGS)
     if not (wheels and recorded.shows(keys) and len(pairs[0]) >= LEAST_ROWS):
