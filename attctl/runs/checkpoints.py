@@ -1,4 +1,4 @@
-"""A run, saved part of the way through, to be flown on in as many ways as are wanted."""
+"""A run, saved part of the way through, to be continued with different events."""
 
 import copy
 import numbers
@@ -20,6 +20,7 @@ from attctl.runs.api import Result, flown
 from attctl.runs.recording import Recording
 from attctl.scenario.layers import Source
 from attctl.verdicts.requirements import Judge
+from attctl.verdicts.target_log import TargetLog
 from attitude_control.config.problems import KeyProblem
 from attitude_control.framework.machine import Saved
 from attitude_control.framework.table import SamplingError
@@ -28,7 +29,7 @@ from attitude_control.maths.vectors import Array
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """It can be pickled, for the release that made it."""
+    """It can be pickled, and loaded by the same release."""
 
     at_s: float
     _scenario: dict[str, Any] = field(repr=False)
@@ -37,11 +38,12 @@ class Checkpoint:
     _machine: Saved = field(repr=False)
     _snapshots: Array = field(repr=False)
     _judges: list[Judge] = field(repr=False)
+    _targets: TargetLog = field(repr=False)
 
     def fork(
         self, events: Sequence[Mapping[str, Any]] = (), *, out: Source | None = None, report: bool = True
     ) -> Result:
-        """The whole run, with these events after the scenario's own. It equals one that was flown with them."""
+        """The whole run, with these events after the scenario's own. It equals one that had them from the start."""
         own = self._scenario.get("events", [])
         try:
             setup = set_up({**self._scenario, "events": [*own, *map(dict, events)]})
@@ -59,6 +61,7 @@ class Checkpoint:
         stepper.tick = self._tick
         recording.add(self._snapshots.copy())
         recording.judges = copy.deepcopy(self._judges)
+        recording.targets.restore(self._targets)
 
 
 def checkpoint(
@@ -69,7 +72,7 @@ def checkpoint(
     seed: int | None = None,
     plugins: Sequence[Source] = (),
 ) -> Checkpoint:
-    """Fly a scenario up to a time, and save it there.
+    """Simulate a scenario up to a time, and save it there.
 
     >>> saved = checkpoint("weather_mission", 6000)
     >>> saved.fork([{"at_s": 6000, "do": "fail", "unit": "wheel_2"}]).passed
@@ -79,7 +82,7 @@ def checkpoint(
     graph, duration_s = simulation.graph, simulation.scenario.duration_s
     if not isinstance(at_s, numbers.Real) or not 0.0 <= at_s <= duration_s:
         raise InputError(f"at_s: must be a time from 0 to the scenario's {duration_s:g} s, not {at_s!r}")
-    recording = Recording(simulation, None, report=False)
+    recording = Recording(simulation, None, report=False, keep_rows=True)  # so that it logs its targets
     stepper = recording.stepper()
     tick, rows = min(first_tick_from(graph, at_s), graph.last_tick), [np.empty((0, graph.snapshot_slots))]
     while stepper.tick < tick:
@@ -101,4 +104,5 @@ def checkpoint(
         stepper.machine.saved(),
         np.vstack(rows),
         recording.judges,
+        recording.targets,
     )

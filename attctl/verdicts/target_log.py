@@ -1,5 +1,6 @@
 """How each point event went: the site's elevation, the time to settle, and the error."""
 
+import copy
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -28,6 +29,10 @@ class _Target:
     last_deg: float = math.nan
     flags: set[str] = field(default_factory=set)
 
+    @property
+    def was_tracked(self) -> bool:
+        return not math.isnan(self.last_deg)
+
     def add(self, steps: Mapping[str, Array], chosen: Any, flags: Sequence[str]) -> None:
         elevations_deg, errors_deg = steps[ELEVATION][chosen], steps["pointing_error_deg"][chosen]
         self.lowest_deg = float(np.fmin.reduce(elevations_deg, initial=self.lowest_deg))
@@ -44,7 +49,7 @@ class _Target:
         self.error_deg = float(np.fmax.reduce(errors_deg[is_late], initial=self.error_deg))
 
     def result(self, number: int) -> dict[str, Any]:
-        was_tracked, remarks = not math.isnan(self.last_deg), [_FLAGS[flag] for flag in sorted(self.flags)]
+        was_tracked, remarks = self.was_tracked, [_FLAGS[flag] for flag in sorted(self.flags)]
         if self.lowest_deg < 0.0:
             remarks.insert(0, "below the horizon" + " for part of the time" * (self.highest_deg >= 0.0))
         if self.settled_s is None:
@@ -79,6 +84,12 @@ class TargetLog:
             if (chosen := free & (times_s >= target.event.at_s) & (times_s < target.until_s)).any():
                 target.add(steps, chosen, self._flags)
                 free = free & ~chosen
+
+    def restore(self, saved: "TargetLog") -> None:
+        """From a checkpoint. A fork adds only later events, so those already tracked keep their places."""
+        for place, target in enumerate(saved._targets):
+            if target.was_tracked:
+                self._targets[place] = copy.deepcopy(target)
 
     def results(self) -> list[dict[str, Any]]:
         return [target.result(number) for number, target in enumerate(self._targets, 1)]

@@ -30,3 +30,19 @@ def test_a_fork_equals_a_whole_run(scenario, at_s, unit):
 def test_a_fork_cannot_change_the_past():
     with pytest.raises(attctl.InputError, match=r"events\.0\.at_s: is before the checkpoint"):
         attctl.checkpoint("gyro_failure", 100).fork([{"at_s": 99, "do": "fail", "unit": "earth"}])
+
+
+def test_a_fork_keeps_the_targets_from_before_its_checkpoint():
+    def point(at_s):
+        return {
+            "at_s": at_s,
+            "until_s": at_s + 20,
+            "do": "point",
+            "ground_site": {"latitude_deg": 5, "longitude_deg": 0},
+        }
+
+    keys = {"duration_s": 100, "requirements": [], "events": [point(10), point(35), point(80)]}
+    forked = attctl.checkpoint("imager_mission", 45, keys).fork([point(58)])
+    whole = attctl.run("imager_mission", keys | {"events": [*keys["events"], point(58)]})
+    assert whole.summary["targets"][0]["elevation_deg"]
+    assert forked.summary["targets"] == whole.summary["targets"]
