@@ -38,7 +38,7 @@ def _record(path: Path, *keys: str) -> dict[str, Any]:
     try:
         record = dict(json.loads(path.read_text(encoding="utf-8")))
     except FileNotFoundError:
-        raise ValueError(f"it has no {path.name}; was its command killed, or is it still at work?") from None
+        raise ValueError(f"it has no {path.name}; was its command killed, or is it still running?") from None
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path.name} is damaged: {error}") from None
     if missing := [key for key in ("format_version", *keys) if key not in record]:
@@ -68,7 +68,7 @@ def _run(folder: Path) -> Result:
 
 
 def _campaign(folder: Path) -> Campaign:
-    """Its table is summed up afresh unless the summary is whole, and of a format that knows inconclusive runs."""
+    """The summary is rebuilt from runs.csv if it is missing, incomplete, or of format 1, which has no verdict."""
     if (folder / "summary.json").exists():
         summary = _record(folder / "summary.json", "complete", "passed", "pass_rate", "requirements")
         if summary["complete"] and "verdict" in summary:

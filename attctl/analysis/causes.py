@@ -1,4 +1,4 @@
-"""Why a run went badly, found by taking things out of the scenario until it goes well."""
+"""Finds why a run went badly, by removing suspects from the scenario until it goes well."""
 
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
@@ -17,7 +17,7 @@ _TORQUES = ("body_torque_Nm", "inertial_torque_Nm", "cyclic_torque", "torque_ram
 _LEAST_ERROR_DEG = 1.0
 _LEAST_ECCENTRICITY = 0.005
 _STRONGER = 10.0
-# Real parts are to blame past twice the error of ideal ones, and this much more.
+# The hardware is blamed once the error exceeds twice that with ideal hardware, plus this.
 PARTS_ALLOWANCE_DEG = 0.05
 
 Changes = dict[str, Any]
@@ -26,7 +26,7 @@ Test = Callable[[Trial], bool]
 
 
 def _circumstances(trial: Trial) -> Suspects:
-    """What the steady loop knows nothing of, each with the keys that remove it."""
+    """What the linear model leaves out, each with the keys that remove it."""
     setup = trial.simulation.setup
     scenario = setup.scenario
     on_command = {"initial.error_deg": [0, 0, 0], "initial.rate_radps": None}
@@ -34,7 +34,7 @@ def _circumstances(trial: Trial) -> Suspects:
         yield "the events", {"events": []}
     if trial.error_deg[0] > _LEAST_ERROR_DEG or scenario.initial.rate_radps:
         yield (
-            f"the first error of {trial.error_deg[0]:.3g} deg{' and rate' * bool(scenario.initial.rate_radps)}",
+            f"the initial error of {trial.error_deg[0]:.3g} deg{' and rate' * bool(scenario.initial.rate_radps)}",
             on_command,
         )
     for mode in setup.control.modes:
@@ -46,7 +46,7 @@ def _circumstances(trial: Trial) -> Suspects:
     if np.triu(inertia := np.array(setup.true_model.inertia_kgm2), 1).any():
         yield "the products of inertia", {"spacecraft.inertia_kgm2": np.diag(inertia).tolist()}
     if scenario.spacecraft.plates:
-        yield "the torques of drag and sunlight", {"spacecraft.plates": None}
+        yield "the aerodynamic and solar radiation torques", {"spacecraft.plates": None}
     if any(scenario.spacecraft.residual_dipole_Am2 or ()):
         yield "the residual dipole", {"spacecraft.residual_dipole_Am2": None, "control.model.residual_dipole_Am2": None}
     environment = scenario.environment
@@ -69,8 +69,8 @@ def _parts(trial: Trial) -> Suspects:
         losses = ("actuators.wheels.friction_Nm", "actuators.wheels.drag_time_s", "control.model.wheel_friction_Nm")
         yield "the wheels' friction", dict.fromkeys(losses)
     if wheels and "actuators.wheels.max_torque_Nm" not in setup.outfit.assumed:
-        usual_Nm = max((need.wheels.max_torque_Nm for need in setup.needs if need.wheels), default=0.0)
-        ample_Nm = max(usual_Nm, _STRONGER * float(np.max(wheels.max_torque_Nm)))
+        default_Nm = max((need.wheels.max_torque_Nm for need in setup.needs if need.wheels), default=0.0)
+        ample_Nm = max(default_Nm, _STRONGER * float(np.max(wheels.max_torque_Nm)))
         yield "the wheels' torque limit", {"actuators.wheels.max_torque_Nm": ample_Nm}
     if wheels and wheels.max_speed_radps:
         yield "the wheels' speed limit", {"actuators.wheels.max_speed_radps": None}
@@ -105,7 +105,7 @@ def _suspects(trial: Trial) -> Suspects:
     yield from _circumstances(trial)
 
 
-def flown_with(layers: Layers, changes: Changes) -> Trial | None:
+def trial_with(layers: Layers, changes: Changes) -> Trial | None:
     try:
         return fly(changed_layers(layers, changes))
     except InputError:  # the law may refuse the simpler spacecraft
@@ -113,7 +113,7 @@ def flown_with(layers: Layers, changes: Changes) -> Trial | None:
 
 
 def _passes(layers: Layers, changes: Changes, test: Test) -> bool:
-    return bool((trial := flown_with(layers, changes)) and trial.holds and test(trial))
+    return bool((trial := trial_with(layers, changes)) and trial.holds and test(trial))
 
 
 def _blame(layers: Layers, suspects: Mapping[str, Changes], test: Test, does: str) -> list[str]:
@@ -125,8 +125,8 @@ def _blame(layers: Layers, suspects: Mapping[str, Changes], test: Test, does: st
         for suspect in reversed(list(suspects)):
             rest = {name: changes for name, changes in needed.items() if name != suspect}
             needed = rest if len(rest) > 1 and _passes(layers, dict(ChainMap(*rest.values())), test) else needed
-        return [f"No one change is enough, but it {does} with none of these: {'; '.join(needed)}."]
-    return [f"It is no better with none of these: {'; '.join(suspects)}."] if suspects else []
+        return [f"No one change is enough, but it {does} once all of these are removed: {'; '.join(needed)}."]
+    return [f"Removing all of these does not help: {'; '.join(suspects)}."] if suspects else []
 
 
 def cause_of_loss(layers: Layers, trial: Trial) -> list[str]:
@@ -139,7 +139,7 @@ def cause_of_saturation(layers: Layers, trial: Trial) -> list[str]:
 
 
 def cost_of_parts(layers: Layers, trial: Trial, duration_s: float) -> list[str]:
-    """Where ideal parts would point far better, late in the run or late in the scenario's own duration."""
+    """Speaks only if ideal hardware would point far better, late in the run or in the scenario's own duration."""
 
     def errors_deg(run: Trial) -> Array:
         own = run.error_deg[(run.times_s >= 0.5 * duration_s) & (run.times_s <= duration_s)]
@@ -148,7 +148,7 @@ def cost_of_parts(layers: Layers, trial: Trial, duration_s: float) -> list[str]:
     suspects, real_deg = dict(_parts(trial)), errors_deg(trial)
     if not suspects or real_deg.max() <= PARTS_ALLOWANCE_DEG:
         return []
-    if not (ideal := flown_with(layers, dict(ChainMap(*suspects.values())))) or not ideal.holds:
+    if not (ideal := trial_with(layers, dict(ChainMap(*suspects.values())))) or not ideal.holds:
         return []
     allowed_deg = 2.0 * errors_deg(ideal) + PARTS_ALLOWANCE_DEG
     if (real_deg <= allowed_deg).all():

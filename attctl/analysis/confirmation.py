@@ -25,7 +25,7 @@ from attctl.assembly.simulation import setup_from
 from attctl.scenario.layers import Layers
 from attitude_control.framework.parts import Condition, of_kind
 
-# In lengths of the run: how far ahead a trend is a reservation, and how far ahead it is worth a word.
+# In lengths of the run: how far ahead a projected limit is a reservation, and how far ahead it is still mentioned.
 FORESIGHT, FARTHEST_SIGHT = 5.0, 20.0
 TUMBLED_DEG = 90.0
 _FINEST_DEG = 1e-4
@@ -69,24 +69,24 @@ def _conditions(trial: Trial) -> Findings:
 
 
 def _coverage(trial: Trial, setup: Setup) -> Findings:
-    """What a run that held does not speak for."""
+    """What a run that held does not cover."""
     found, scenario = Findings(), setup.scenario
     orbits = trial.end_s * setup.orbit.rate_radps / math.tau
     if trial.end_s > scenario.duration_s - scenario.step_s:
-        found.left_out.append(f"the time after {trial.end_s:.0f} s ({orbits:.2g} orbits), but for its trends")
+        found.left_out.append(f"the time after {trial.end_s:.0f} s ({orbits:.2g} orbits), except for its trends")
         return found
     found.left_out.append(f"the scenario after {trial.end_s:.0f} s, with any events there")
     if trial.broken_off:
         found.concerns.append(trial.broken_off)
     elif orbits < LEAST_ORBITS or any(trial.end_s < event.at_s <= scenario.duration_s for event in scenario.events):
         found.concerns.append(
-            f"That run may take {MAX_STEPS:,} steps, which is too few to speak for all {scenario.duration_s:g} s: "
+            f"That run is limited to {MAX_STEPS:,} steps, which is too few to cover all {scenario.duration_s:g} s: "
             "use attctl run."
         )
     return found
 
 
-def _flown_on(layers: Layers, trial: Trial) -> tuple[Layers, Trial] | None:
+def _extended(layers: Layers, trial: Trial) -> tuple[Layers, Trial] | None:
     """A longer run, if a trend that counts may be only the orbit's or the day's cycle."""
     setup = setup_from(layers)
     least_s = TREND_CYCLES * cycle_s(setup)
@@ -118,7 +118,7 @@ def _outlook(trial: Trial, setup: Setup, run_s: float) -> Findings:
             (found.faults if unseen_loss or trial.lost else found.concerns).append(
                 f"{each.what} {when}. {each.remedy}".strip()
             )
-        # Noise alone gives the error a far-off trend, and so does a cycle to wheels that are unloaded.
+        # A far-off trend may be spurious: noise gives one to the error, and a cycle gives one to unloaded wheels.
         elif each.key != "attitude_lost_s" and (is_seen or trends_are_sure(trial)):
             found.remarks.append(f"{each.what} {when}.")
     found.results["run"] = {"milestones": {each.key: each.time_s for each in ahead}}
@@ -144,7 +144,7 @@ def _causes(flown: Layers, trial: Trial, duration_s: float, seek: bool) -> Findi
 def confirmation(layers: Layers, seek_cause: bool = True) -> Findings:
     setup, flown = setup_from(layers), trial_layers(layers)
     first, duration_s = fly(flown), setup.scenario.duration_s
-    run_s, (longer, trial) = first.end_s, _flown_on(layers, first) or (flown, first)
+    run_s, (longer, trial) = first.end_s, _extended(layers, first) or (flown, first)
     # Causes take many runs, so they are sought in the shorter one if that shows the same.
     shown = (
         first

@@ -1,10 +1,10 @@
-"""One key that would cure a spacecraft. It is offered only after it has been flown."""
+"""A change of one key that would make the run hold. It is offered only after it has been simulated."""
 
 import json
 from collections.abc import Iterator
 from typing import Any
 
-from attctl.analysis.causes import flown_with, unloading_keys
+from attctl.analysis.causes import trial_with, unloading_keys
 from attctl.analysis.findings import Findings
 from attctl.analysis.outlook import milestones, trends_are_sure
 from attctl.analysis.trial import Trial
@@ -27,7 +27,7 @@ def _candidates(trial: Trial) -> Iterator[tuple[str, Any]]:
 
 
 def cure(layers: Layers, trial: Trial, horizon_s: float) -> Findings:
-    """It must hold, unsaturated, with no limit in sight; and be far better, if its error was the trouble."""
+    """A cure must hold, unsaturated, with no limit projected. If the error was the trouble, it must cut that too."""
 
     def is_sound(run: Trial) -> bool:
         sight_s = horizon_s if trends_are_sure(run) else run.end_s
@@ -37,7 +37,7 @@ def cure(layers: Layers, trial: Trial, horizon_s: float) -> Findings:
     was_sound, best = is_sound(trial), Findings()
     wanted_deg = trial.last_error_deg / BETTER if was_sound else SMALL_ANGLE_DEG
     for key, value in _candidates(trial) if not was_sound or trial.last_error_deg > WORTH_CURING_DEG else ():
-        if (run := flown_with(layers, {key: value})) and is_sound(run) and run.last_error_deg < wanted_deg:
+        if (run := trial_with(layers, {key: value})) and is_sound(run) and run.last_error_deg < wanted_deg:
             wanted_deg, error_deg = run.last_error_deg / BETTER, run.last_error_deg
             best = Findings(
                 remarks=[f"With {key}: {json.dumps(value)}, the same run holds within {error_deg:.2g} deg."],

@@ -1,4 +1,4 @@
-"""The modes that steer by the attitude filter, and detumbling."""
+"""Analysis of the modes that steer by the MEKF, and of detumbling."""
 
 import math
 
@@ -39,14 +39,14 @@ def filtered_stability(layers: Layers, simulation: Simulation) -> tuple[Findings
     return found, margins
 
 
-def _flown_in(trial: Trial, chosen: list[bool]) -> np.ndarray:
+def _rows_in(trial: Trial, chosen: list[bool]) -> np.ndarray:
     modes = trial.columns.get(MODE.name, np.zeros_like(trial.times_s)).astype(int)
     return np.array(chosen)[modes] & trial.before_loss
 
 
 def knowledge(trial: Trial) -> Findings:
-    """How well the filter knew the attitude while a mode steered by it, and whether it knew how well."""
-    rows = _flown_in(trial, [needs.filtered for needs in trial.simulation.setup.needs])
+    """The MEKF's attitude error while a mode steered by it, and whether its covariance was consistent with that."""
+    rows = _rows_in(trial, [needs.filtered for needs in trial.simulation.setup.needs])
     rows &= np.cumsum(rows) > rows.sum() / 3.0
     if not rows.any():
         return Findings()
@@ -68,7 +68,7 @@ def detumbling(trial: Trial) -> Findings:
     braking = [mode.settings.law == "b_dot" for mode in setup.control.modes]
     if not braking[setup.control.start] or rates_degps[0] <= DETUMBLED_DEGPS:
         return Findings()
-    rows = _flown_in(trial, braking)
+    rows = _rows_in(trial, braking)
     momentum = np.array(setup.true_model.inertia_kgm2) @ [trial.columns[name][0] for name in xyz("rate_{}_radps")]
     field_T = np.linalg.norm([trial.columns[name] for name in xyz("magnetic_field_{}_T")], axis=0).max()
     rods: Rods = setup.model.hardware.actuators["torquers"]

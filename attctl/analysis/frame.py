@@ -9,11 +9,15 @@ from attitude_control.maths.vectors import Array
 from attitude_control.program import LoopBreak
 
 
+def _advance(stepper: Stepper, stop_tick: int) -> None:
+    while stepper.tick < stop_tick and not stepper.machine.diverged:
+        stepper.advance(stop_tick)
+
+
 def advanced(stepper: Stepper, state: Array, first_tick: int, ticks: int) -> Array:
     """The memory after some ticks of the compiled loop, or as it stood when it diverged."""
     stepper.machine.memory[:], stepper.tick = state, first_tick
-    while stepper.tick < first_tick + ticks and not stepper.machine.diverged:
-        stepper.advance(first_tick + ticks)
+    _advance(stepper, first_tick + ticks)
     return stepper.machine.memory.copy()
 
 
@@ -29,14 +33,10 @@ class Frame(NamedTuple):
         for sample, push in enumerate(added):
             assert place
             tick = self.first_tick + sample * self.ticks // len(added)
-            self._advance(tick if push else tick + 1)
+            _advance(stepper, tick if push else tick + 1)
             arrived[sample] = self._pushed(place, push) if push else self._arrived(place)
-        self._advance(self.first_tick + self.ticks)
+        _advance(stepper, self.first_tick + self.ticks)
         return memory.copy(), arrived
-
-    def _advance(self, stop_tick: int) -> None:
-        while self.stepper.tick < stop_tick and not self.stepper.machine.diverged:
-            self.stepper.advance(stop_tick)
 
     def _arrived(self, place: LoopBreak) -> float:
         machine = self.stepper.machine

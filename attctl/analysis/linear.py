@@ -1,4 +1,4 @@
-"""The sampled closed loop as a linear system, found by nudging the real blocks."""
+"""The sampled closed loop as a linear system, from finite differences of the real blocks."""
 
 import math
 from dataclasses import dataclass
@@ -30,13 +30,13 @@ from attitude_control.signals import MOTOR_COMMANDS, WHEEL_SPEEDS
 from plant_sim.truth import ATTITUDE
 
 _FILTER_STATES, _FILTER_HISTORY = {"quaternions": 4, "states": STATES}, ("momentum_Nms", "rate_changes_radps")
-_NUDGE = 1e-7
+_PERTURBATION = 1e-7
 # A mode that grows by less than this in an orbit counts as neutral, as stored momentum is.
 NEUTRAL_GROWTH_PER_ORBIT = 0.02
 
 
 class NoLinearModel(ArithmeticError):
-    """The blocks give no numbers about the steady state, as when a sensor has no reading there."""
+    """The blocks give no finite values about the steady state, as when a sensor has no reading there."""
 
 
 class Ports(NamedTuple):
@@ -56,7 +56,7 @@ class LinearLoop:
     slots: Any  # where the states are in the graph's memory
     a: Array
     ports: list[Ports]
-    slowest_radps: float = 0.0  # a slower motion is beyond the model, where that holds varying gains still
+    slowest_radps: float = 0.0  # where the model freezes time-varying gains, it is not valid for slower motions
 
     @property
     def poles(self) -> Any:
@@ -91,7 +91,7 @@ class LinearLoop:
         return self.with_gain(index, 0.0)
 
     def loop_gain(self, index: int, frequencies_radps: Array) -> Any:
-        """-T/(1 + T), where T is the closed loop's answer to a sinusoid, at that same frequency.
+        """-T/(1 + T), where T is the closed loop's response to a sinusoid, at that same frequency.
 
         This is what an analyser at the break would measure: the aliases that slower blocks make stay in the loop.
         """
@@ -129,20 +129,20 @@ def state_slots(simulation: Simulation) -> Any:
     managers = graph.tasks[graph.positions[MANAGER]] if MANAGER in graph.positions else None
     flags = [TICK.name, TIME.name, DIVERGED.name, *(task.entered for task in graph.tasks)]
     flags += [managers.signal(port) for port in managers.ports] if managers else []
-    watches = [
+    monitors = [
         signal
         for task in graph.tasks
         for port, wire in task.ports.items()
         if wire.use is not Use.INPUT and (task.watches or task.exogenous or wire.logic)
         for signal in (task.signal(port), *wire.whole)
     ]
-    flags += [signal for signal in watches if signal != WHEEL_SPEEDS.name]
+    flags += [signal for signal in monitors if signal != WHEEL_SPEEDS.name]
     if adaptation and adaptation.address in graph.positions:
         flags.append(graph.tasks[graph.positions[adaptation.address]].signal(adaptation.port))
     kept = np.ones(graph.slots, bool)
     for signal in filter(graph.slices.__contains__, flags):
         kept[graph.slices[signal]] = False
-    for task in filter(_is_the_filter, graph.tasks):  # its gains are held still, and only its best estimate moves
+    for task in filter(_is_the_filter, graph.tasks):  # its gains are frozen, and only its best estimate moves
         for port in (port for port, wire in task.ports.items() if wire.use is Use.STATE):
             place = graph.slices[task.signal(port)]
             kept[place.start + _FILTER_STATES.get(port, 0) : place.stop] = port in _FILTER_HISTORY
@@ -152,7 +152,7 @@ def state_slots(simulation: Simulation) -> Any:
 def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
     """Attitude is taken from the undisturbed motion, in body axes, which makes the loop time-invariant.
 
-    The ``slots`` of a like loop, given as known_states, save the search for them. Only the poles are then wanted.
+    ``known_states`` takes the ``slots`` of a similar loop, to skip the search for them. The result then has no breaks.
     """
     graph, breaks = simulation.graph, breaks_of(simulation) if known_states is None else []
     ticks = graph.frame
@@ -165,21 +165,21 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
     end = frame.run(start)[0]
     if end[DIVERGED_SLOT] or _is_blind(simulation, end):
         raise NoLinearModel
-    # Angles and rates suit a fixed nudge. What scales with the spacecraft gets one that scales too.
+    # Angles and rates suit a fixed perturbation. What scales with the spacecraft gets one that scales too.
     size = min(1.0, float(np.trace(simulation.scenario.spacecraft.inertia_kgm2)))
-    steps = _NUDGE * np.maximum(size, np.abs(start))
+    steps = _PERTURBATION * np.maximum(size, np.abs(start))
     for attitude in attitudes:
-        steps[attitude] = _NUDGE
+        steps[attitude] = _PERTURBATION
 
     def derivatives(slots: Any, place: LoopBreak | None = None) -> Array:
-        """Of those slots and then the break's samples, by the same."""
+        """The Jacobian. Its rows and its columns are those slots, and then the break's samples."""
 
         def response(values: Array) -> Array:
-            nudge = np.zeros(len(start))
-            nudge[slots] = values[: len(slots)]
-            state = start + nudge
+            delta = np.zeros(len(start))
+            delta[slots] = values[: len(slots)]
+            state = start + delta
             for attitude in attitudes:
-                state[attitude] = multiply(quat(start[attitude]), quat([*(0.5 * nudge[attitude][:3]), 1.0]))
+                state[attitude] = multiply(quat(start[attitude]), quat([*(0.5 * delta[attitude][:3]), 1.0]))
             result, arrived = frame.run(state, place, values[len(slots) :])
             for attitude in attitudes:
                 turn = multiply(conjugate(quat(end[attitude])), quat(result[attitude]))
@@ -187,7 +187,9 @@ def linearise(simulation: Simulation, known_states: Any = None) -> LinearLoop:
             return np.concatenate([result[slots], arrived])
 
         samples = ticks // graph.tasks[graph.writers[place.signal]].every if place else 0
-        whole = jacobian(response, np.zeros(len(slots) + samples), np.append(steps[slots], [_NUDGE * size] * samples))
+        whole = jacobian(
+            response, np.zeros(len(slots) + samples), np.append(steps[slots], [_PERTURBATION * size] * samples)
+        )
         if not np.isfinite(whole).all():
             raise NoLinearModel
         return whole

@@ -30,7 +30,7 @@ class Margins:
     gain_margin_down_db: float | None
     frequencies_radps: Array = field(repr=False)
     response: Any = field(repr=False)
-    delay_margin_s: float | None = None  # the least that takes any crossing to -180 deg
+    delay_margin_s: float | None = None  # the least delay that takes any crossing to -180 deg
 
     def figures(self) -> dict[str, Any]:
         return {"loop": self.name} | {
@@ -65,7 +65,7 @@ def _frequencies_radps(loop: LinearLoop, index: int, lowest_radps: float) -> Arr
 def _gain_margin_db(
     loop: LinearLoop, index: int, sign: float, neutral_per_s: float, crossings_db: list[float]
 ) -> float | None:
-    """The least change of gain, one way, at which a pole starts to grow, and goes on past neutral. None if unstable.
+    """The least change of gain, one way, at which a pole turns unstable. None if there is none, or one already is.
 
     The Nyquist plot also crosses where a pole only stays neutral, so its crossings just add places to look.
     """

@@ -52,7 +52,7 @@ def outlasts_cycles(trial: Trial) -> bool:
 
 
 def trends_are_sure(trial: Trial) -> bool:
-    """What nothing unloads builds up over any span. Wheels that are unloaded wander with each cycle."""
+    """With no unloading, momentum builds up over any span. With it, a trend needs whole cycles to show."""
     return outlasts_cycles(trial) or not unloading_keys(trial.simulation.setup)
 
 
@@ -106,7 +106,7 @@ def _momentum_milestones(trial: Trial) -> Iterator[Milestone]:
     if blind_Nms:
         time_s, level_Nms = min((_reaches_s(trial, columns["wheel_momentum_y_Nms"], at), at) for at in blind_Nms)
         what = f"The pitch wheel reaches the blind momentum, {level_Nms:#.3g} N m s,"
-        yield Milestone("blind_momentum_s", time_s, what, f"Roll says nothing of yaw there{advice}.")
+        yield Milestone("blind_momentum_s", time_s, what, f"Yaw is not observable from roll there{advice}.")
     if isinstance(control.modes[control.start].settings, BiasSettings):
         bias_Nms = np.linalg.norm([columns[f"wheel_momentum_{axis}_Nms"] for axis in "xyz"], axis=0)
         first_Nms = norm(simulation.setup.model.first_momentum_Nms)
@@ -149,5 +149,5 @@ def losses_from_view(trial: Trial) -> Iterator[str]:
             yield (
                 f"The {target} leaves the {given.field_of_view_deg:.3g} deg field of view of sensors.{key} at "
                 f"{trial.times_s[out][0]:.0f} s, and the law then has no reading from it. Widen "
-                f"sensors.{key}.field_of_view_deg, or keep the command and the first error within it."
+                f"sensors.{key}.field_of_view_deg, or keep the command and the initial error within it."
             )

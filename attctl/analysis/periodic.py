@@ -19,14 +19,14 @@ from attitude_control.maths.vectors import Array
 from plant_sim.truth import ATTITUDE
 
 SETTLING_ORBITS = 6
-NUDGE = 1e-8
-# Steps in an orbit. The map takes a hundred orbits or so, so past the second figure it is sought with a longer step.
+_PERTURBATION = 1e-8
+# Steps in an orbit. The map takes a hundred orbits or so, so past EASY_STEPS it is computed at a longer step.
 AIMED_STEPS, EASY_STEPS, MAX_STEPS = 10_000, 50_000, 1_000_000
 _STEP_FACTORS = (1000, 500, 200, 100, 50, 20, 10, 5, 4, 2)
 
 
 def affordable_layers(layers: Layers) -> Layers | None:
-    """The scenario, at a longer step if it has many and its steady loop is stable so. None if it has too many."""
+    """The scenario, at a longer step if an orbit has many and the loop is stable at that one. None if too many."""
     setup = setup_from(layers)
     step_s, w0 = setup.scenario.step_s, setup.orbit.rate_radps
     steps = math.tau / w0 / step_s
@@ -54,9 +54,9 @@ def floquet_multipliers(layers: Layers, eccentricity: float = 0.0) -> Any:
     changes: dict[str, Any] = {"environment.dipole.turns": False}
     if nominal.scenario.environment.magnetic_field == "igrf":
         changes["environment.magnetic_field"] = "dipole"
-    if (told := nominal.setup.control.model).dipole:
+    if (onboard := nominal.setup.control.model).dipole:
         changes["control.model.dipole.turns"] = False
-    if told.magnetic_field == "igrf":
+    if onboard.magnetic_field == "igrf":
         changes["control.model.magnetic_field"] = "dipole"
     for key, value in (changes | {"duration_s": duration_s, "record_period_s": duration_s}).items():
         periodic.set(key, value, "analysis")
@@ -66,7 +66,7 @@ def floquet_multipliers(layers: Layers, eccentricity: float = 0.0) -> Any:
     settled = advanced(stepper, stepper.machine.memory, 0, start_tick)
     if settled[DIVERGED_SLOT]:
         return None
-    steps = NUDGE * np.maximum(1.0, np.abs(settled))
+    steps = _PERTURBATION * np.maximum(1.0, np.abs(settled))
     slots = np.intersect1d(state_slots(simulation), np.flatnonzero(np.isfinite(steps)))
 
     attitude = simulation.graph.slices[ATTITUDE.name]
@@ -76,7 +76,7 @@ def floquet_multipliers(layers: Layers, eccentricity: float = 0.0) -> Any:
             state = settled.copy()
             state[slots] = values
             state = advanced(stepper, state, start_tick, ticks)
-            # A whole turn negates the quaternion, and that is no part of the map.
+            # A full rotation negates the quaternion, and that is no part of the map.
             state[attitude] *= math.copysign(1.0, state[attitude] @ settled[attitude])
             return state[slots]
 
@@ -87,7 +87,7 @@ def floquet_multipliers(layers: Layers, eccentricity: float = 0.0) -> Any:
     brief = restricted(slots, frame)
     coupling = brief - np.diag(np.diag(brief))
     is_constant = ~coupling.any(axis=0) & ~coupling.any(axis=1) & (np.abs(np.diag(brief) - 1.0) < 1e-6)
-    # A flag does not vary smoothly with the rest, and its effect is a jump, whose slope falls as the nudge grows.
+    # A flag's effect is a jump, whose finite-difference slope falls as the perturbation grows.
     jumps = np.abs(restricted(slots, frame, 10.0)).max(axis=0) < 0.2 * np.abs(brief).max(axis=0)
     is_flag = jumps & ~coupling.any(axis=1)
     slots = slots[brief.any(axis=0) & brief.any(axis=1) & ~is_constant & ~is_flag]
@@ -99,7 +99,7 @@ def floquet_multipliers(layers: Layers, eccentricity: float = 0.0) -> Any:
 
 
 def _conserved(simulation: Simulation) -> int:
-    """The ways in which the wheels can spin against each other for ever."""
+    """How many null-space motions of the wheels nothing damps."""
     wheels, given = simulation.setup.model.hardware.wheels, simulation.setup.outfit.actuators.get("wheels")
     dragged = given and given.drag_time_s and simulation.software.shared.speed_loop_radps is None
     return wheels.spare if wheels and not dragged else 0

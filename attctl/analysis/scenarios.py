@@ -43,7 +43,7 @@ _QUIET = {
 
 
 def held_mode_layers(layers: Layers, simulation: Simulation, index: int) -> Layers:
-    """One of the scenario's modes, from the start and for good. The others stand idle, so nothing new compiles."""
+    """One of the scenario's modes, held from start to end. The others stand idle, so nothing new compiles."""
     setup, held = simulation.setup, layers.copy()
     fix_hardware(held, setup.outfit.assumed)
     changes: dict[str, Any] = {
@@ -64,7 +64,7 @@ def held_mode_layers(layers: Layers, simulation: Simulation, index: int) -> Laye
 
 
 def one_mode_layers(layers: Layers, simulation: Simulation, index: int) -> Layers:
-    """One of the scenario's modes alone, with the shared blocks as all the modes have them, but for unloading."""
+    """One of the scenario's modes alone, with the whole scenario's shared blocks, and unloading only if it asks."""
     names, alone = simulation.setup.control.names, held_mode_layers(layers, simulation, index)
     others = [f"control.modes.{name}" for name in names if name != names[index]]
     unloads = simulation.setup.needs[index].builds_momentum_Nms is not None

@@ -12,7 +12,7 @@ from attitude_control.maths.rotations import to_body, to_parent
 from attitude_control.maths.vectors import Array, components
 from attitude_control.onboard import WheelSet
 
-ACROSS_FIELD = 2.0 / 3.0  # the mean share of a torque that lies across a field which turns every way
+ACROSS_FIELD = 2.0 / 3.0  # the mean fraction of a torque that is perpendicular to a field of random direction
 
 
 class Need(NamedTuple):
@@ -23,10 +23,10 @@ class Need(NamedTuple):
 
 
 class _Load(NamedTuple):
-    """The disturbances on the attitude that was flown."""
+    """The disturbances at the simulated attitude."""
 
     torques_Nm: Array  # in body axes
-    stored_Nms: Array  # likewise, from the start of the last orbit, were nothing to unload it
+    stored_Nms: Array  # likewise: what builds up over the last orbit, with no unloading
     lasting_Nm: float  # their mean over that orbit, in inertial space
 
 
@@ -52,7 +52,7 @@ def _load(trial: Trial) -> _Load:
 
 
 def _tightest(what: str, orbit: Array, run: Array, has: Array) -> Need:
-    """Of rows with a column for each unit. Where the units differ, it speaks of the kind that has least to spare."""
+    """``orbit`` and ``run`` have a column for each unit. Where units differ, it takes those with the least margin."""
     orbit, run = np.abs(orbit).max(axis=0), np.abs(run).max(axis=0)
     limit = has[np.argmax(orbit / has)]
     alike = has == limit

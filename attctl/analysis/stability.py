@@ -22,7 +22,7 @@ _FREQUENCY_ERRORS = (0.02, 0.04, 0.06, 0.08, 0.10, 0.12, 0.14, 0.16, 0.18, 0.20,
 
 
 def _frequency_tolerance(layers: Layers, simulation: Simulation, loop: LinearLoop) -> list[float]:
-    """How far all the true modes may be low, and high, with the flight software's constants held."""
+    """How far all the true modal frequencies may be low, and high, with the onboard parameters unchanged."""
     data = scenario_data(simulation.scenario)
     modes, w0 = data["spacecraft"]["modes"], simulation.setup.orbit.rate_radps
     steady = steady_layers(layers, {"control.model.modes": data["control"]["model"].get("modes", modes)})
@@ -73,15 +73,15 @@ def _margin_concerns(margins: list[Margins]) -> list[str]:
             concerns.append(f"{loop} has {abs(phase):.0f} deg of phase margin: keep delays well under {delay_s:.3g} s.")
         for gain_db, sign, way in ((margin.gain_margin_up_db, 1, "more"), (margin.gain_margin_down_db, -1, "less")):
             if gain_db is not None and gain_db < LEAST_GAIN_MARGIN_DB:
-                share = abs(10.0 ** (sign * gain_db / 20.0) - 1.0)
+                fraction = abs(10.0 ** (sign * gain_db / 20.0) - 1.0)
                 concerns.append(
-                    f"{loop} goes unstable with {share:.0%} {way} gain: know its torque and inertia better than that."
+                    f"{loop} goes unstable with {fraction:.0%} {way} gain: know its torque and inertia to within that."
                 )
     return concerns
 
 
 def _felt_eccentricity(simulation: Simulation, loop: LinearLoop) -> float:
-    """The orbit's, or zero where it is slight or all that the loop damps is too quick to feel it."""
+    """The orbit's eccentricity; or zero if it is slight, or every damped motion is too fast to be affected."""
     conic, poles = simulation.setup.orbit.conic, loop.poles
     damped = poles[poles.real < -loop.neutral_rate_per_s(conic.mean_rate_radps)]
     is_slow = (np.abs(damped) < SLOW_ORBIT_RATES * conic.perigee_rate_radps).any()
@@ -95,7 +95,7 @@ def _floquet(layers: Layers, simulation: Simulation, eccentricity: float) -> Fin
         return Findings(doubts=[doubt], left_out=["the Floquet test"])
 
     if (affordable := periodic.affordable_layers(layers)) is None:
-        return skipped(f"an orbit has more than {periodic.MAX_STEPS:,} steps, and the loop takes no longer step_s")
+        return skipped(f"an orbit has more than {periodic.MAX_STEPS:,} steps, and the loop cannot take a longer step_s")
     try:
         values = periodic.floquet_multipliers(affordable, eccentricity)
     except NoLinearModel:
@@ -121,7 +121,7 @@ def _pole_remarks(loop: LinearLoop, w0: float) -> list[str]:
         remarks.append(f"Its slowest damped motion has a time constant of {-1.0 / damped.max():.3g} s.")
     if (undamped := int(np.sum(np.abs(rates) <= neutral))) and not loop.slowest_radps:
         remarks.append(
-            f"{undamped} of its poles are undamped, as stored momentum is until an outside torque removes it."
+            f"{undamped} of its poles are undamped, as stored momentum is until an external torque removes it."
         )
     return remarks
 
@@ -146,7 +146,7 @@ def stability(layers: Layers, simulation: Simulation) -> tuple[Findings, list[Ma
         loop = linearise(_on_command(layers))
     except NoLinearModel:
         found.doubts.append(
-            "The loop has no linear model on its command: a sensor has no reading there, or it cannot stay."
+            "The loop has no linear model on its command: a sensor has no reading there, or it cannot be held."
         )
         found.left_out.append("poles and margins")
         return found, []

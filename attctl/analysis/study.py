@@ -63,7 +63,7 @@ def study(layers: Layers) -> Study:
 
 
 def _study_modes(layers: Layers, simulation: Simulation) -> Study:
-    """Each mode as if it held for good, and then the scenario with its changes. The whole is as good as its worst."""
+    """Each mode as if it were never left, and then the scenario with its changes of mode. The worst verdict stands."""
     control, studies, general = simulation.setup.control, {}, list(simulation.warnings)
     for index, mode in enumerate(control.modes):
         own = [warning for warning in simulation.warnings if warning.startswith(mode.labelled(""))]
@@ -78,7 +78,7 @@ def _study_modes(layers: Layers, simulation: Simulation) -> Study:
     verdict = max(worst, whole.verdict, key=VERDICTS.index)
     named = ", ".join(name for name, result in results.items() if result["verdict"] == verdict)
     conclusion = [
-        _OF_MODES[verdict].format(named or "all of them, flown in turn"),
+        _OF_MODES[verdict].format(named or "all of them, in sequence"),
         *whole.sentences,
         *(f"Mode {name}: {' '.join(result['conclusion'])}" for name, result in results.items()),
         *(f"Mode {name} has no loop to analyze." for name in control.names if name not in results),

@@ -22,8 +22,8 @@ from attitude_control.modes.arbitration import WANTED
 
 LOST_DEG = 30.0
 LEAST_ORBITS, MAX_STEPS = 2, 2_000_000
-USUAL_ORBITS, USUAL_STEPS = 6, 200_000
-INERTIAL_DURATIONS, LEAST_STEPS = 5, 25_000  # an orbit means little to a spacecraft that holds the stars
+DEFAULT_ORBITS, DEFAULT_STEPS = 6, 200_000
+INERTIAL_DURATIONS, LEAST_STEPS = 5, 25_000  # an orbit means little to an inertially pointed spacecraft
 ROWS = 6000
 MAX_SATURATED_FRACTION = 0.1
 _PEAKED = re.compile(r"attitude_error_deg|wheel_\d+_(torque_Nm|momentum_Nms)|torquer_\d+_dipole_Am2")
@@ -36,7 +36,7 @@ class Trial:
     peaks: Mapping[str, Array]  # of the actuators' loads: the largest size at any step since the row before
     error_deg: Array  # the whole angle from the command, likewise
     diverged: bool
-    strayed_s: float | None  # when it first passed LOST_DEG unbidden
+    strayed_s: float | None  # when it first passed LOST_DEG with no command to explain it
     lost: bool
     broken_off: str  # why it ended early, where the spacecraft is not to blame: an orbit that decays, say
 
@@ -64,7 +64,7 @@ class Trial:
 
     @property
     def saturated_fraction(self) -> float:
-        """Of the run, in which a wheel was at a limit, or the law asked for more torque than the wheels have."""
+        """The fraction in which a wheel was at a limit, or the law asked for more torque than the wheels have."""
         wheels = self.simulation.setup.model.hardware.wheels
         if wheels is None or WANTED[0] not in self.columns:
             return 0.0
@@ -93,9 +93,9 @@ def trial_layers(layers: Layers, least_s: float = 0.0) -> Layers:
     setup = setup_from(layers)
     scenario = setup.scenario
     orbit_steps, own_steps = math.tau / setup.orbit.rate_radps / scenario.step_s, setup.model.timeline.last_tick
-    wanted = max(min(USUAL_ORBITS * orbit_steps, USUAL_STEPS), LEAST_ORBITS * orbit_steps)
+    wanted = max(min(DEFAULT_ORBITS * orbit_steps, DEFAULT_STEPS), LEAST_ORBITS * orbit_steps)
     if all(needs.holds_inertial for needs in setup.needs):
-        wanted = min(max(INERTIAL_DURATIONS * own_steps, LEAST_STEPS), USUAL_STEPS)
+        wanted = min(max(INERTIAL_DURATIONS * own_steps, LEAST_STEPS), DEFAULT_STEPS)
 
     def lasting(steps: float) -> Layers:
         duration_s = scenario.step_s * math.ceil(min(steps, MAX_STEPS))
@@ -133,7 +133,7 @@ def fly(layers: Layers) -> Trial:
         columns = dict(zip(simulation.column_names, simulation.telemetry(np.vstack(chunks)).T, strict=True))
         peaks = {name: np.maximum(peak[: len(columns[name])], np.abs(columns[name])) for name, peak in peaks.items()}
         error_deg = _error_deg(simulation, columns | peaks)
-    strayed_s, lost = _loss(error_deg, columns["time_s"], _bidden(simulation, columns))
+    strayed_s, lost = _loss(error_deg, columns["time_s"], _commanded(simulation, columns))
     if (diverged := stepper.machine.diverged) and strayed_s is None:
         strayed_s = simulation.graph.time_s(stepper.tick)
     broken_off = "" if diverged else ending.message
@@ -151,32 +151,32 @@ def _error_deg(simulation: Simulation, columns: Mapping[str, Array]) -> Array:
     return error_deg * steered[_modes(columns)]
 
 
-def _bidden(simulation: Simulation, columns: Mapping[str, Array]) -> Array:
+def _commanded(simulation: Simulation, columns: Mapping[str, Array]) -> Array:
     """1 in the rows where a large error is no loss: the first, and those just after a new command or mode."""
     times_s = columns["time_s"]
-    bidden = np.diff(columns.get(MODE.name, 0.0 * times_s), prepend=-1.0) != 0.0
+    commanded = np.diff(columns.get(MODE.name, 0.0 * times_s), prepend=-1.0) != 0.0
     for event in simulation.scenario.events:
         if event.do == "command":
-            bidden[np.searchsorted(times_s, event.at_s) :][:2] = True
-    return bidden.astype(float)
+            commanded[np.searchsorted(times_s, event.at_s) :][:2] = True
+    return commanded.astype(float)
 
 
-def _loss(error_deg: Array, times_s: Array, bidden: Array) -> tuple[float | None, bool]:
+def _loss(error_deg: Array, times_s: Array, commanded: Array) -> tuple[float | None, bool]:
     """When it first strayed, and whether it is lost.
 
-    To stray is to pass LOST_DEG unbidden, or to fall back by that much on the way in from a bidden error.
-    Lost is to stray in the run's second half, or to end far from a command and not be closing in on it.
+    It strays if it passes LOST_DEG uncommanded, or falls back by that much while it closes a commanded error.
+    It is lost if it strays in the run's second half, or ends far from a command and is not closing in on it.
     """
     spans = np.flatnonzero(np.diff(error_deg > LOST_DEG, prepend=False, append=False)).reshape(-1, 2)
     astray, rows = np.zeros(len(times_s), bool), len(times_s)
     for first, stop in spans:
         astray[first:stop] = True
-        for start, end in itertools.pairwise([*(first + np.flatnonzero(bidden[first:stop])), stop]):
+        for start, end in itertools.pairwise([*(first + np.flatnonzero(commanded[first:stop])), stop]):
             astray[start:end] = error_deg[start:end] - np.minimum.accumulate(error_deg[start:end]) > LOST_DEG
     strayed_s = float(times_s[astray][0]) if astray.any() else None
     if astray[rows // 2 :].any():
         return strayed_s, True
     if len(spans) and spans[-1][1] == rows:
-        last = error_deg[max(spans[-1][0], np.flatnonzero(bidden)[-1]) :]
+        last = error_deg[max(spans[-1][0], np.flatnonzero(commanded)[-1]) :]
         return strayed_s, bool(not last[-1] < 0.9 * last[0] or last[-1] > 1.01 * last.min())
     return strayed_s, False

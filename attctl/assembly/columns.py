@@ -11,7 +11,7 @@ from attitude_control.maths.vectors import Array
 
 
 class Columns:
-    """Where two modes offer the same column, it stands once."""
+    """A column that two modes offer appears once."""
 
     def __init__(self, parts: Iterable[Part]) -> None:
         self._places = {TIME.name: 0}
@@ -31,7 +31,7 @@ class Columns:
         return True
 
     def rows(self, graph: Graph, snapshots: Array, wanted: Collection[str] | None = None) -> Array:
-        """Each column lies together in memory, as all who read them go column by column. One not wanted may be zero."""
+        """Column-major, since every reader goes by columns. A column that is not ``wanted`` may be left as zeros."""
         signals, rows = snapshots.view(graph.snapshot_dtype)[:, 0], np.zeros((len(self.names), len(snapshots))).T
         rows[:, 0] = signals[TIME.name]
         for column in (each for each in self.plain if wanted is None or each.name in wanted):

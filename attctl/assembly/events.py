@@ -99,7 +99,7 @@ Spans = dict[tuple[str, str], list[_Span]]  # by address and setting
 
 
 def _still_in_force(active: Sequence[_Span], begun: _Span) -> list[_Span]:
-    """Leaves out what the new span hides for good, so that long lists of events stay quick."""
+    """Drops the spans that the new one overrides to their end, so that long lists of events stay quick."""
     return [*(span for span in active if span.end > begun.end or begun.index not in (None, span.index)), begun]
 
 
@@ -132,7 +132,7 @@ class Timetable:
             self.spans[target] = [*begun, *(span for span in spans if span.start >= tick)]
 
     def _until_a_reset(self, address: str, spans: list[_Span]) -> list[_Span]:
-        """The flight software forgets what it was told before one, and hears nothing during it."""
+        """A reset clears the flight software's earlier commands, and those sent during it are lost."""
         resets = self.spans.get((COMPUTER, "is_off"), [])
         if not resets or address == COMPUTER or not self._graph.tasks[self._graph.positions[address]].is_software:
             return spans

@@ -44,9 +44,9 @@ def _edits(faults: Sequence[Fault], event: Failure, _: float) -> list[Edit]:
     chosen = _on_axes(chosen, event)
     size = chosen[0].size
     if event.size is not None and size is None:
-        raise KeyProblem("size", f"a unit that is {event.how} is wholly so, and takes no size")
+        raise KeyProblem("size", f"the fault {event.how} is all or nothing, and takes no size")
     if event.size is not None and size and not size.low <= event.size <= size.high:
-        raise KeyProblem("size", f"must be from {size.low:g} to {size.high:g}. The usual is {chosen[0].usual_size}")
+        raise KeyProblem("size", f"must be from {size.low:g} to {size.high:g}. The default is {chosen[0].usual_size}")
     return [Edit(fault.address, fault.setting, fault.value(event.size), fault.index) for fault in chosen]
 
 

@@ -33,7 +33,7 @@ DRIVERS = "drivers"
 
 @dataclass
 class Register:
-    """A sensor's latest reading. It stands for the sensor's period, and is then blank."""
+    """A sensor's latest reading. It is valid for the sensor's period, and is then NaN."""
 
     unit: str
     topic: Topic
@@ -137,7 +137,7 @@ def _schedule(simulation: Simulation) -> None:
 
 
 def flight_side(setup: Setup, plugins: Sequence[Plugin] = (), lost_share: float = 0.0) -> FlightSide:
-    """``lost_share`` is the fraction of a sound unit's readings that may fail to arrive."""
+    """``lost_share`` is the fraction of a healthy unit's readings that may fail to arrive."""
     hardware = replace(setup.model.hardware, from_outside=True, lost_share=lost_share)
     setup = replace(setup, model=replace(setup.model, hardware=hardware.with_sensors(hardware.sensors)))
     intake, registers = _intake(setup.model)
@@ -147,6 +147,6 @@ def flight_side(setup: Setup, plugins: Sequence[Plugin] = (), lost_share: float 
     parts = [intake, *(part for part in software.parts if not (isinstance(part, Topic) and part.name in heard))]
     parts = [each for part in parts for each in (_limited(part, parts) if isinstance(part, Drive) else [part])]
     simulation = assembled(setup, plugins, software, [*parts, *_command_parts(of_kind(parts, Drive))])
-    simulation.warnings.append("The flight software flew alone, with no truth to judge a requirement by.")
+    simulation.warnings.append("The flight software ran alone, with no truth to judge a requirement by.")
     _schedule(simulation)
     return FlightSide(simulation, registers)

@@ -31,50 +31,50 @@ from plant_sim.sensors.delay import delay_steps
 DIPOLE_SHORTFALL, DIPOLE_CORRELATION_RAD = 0.3, 1.0  # what a dipole leaves out of IGRF, and over how much of an orbit
 
 
-def _usual_field_error(given: plant_keys.Environment, told: FieldModel, orbit: Ephemeris) -> FieldError | None:
+def _default_field_error(given: plant_keys.Environment, onboard: FieldModel, orbit: Ephemeris) -> FieldError | None:
     """The error that is stated for the field's model, or that of a dipole where that stands in for IGRF."""
-    if told == given.magnetic_field:
+    if onboard == given.magnetic_field:
         return given.field_error
     field_T = given.dipole.moment_Tm3 / float(np.linalg.norm(orbit.states(np.zeros(1))[0, :3])) ** 3
     return FieldError(sigma_T=DIPOLE_SHORTFALL * field_T, correlation_s=DIPOLE_CORRELATION_RAD / orbit.rate_radps)
 
 
-def flight_model(scenario: Scenario, told: ModelKeys, orbit: Orbit) -> FlightModel:
+def flight_model(scenario: Scenario, onboard: ModelKeys, orbit: Orbit) -> FlightModel:
     """With no hardware yet. ``orbit`` is the true one, which stands in where none is stated."""
-    craft, environment = scenario.spacecraft, scenario.environment
-    ephemeris = (onboard_orbit(scenario, told.orbit, orbit) if told.orbit else orbit).ephemeris
-    inertia, boom = np.array(told.inertia_kgm2 or craft.inertia_kgm2), told.boom or craft.boom
+    spacecraft, environment = scenario.spacecraft, scenario.environment
+    ephemeris = (onboard_orbit(scenario, onboard.orbit, orbit) if onboard.orbit else orbit).ephemeris
+    inertia, boom = np.array(onboard.inertia_kgm2 or spacecraft.inertia_kgm2), onboard.boom or spacecraft.boom
     modes_key, boom_key = (
-        f"{'control.model' if getattr(told, key) else 'spacecraft'}.{key}" for key in ("modes", "boom")
+        f"{'control.model' if getattr(onboard, key) else 'spacecraft'}.{key}" for key in ("modes", "boom")
     )
-    if told.orbit_period_s:
-        ephemeris = replace(ephemeris, rate_radps=math.tau / told.orbit_period_s)
-    field_model, stated = told.magnetic_field or environment.magnetic_field, scenario.initial.wheel_momentum_Nms
+    if onboard.orbit_period_s:
+        ephemeris = replace(ephemeris, rate_radps=math.tau / onboard.orbit_period_s)
+    field_model, stated = onboard.magnetic_field or environment.magnetic_field, scenario.initial.wheel_momentum_Nms
     if field_model == "igrf":
-        key = "control.model.magnetic_field" if told.magnetic_field else "environment.magnetic_field"
+        key = "control.model.magnetic_field" if onboard.magnetic_field else "environment.magnetic_field"
         check_igrf_span(orbit.epoch, scenario.duration_s, key)
-    if told.residual_dipole_Am2 and field_model == "none":
+    if onboard.residual_dipole_Am2 and field_model == "none":
         raise KeyProblem("control.model.residual_dipole_Am2", "needs an environment.magnetic_field, such as igrf")
     return FlightModel(
         timeline=Timeline(scenario.step_s, scenario.duration_s),
         inertia_kgm2=inertia,
-        modes=modes_of(modes, inertia, modes_key) if (modes := told.modes or craft.modes) else None,
+        modes=modes_of(modes, inertia, modes_key) if (modes := onboard.modes or spacecraft.modes) else None,
         boom=Boom(masses_of(boom, boom_key), boom.bending_radps, vec(boom.pivot_m)) if boom else None,
         orbit=ephemeris,
         field_model=field_model,
-        dipole=told.dipole or environment.dipole,
-        gravity_gradient=environment.gravity_gradient if told.gravity_gradient is None else told.gravity_gradient,
-        orbit_is_stated=told.orbit is not None,
-        stated_orbit_rate_radps=ephemeris.rate_radps if told.orbit_period_s else 0.0,
-        residual_dipole_Am2=vec(told.residual_dipole_Am2 or ZERO),
-        field_error=told.field_error or _usual_field_error(environment, field_model, ephemeris),
+        dipole=onboard.dipole or environment.dipole,
+        gravity_gradient=environment.gravity_gradient if onboard.gravity_gradient is None else onboard.gravity_gradient,
+        orbit_is_stated=onboard.orbit is not None,
+        stated_orbit_rate_radps=ephemeris.rate_radps if onboard.orbit_period_s else 0.0,
+        residual_dipole_Am2=vec(onboard.residual_dipole_Am2 or ZERO),
+        field_error=onboard.field_error or _default_field_error(environment, field_model, ephemeris),
         stated_momentum_Nms=vec(stated) if stated else None,
     )
 
 
-def untold(scenario: Scenario, told: ModelKeys) -> ModelKeys:
-    """For a model of the true spacecraft. Only modes that it does not list are taken from the onboard parameters."""
-    modes: plant_keys.Modes | None = None if scenario.spacecraft.modes else told.modes
+def true_keys(scenario: Scenario, onboard: ModelKeys) -> ModelKeys:
+    """Keys for a model of the true spacecraft. It takes the onboard structural modes only if it lists none itself."""
+    modes: plant_keys.Modes | None = None if scenario.spacecraft.modes else onboard.modes
     return ModelKeys.model_construct(modes=modes)
 
 
@@ -98,13 +98,13 @@ def _unit(name: str, keys: Sensor, believed: Mapping[str, Any], timeline: Timeli
         delay_steps(f"{key}.delay_s", sheet.delay_s, timeline)
     if kind.Unit.FORM is Form.FIXED and (keys.mounting or sheet.mounting):
         raise KeyProblem(
-            f"{f'sensors.{name}' if keys.mounting else key}.mounting", "this kind has no axes of its own to turn"
+            f"{f'sensors.{name}' if keys.mounting else key}.mounting", "this kind has no axes of its own to rotate"
         )
     return kind.Unit(name=name, sheet=sheet, period=period)
 
 
-def _units(scenario: Scenario, outfit: Outfit, told: ModelKeys, timeline: Timeline) -> list[SensorUnit[Any]]:
-    believed = told.sensors or {}
+def _units(scenario: Scenario, outfit: Outfit, onboard: ModelKeys, timeline: Timeline) -> list[SensorUnit[Any]]:
+    believed = onboard.sensors or {}
     for name in believed:
         if name not in outfit.sensors:
             raise KeyProblem(f"control.model.sensors.{name}", f"no such sensor. {suggestion(name, outfit.sensors)}")
@@ -119,28 +119,28 @@ def _units(scenario: Scenario, outfit: Outfit, told: ModelKeys, timeline: Timeli
     return units
 
 
-def _wheels(true: WheelSet, told: ModelKeys) -> WheelSet:
-    if told.wheel_axes and len(told.wheel_axes) != len(true.axes):
+def _wheels(true: WheelSet, onboard: ModelKeys) -> WheelSet:
+    if onboard.wheel_axes and len(onboard.wheel_axes) != len(true.axes):
         raise KeyProblem("control.model.wheel_axes", f"needs an axis for each of the {len(true.axes)} wheels")
-    rotors = told.rotor_inertia_kgm2 or true.rotor_inertia_kgm2
-    friction = true.friction_Nm if told.wheel_friction_Nm is None else told.wheel_friction_Nm
+    rotors = onboard.rotor_inertia_kgm2 or true.rotor_inertia_kgm2
+    friction = true.friction_Nm if onboard.wheel_friction_Nm is None else onboard.wheel_friction_Nm
     return replace(
         true,
-        axes=unit_rows(told.wheel_axes) if told.wheel_axes else true.axes,
+        axes=unit_rows(onboard.wheel_axes) if onboard.wheel_axes else true.axes,
         rotor_inertia_kgm2=for_each("control.model.rotor_inertia_kgm2", rotors, len(true.axes), "wheels"),
         friction_Nm=for_each("control.model.wheel_friction_Nm", friction, len(true.axes), "wheels"),
     )
 
 
-def data_sheets(scenario: Scenario, outfit: Outfit, told: ModelKeys, quiet_every: int = 0) -> Hardware:
+def data_sheets(scenario: Scenario, outfit: Outfit, onboard: ModelKeys, quiet_every: int = 0) -> Hardware:
     timeline = Timeline(scenario.step_s, scenario.duration_s)
     actuators = {kind: actuator_kinds()[kind].sheet(keys, timeline) for kind, keys in outfit.actuators.items()}
     if "wheels" in actuators:
-        actuators["wheels"] = _wheels(actuators["wheels"], told)
+        actuators["wheels"] = _wheels(actuators["wheels"], onboard)
     if quiet_every:
         actuators["torquers"] = actuators["torquers"]._replace(quiet_every=quiet_every)
     hardware = Hardware(
-        sensors=_units(scenario, outfit, told, timeline),
+        sensors=_units(scenario, outfit, onboard, timeline),
         actuators=actuators,
         noisy=scenario.noise,
     )

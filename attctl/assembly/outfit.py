@@ -54,8 +54,8 @@ def leaves_sizes_open(scenario: Scenario) -> bool:
     return not wheels_known or bool(scenario.spacecraft.boom and not (gimbal and gimbal.max_torque_Nm))
 
 
-def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], usual: WheelNeed) -> Outfit:
-    """``usual`` sizes wheels that are listed, but that no law turns."""
+def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], default: WheelNeed) -> Outfit:
+    """``default`` sizes wheels that are listed, but that no law drives."""
     assumed: dict[str, Any] = {}
     sized: dict[str, Any] = {}
 
@@ -71,7 +71,7 @@ def resolve_outfit(scenario: Scenario, needs: Sequence[Needs], usual: WheelNeed)
         fill(
             "wheels",
             given.get("wheels") or actuator_kinds()["wheels"].Keys(),
-            _wheel_suggestion(wheel_needs or [usual]),
+            _wheel_suggestion(wheel_needs or [default]),
         )
     if torques := [need.gimbal_torque_Nm for need in needs if need.gimbal_torque_Nm]:
         fill("gimbal", given.get("gimbal") or actuator_kinds()["gimbal"].Keys(), {"max_torque_Nm": max(torques)})
@@ -111,11 +111,11 @@ def check_needs(scenario: Scenario, needs: Needs) -> None:
     if needs.thrusters_for and "thrusters" not in _listed(scenario):
         raise KeyProblem(needs.thrusters_for, "needs thrusters: give actuators.thrusters.max_torque_Nm, or jets")
     if needs.torquers_for and "torquers" not in _listed(scenario):
-        raise KeyProblem(needs.torquers_for, "needs torquers: give actuators.torquers.max_dipole_Am2")
+        raise KeyProblem(needs.torquers_for, "needs magnetorquers: give actuators.torquers.max_dipole_Am2")
     if needs.torquers_for and scenario.environment.magnetic_field == "none":
         raise KeyProblem(
             [needs.torquers_for, "environment.magnetic_field"],
-            "torquers need an environment.magnetic_field, such as dipole",
+            "magnetorquers need an environment.magnetic_field, such as dipole",
         )
     if needs.gimbal_torque_Nm and scenario.spacecraft.boom is None:
         raise KeyProblem(["control.law", "spacecraft.boom"], "this law needs spacecraft.boom")

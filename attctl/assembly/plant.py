@@ -1,4 +1,4 @@
-"""The spacecraft and its surroundings, but for the sensors."""
+"""The true spacecraft and its environment, without the sensors."""
 
 import importlib
 import math

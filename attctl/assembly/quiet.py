@@ -1,4 +1,4 @@
-"""Time for a magnetometer to read the Earth's field alone."""
+"""Duty-cycles the magnetorquers, so that a magnetometer can read the Earth's field alone."""
 
 import math
 from dataclasses import replace
@@ -10,7 +10,7 @@ LEAST_ROD_PERIODS = 5  # in a cycle, of which one is quiet
 
 
 def with_quiet_readings(outfit: Outfit, timeline: Timeline) -> tuple[Outfit, int]:
-    """Magnetometers that the rods disturb are read together, once in a cycle. Also gives its ticks, or zero."""
+    """Magnetometers that they disturb are read together, once in a cycle. Also gives the cycle's ticks, or zero."""
     disturbed = {name: keys for name, keys in outfit.sensors.items() if getattr(keys, "torquer_coupling_TpAm2", None)}
     if not disturbed:
         return outfit, 0

@@ -1,4 +1,4 @@
-"""What only the truth can say of a law: whether the spacecraft as it is, under its stated torques, suits it.
+"""Checks of a law that need the truth: whether it suits the true spacecraft, under the stated torques.
 
 A review gives words and figures, and nothing of it reaches the flight software. A law need not have one.
 """
@@ -64,10 +64,10 @@ def _walk_to_blindness(setup: Setup, settings: Any, blind_Nms: Sequence[float]) 
     momentum_Nms = min(ahead, key=lambda momentum: abs(momentum - first_Nms))
     time_s = (momentum_Nms - first_Nms) / torque_Nm
     walk = (
-        f"A steady pitch torque of {torque_Nm:.2g} N m, from gravity on the spacecraft as it is commanded and "
-        "any stated "
-        f"torque, walks the pitch wheel to the blind momentum, {momentum_Nms:#.3g} N m s, at about {time_s:.0f} s. "
-        "Yaw cannot be seen there, whatever the gains. Add control.unloading, or start the wheel beyond it."
+        f"A steady pitch torque of {torque_Nm:.2g} N m, from the gravity gradient at the commanded attitude and any "
+        f"stated torque, walks the pitch wheel to the blind momentum, {momentum_Nms:#.3g} N m s, at about "
+        f"{time_s:.0f} s. Yaw is unobservable there, whatever the gains. "
+        "Add control.unloading, or start the wheel beyond it."
     )
     stays = not control.transitions and all(event.do != "mode" for event in setup.scenario.events)
     reached = stays and settings is control.modes[control.start].settings and time_s < setup.scenario.duration_s
@@ -106,9 +106,9 @@ def _gyroless_yaw(setup: Setup, settings: Any) -> Review:
             "blind_distance": (distance, "Yaw's distance from being unobservable, in orbit rates"),
             "blind_pitch_inertias_kgm2": (
                 [ix + shift, ix + iz + shift],
-                f"Pitch inertias at which it is, kg m² (now {iy:.4g})",
+                f"Pitch inertias at which yaw is unobservable, kg m² (now {iy:.4g})",
             ),
-            "blind_pitch_momenta_Nms": (list(blind), "Pitch wheel momenta at which it is, N m s"),
+            "blind_pitch_momenta_Nms": (list(blind), "Pitch wheel momenta at which yaw is unobservable, N m s"),
             **walk.facts,
             "yaw_offset_degpNm": (math.degrees(1.0 / stiffness), "Yaw offset for a steady yaw torque, deg/(N m)"),
             "yaw_offset_deg": (offset_deg, "Yaw offset for the stated body torque, deg"),
@@ -167,7 +167,7 @@ def _b_dot(setup: Setup, settings: Any) -> Review:
     rate_degps = math.degrees(norm(vec(setup.scenario.initial.rate_radps or ZERO)))
     top_degps = b_dot.top_rate_degps(setup.model, settings)
     quick = (
-        f"The tumble of {rate_degps:.3g} deg/s is too quick for this period and delay, which brake well only under "
+        f"The tumble of {rate_degps:.3g} deg/s is too fast for this period and delay: B-dot damps well only under "
         f"{top_degps:.3g} deg/s. Sample the magnetometer more often."
     )
     return Review(warnings=[quick] if rate_degps > top_degps else [])
@@ -194,7 +194,7 @@ def review(setup: Setup, index: int, demands: Demands) -> Review:
     at_hand = [first, *(need.builds_momentum_Nms for need in setup.needs if need.builds_momentum_Nms)]
     lacking = wanted and all(abs(norm(wanted) - norm(held)) > MOMENTUM_TOLERANCE * norm(wanted) for held in at_hand)
     if wanted and lacking and index != setup.control.start:
-        means = "It will have to build that as it flies" if demands.holds_momentum else "It has no means to change that"
+        means = "It will have to build that after entry" if demands.holds_momentum else "It has no means to change that"
         lack = (
             f"It is designed for {norm(wanted):.3g} N m s of bias, and the run starts with {norm(first):.3g}. {means}."
         )

@@ -16,7 +16,7 @@ from attitude_control.program import Software
 from attitude_control.sensors import sensor_kinds
 from plant_sim.sensors.fitting import Fitting
 
-# Nodes that a graph may have without a task of the run's on them, and names that stand for several units.
+# Nodes that a graph may have although no task runs on them, and names that stand for several units.
 _RESERVED = (
     *("plant", "drivers", "recorder", "monitor", "robot_state_publisher", "rviz", "rqt", "faults", "diagnostics"),
     *("wheels", "torquers", "thrusters", "gimbal", "orbit", "inertial", "spacecraft", "body", "tf", "clock"),
@@ -42,7 +42,7 @@ def sensor_models(setup: Setup) -> Parts:
 
 
 def _names_in(part: Part) -> list[tuple[str, str, object]]:
-    """What it names, the name, and what tells it from the same part in another mode."""
+    """For each name that a part claims: its kind, the name, and an owner, which is the same in every mode."""
     if isinstance(part, Column):
         return [("column", part.name, part.item)]
     if isinstance(part, Derived):

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from attctl.assembly.onboard import data_sheets, flight_model, untold
+from attctl.assembly.onboard import data_sheets, flight_model, true_keys
 from attctl.assembly.outfit import Outfit, check_needs, leaves_sizes_open, resolve_outfit
 from attctl.assembly.quiet import with_quiet_readings
 from attctl.scenario.control import Control, control_of
@@ -55,12 +55,12 @@ class Setup:
 
     @property
     def filter_keys(self) -> FilterKeys | None:
-        """The spacecraft has a filter if the scenario sets one, steers by one, or reads what one gives."""
+        """The spacecraft has an MEKF if the scenario sets one, steers by one, or reads one of its columns."""
         read = [
             *(each.when.signal or "" for each in self.control.transitions),
             *(r.signal for r in self.scenario.requirements),
         ]
-        # Only an attitude estimate can tell these from ones that are blinded.
+        # Only an attitude estimate can tell whether one of these has failed or is just blinded.
         blindable = {
             unit.name for unit in self.model.hardware.sensors if unit.FORM in (Form.DIRECTION, Form.QUATERNION)
         }
@@ -87,9 +87,9 @@ class Setup:
 
 
 def _true_model(scenario: Scenario, control: Control, orbit: Orbit, believed: FlightModel) -> FlightModel:
-    if (told := untold(scenario, control.model)) == control.model:
+    if (keys := true_keys(scenario, control.model)) == control.model:
         return believed
-    return replace(flight_model(scenario, told, orbit), first_momentum_Nms=believed.first_momentum_Nms)
+    return replace(flight_model(scenario, keys, orbit), first_momentum_Nms=believed.first_momentum_Nms)
 
 
 def _record_every(scenario: Scenario, orbit: Orbit) -> int:
@@ -112,12 +112,12 @@ def _record_every(scenario: Scenario, orbit: Orbit) -> int:
     return every
 
 
-def _unloading_needs(scenario: Scenario, unloading: Unloading, usual: str) -> Needs:
+def _unloading_needs(scenario: Scenario, unloading: Unloading, default: str) -> Needs:
     """Also settles ``by``, where that is auto."""
     fitted = [
-        kind for kind in (usual, "torquers", "thrusters") if isinstance(getattr(scenario.actuators, kind), Section)
+        kind for kind in (default, "torquers", "thrusters") if isinstance(getattr(scenario.actuators, kind), Section)
     ]
-    unloading.by = unloading.by or cast(Any, [*fitted, usual][0])
+    unloading.by = unloading.by or cast(Any, [*fitted, default][0])
     check_needs(scenario, needs := unloading_needs(unloading))
     return needs
 

@@ -90,7 +90,7 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def flight_columns(parts: Sequence[Part]) -> list[Column]:
-    """Those that the flight software knows."""
+    """The columns that the flight software writes."""
     tasks = [task for task in of_kind(parts, Task) if task.contract.role is not Role.PLANT]
     flight = {signal for task in tasks for signal in task.outputs}
     return [column for column in Columns(parts).plain if column.item.signal in flight]
@@ -131,7 +131,7 @@ def software_for(
     outside: Sequence[Part],
     truths: Callable[[Software], Collection[str]] = lambda _: (),
 ) -> Software:
-    """``outside`` is whatever gives it its readings."""
+    """``outside`` holds the parts that supply its readings: the plant, or the drivers."""
     swap = functools.partial(with_plugins, plugins, of_kind(outside, Task), setup.scenario.step_s)
     return flight_program(setup.model, setup.plan, swap, truths)
 

@@ -38,7 +38,7 @@ def first_state(scenario: Scenario, orbit: Orbit, first: Needs, model: FlightMod
     if np.linalg.norm(rate) * scenario.step_s >= MAX_TURN_RAD:
         raise KeyProblem(
             ["initial.rate_radps", "step_s"],
-            f"the body would turn more than {MAX_TURN_RAD:g} rad in a step, which cannot be integrated; "
+            f"the body would rotate more than {MAX_TURN_RAD:g} rad in a step, which cannot be integrated; "
             f"a step_s of {0.1 / np.linalg.norm(rate):.1g} s would do",
         )
     return FirstState(np.array(q), rate, wheels.inverse_axes @ model.first_momentum_Nms if wheels else np.zeros(0))

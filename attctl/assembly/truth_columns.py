@@ -1,4 +1,4 @@
-"""The telemetry columns that hold the flight software's goals and estimates against the truth."""
+"""The telemetry columns that compare the flight software's goals and estimates with the truth."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -53,7 +53,7 @@ def _without_twist(matrix: Any, axis: Any, chosen: Array) -> Any:
     """In the chosen rows, the least rotation that does to a body axis what the matrix does."""
     moved = matvec(matrix, axis)
     about = np.array(cross(axis, moved))
-    about[0] += 1e-100  # so that exactly half a turn has an axis too
+    about[0] += 1e-100  # so that a rotation of exactly 180 deg has an axis too
     sine = np.linalg.norm(about, axis=0)
     half = 0.5 * np.arctan2(sine, dot(axis, moved))
     q: Any = (*(np.sin(half) / sine * about), np.cos(half))
@@ -61,7 +61,7 @@ def _without_twist(matrix: Any, axis: Any, chosen: Array) -> Any:
 
 
 def _error_matrix(matrix: Any, reference_rad: Array | None, free: tuple[Any, Array] | None) -> Any:
-    """``free`` gives a direction in body axes, and the rows in which the turn about it is no error."""
+    """``free`` gives a direction in body axes, and the rows in which rotation about it is no error."""
     if reference_rad is not None and reference_rad.any():
         is_steady = (reference_rad == reference_rad[0]).all()
         reference = from_euler(components(reference_rad[:1] if is_steady else reference_rad))
@@ -104,7 +104,7 @@ class _Attitude:
     aims: Sequence[Aim | None]  # for each mode; none at all where the onboard orbit is the true one
 
     def _from_true_goal(self, held: Any, rows: Any, mode: Any, on_site: Any) -> Any:
-        """A goal's angles were worked out on the onboard orbit. This turns their frame to where they are right."""
+        """A goal's angles come from the onboard orbit. This rotates the frame to give the true goal."""
         turns = np.tile(UNTURNED, (len(rows), 1))
         velocities = np.column_stack(
             to_parent(components(rows[ATTITUDE.name]), components(rows[VELOCITY_IN_BODY.name]))
@@ -122,7 +122,7 @@ class _Attitude:
         return tuple(zip(*(to_body(components(turns), column) for column in zip(*held, strict=True)), strict=True))
 
     def _held(self, rows: Any) -> tuple[Any, Any, Any, Any]:
-        """The matrices to the orbit frame and to the one that is held; the mode; and the turn that is free."""
+        """The matrices to the orbit frame and to the one that is held; the mode; and the rotation that is free."""
         matrix = held = body_to_orbit(rows)
         mode = rows[MODE.name].astype(int) if len(self.holds_inertial) > 1 else 0
         if self.holds_inertial.any():
@@ -165,8 +165,8 @@ class _Attitude:
 
 def _sun_angle(needs: Sequence[Needs], orbit: Ephemeris) -> Parts:
     """From the active mode's Sun axis; in other modes, from that of the first which has one."""
-    usual = next((need.sun_axis for need in needs if need.sun_axis), (0.0, 0.0, -1.0))
-    axes = np.array([need.sun_axis or usual for need in needs])
+    default = next((need.sun_axis for need in needs if need.sun_axis), (0.0, 0.0, -1.0))
+    axes = np.array([need.sun_axis or default for need in needs])
 
     def angle_deg(rows: Any) -> Array:
         axis, sun = (

@@ -41,7 +41,7 @@ def compare(
         ]
     )
     if comparison["hardware_differences"]:
-        typer.echo("These runs differ in hardware, so the law is not all that tells them apart:")
+        typer.echo("These runs differ in hardware, so the law is not the only difference:")
     else:
         print_assumed(comparison["runs"][0]["assumed"])
     for row in comparison["hardware_differences"]:

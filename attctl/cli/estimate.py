@@ -33,7 +33,9 @@ def estimate(
     hide: Annotated[
         list[str] | None, typer.Option(metavar="UNIT", help="Leave a sensor out, and score against it.")
     ] = None,
-    smooth: Annotated[bool, typer.Option("--smooth", help="Also run the filter backwards, and join the two.")] = False,
+    smooth: Annotated[
+        bool, typer.Option("--smooth", help="Also run the MEKF backwards, and combine both passes.")
+    ] = False,
     assignments: Assignments = None,
     out: Out = None,
     columns: Mappings = None,
@@ -87,7 +89,7 @@ def calibrate(
     for what, fit in found.summary["fits"].items():
         typer.echo(f"{what}: {fit['remark']}")
         for each in fit["values"]:
-            sigma = "not shown; left as it was" if each["sigma"] is None else f"± {each['sigma']:.2g}"
+            sigma = "not observable; left as it was" if each["sigma"] is None else f"± {each['sigma']:.2g}"
             typer.echo(f"  {each['name']:<16}{each['value']:>12.5g}  {sigma}")
     typer.echo(f"Scenario: {found.scenario}")
     print_place(found.folder)

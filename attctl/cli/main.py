@@ -131,7 +131,7 @@ def run(
     aem: Aem = False,
     aem_frame: AemFrame = None,
     target: Annotated[
-        str | None, typer.Option(metavar="c|cortex-m4|cortex-m7", help="Fly the exported C, here or under QEMU.")
+        str | None, typer.Option(metavar="c|cortex-m4|cortex-m7", help="Run the exported C, natively or under QEMU.")
     ] = None,
 ) -> None:
     """Run once on the compiled path. Needs no ROS."""
@@ -176,7 +176,7 @@ def up(
         list[str] | None, typer.Option(metavar="NODE", help="A node that you will run yourself.")
     ] = None,
     free_run: Annotated[
-        bool, typer.Option("--free-run", help="Keep to the wall clock, and do not wait for it.")
+        bool, typer.Option("--free-run", help="Keep to the wall clock, and do not wait for your own node.")
     ] = False,
     flight_only: Annotated[
         bool, typer.Option("--flight-only", help="The flight nodes alone, for your own plant or drivers.")

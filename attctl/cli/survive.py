@@ -13,16 +13,16 @@ from attctl.storage.folder import resume_command
 def survive(
     scenario: ScenarioName,
     at: Annotated[
-        list[str] | None, typer.Option(metavar="S,S", help="When. Default: the worst of each mode's moments.")
+        list[str] | None, typer.Option(metavar="S,S", help="Fault times. Default: the worst of several in each mode.")
     ] = None,
     life: Annotated[
         float | None, typer.Option(metavar="S", help="How long a pass must hold. Default: 30 days.")
     ] = None,
-    fly_life: Annotated[bool, typer.Option("--fly-life", help="Fly all of that, and project nothing.")] = False,
+    fly_life: Annotated[bool, typer.Option("--fly-life", help="Simulate all of --life, and project nothing.")] = False,
     depth: Annotated[int | None, typer.Option(metavar="N", help="The most units lost at once. Default: 2.")] = None,
     how: Annotated[str | None, typer.Option(metavar="dead,stuck", help="The kinds of fault. Default: all.")] = None,
     runs: Annotated[
-        int | None, typer.Option(metavar="N", help="Fly each case on N samples of the dispersions.")
+        int | None, typer.Option(metavar="N", help="Simulate each case on N samples of the dispersions.")
     ] = None,
     assignments: Assignments = None,
     seed: Seed = None,
@@ -35,7 +35,7 @@ def survive(
     ] = False,
     strict: Strict = False,
 ) -> None:
-    """Lose each unit, and each set of units, and say what the spacecraft survives."""
+    """Fail each unit, and each set of units, and say what the spacecraft survives."""
     from attctl.assembly.simulation import overridden_layers
     from attctl.cli.cluster import cluster_failure_ends_command
     from attctl.cli.verdict import (
@@ -63,7 +63,7 @@ def survive(
         plan = resumed_plan(SurvivalPlan, folder, plugins or [], plan)
     each = f", each on {plan.fleet.size:,} samples" if plan.options.runs else ""
     how_long = f"for {span_text(plan.life_s)} after its fault" if plan.life_s else "to the end of the scenario"
-    print(f"Flying {len(plan.cases):,} cases{each}. A pass must hold {how_long}.", file=sys.stderr)
+    print(f"Simulating {len(plan.cases):,} cases{each}. A pass must hold {how_long}.", file=sys.stderr)
     with cluster_failure_ends_command():
         study = conduct(
             plan,
@@ -79,7 +79,7 @@ def survive(
     for sentence in summary["sentences"]:
         typer.echo(f"- {sentence}")
     counts = ", ".join(f"{count:,} {verdict}" for verdict, count in summary["verdicts"].items() if count)
-    typer.echo(f"{coloured(study.verdict.upper())}  Of all cases: {counts or 'none flown'}.")
+    typer.echo(f"{coloured(study.verdict.upper())}  Of all cases: {counts or 'none simulated'}.")
     print_place(study.folder)
     if not summary["complete"]:
         if summary["cause"]:

@@ -16,7 +16,7 @@ from attctl.verdicts.health_log import finding_texts
 from attctl.verdicts.mode_log import stay_text
 from attctl.verdicts.requirements import FAILED, INCONCLUSIVE, MET, detail_text, headline, value_text
 
-BAD_INPUT, NODE_FAILED, INTERRUPTED = 2, 3, 130
+NODE_FAILED, INTERRUPTED = 3, 130
 _PRINTED_STAYS = 12
 _COLOURS = {MET: "green", "PASSED": "green", FAILED: "red", "FAILED": "red", "DIVERGED": "red"}
 

@@ -25,7 +25,7 @@ from attitude_control.modes.mode import Mode
 from attitude_control.signals import TORQUES
 
 _NAME = "plugin"
-_HARDWARE = {"gimbal_boom"}  # a law may have a block on the node of its actuator, which is not the law's to give up
+_HARDWARE = {"gimbal_boom"}  # a law may have a block on its actuator's node, and that node cannot be replaced
 
 
 def _instance(cls: Any, values: dict[str, Any], key: str, period_s: float) -> Any:
@@ -60,7 +60,7 @@ def _check_outputs(task: Task, owed: Iterable[str], key: str) -> None:
 
 def with_plugins(
     plugins: Sequence[Plugin],
-    craft: Sequence[Task],
+    outside: Sequence[Task],
     step_s: float,
     mode: Mode,
     parts: Sequence[Part],
@@ -71,7 +71,7 @@ def with_plugins(
         return parts
     available = {name: cls for plugin in plugins for name, cls in plugin.blocks.items()}
     tasks = execution_order(of_kind(parts, Task))
-    flight = sorted({task.node for task in tasks} - {task.node for task in craft} - _HARDWARE)
+    flight = sorted({task.node for task in tasks} - {task.node for task in outside} - _HARDWARE)
     for node, given in mode.settings.nodes.items():
         key, values = f"{mode.key}.nodes.{node}", dict(given)
         if node not in flight:
@@ -84,7 +84,7 @@ def with_plugins(
         last = tasks.index(replaced[-1])
         block = _instance(available[name], values, key, min(task.every for task in replaced) * step_s)
         tasks[last] = _stand_in(
-            node, block, replaced, {*written_signals([*craft, *estimates, *tasks[:last]]), *MANAGERS_SIGNALS}
+            node, block, replaced, {*written_signals([*outside, *estimates, *tasks[:last]]), *MANAGERS_SIGNALS}
         )
         _check_outputs(tasks[last], filter(written_signals(replaced).__contains__, recorded_signals(parts)), key)
         tasks = [task for task in tasks if task not in replaced]
@@ -92,7 +92,7 @@ def with_plugins(
 
 
 def check_plugin_blocks(graph: Graph, modes: Sequence[Mode], recorded: Collection[str]) -> None:
-    """Step each user's block once, on scratch memory, so that a slip in it is reported before the run."""
+    """Step each user's block once, on scratch memory, so that a mistake in it is reported before the run."""
     for task, dtype in zip(graph.tasks, graph.bus_dtypes, strict=True):
         if task.address.rpartition("/")[2] != _NAME:
             continue

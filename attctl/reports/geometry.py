@@ -74,9 +74,11 @@ def _earth() -> Array:
 
 def _panels(simulation: Simulation, columns: Columns) -> Array:
     """Two wings along y. They bend as the modes turn the hub: out of plane for x, twisting for y, in plane for z."""
-    craft = simulation.scenario.spacecraft
-    amplitudes = np.column_stack([columns[f"mode_{n + 1}_sqrtkgm"] for n in range(len(craft.modes))])
-    turns = amplitudes @ np.array([mode.coupling_sqrtkgm for mode in craft.modes]) / np.diag(craft.inertia_kgm2)
+    spacecraft = simulation.scenario.spacecraft
+    amplitudes = np.column_stack([columns[f"mode_{n + 1}_sqrtkgm"] for n in range(len(spacecraft.modes))])
+    turns = (
+        amplitudes @ np.array([mode.coupling_sqrtkgm for mode in spacecraft.modes]) / np.diag(spacecraft.inertia_kgm2)
+    )
     x, y, z = np.tanh(PANEL_EXAGGERATION * turns).T[:, :, None]
     edges = [
         np.stack(
@@ -97,7 +99,7 @@ def _boom(length_m: float, columns: Columns, body: Any) -> Array:
 
 def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
     """The shapes at each row of some telemetry."""
-    craft, wheels = simulation.scenario.spacecraft, simulation.setup.model.hardware.wheels
+    spacecraft, wheels = simulation.scenario.spacecraft, simulation.setup.model.hardware.wheels
     body = body_in_view(columns)
     shapes = [
         Shape("Earth", "#7aa6c2", _earth()),
@@ -106,7 +108,7 @@ def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
             "#aaaaaa",
             _placed(multiply(body, conjugate(_angles(columns, "_error_deg"))), _rays(1.9 * np.eye(3))),
         ),
-        Shape("body", "#777777", _placed(body, _box(craft.inertia_kgm2))),
+        Shape("body", "#777777", _placed(body, _box(spacecraft.inertia_kgm2))),
         *(
             Shape(f"{axis} axis", _AXIS_COLOURS[i], _placed(body, _rays(1.5 * np.eye(3)[i : i + 1])))
             for i, axis in enumerate("xyz")
@@ -131,8 +133,8 @@ def scene(simulation: Simulation, columns: Columns) -> list[Shape]:
         usual_Nms = np.maximum(norm(simulation.setup.model.first_momentum_Nms), 20.0 * wheels.rotor_inertia_kgm2)
         lengths = np.tanh(momenta / usual_Nms)[:, :, None]
         shapes.append(Shape("wheel momenta", "#cc79a7", _placed(body, 0.08 + _rays(lengths * wheels.axes))))
-    if craft.modes:
+    if spacecraft.modes:
         shapes.append(Shape("panels, bending exaggerated", "#5e3c99", _placed(body, _panels(simulation, columns))))
-    if craft.boom:
-        shapes.append(Shape("boom", "#5e3c99", _boom(craft.boom.length_m, columns, body)))
+    if spacecraft.boom:
+        shapes.append(Shape("boom", "#5e3c99", _boom(spacecraft.boom.length_m, columns, body)))
     return shapes

@@ -18,7 +18,7 @@ class Margin:
 
     size: float
     unit: str
-    share: float | None  # of the limit, where that is a single one above zero
+    fraction: float | None  # of the limit, where that is a single one above zero
 
 
 def margin_of(result: Mapping[str, Any]) -> Margin | None:
@@ -35,7 +35,7 @@ def margin_of(result: Mapping[str, Any]) -> Margin | None:
 
 def _limit_levels(requirement: Requirement) -> tuple[list[float], float, str]:
     """The levels to draw, the time from which they hold, and their name."""
-    if requirement.during or requirement.index not in (None, "ape"):  # it is no level of the signal, or not all along
+    if requirement.during or requirement.index not in (None, "ape"):  # no fixed level of the signal to draw
         return [], requirement.from_s, ""
     if settles := requirement.settles:
         levels = [settles.about - settles.within, settles.about + settles.within]

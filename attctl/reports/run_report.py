@@ -21,12 +21,12 @@ from attctl.verdicts.requirements import detail_text, headline, value_text
 from attitude_control.framework.parts import Action, Panel, of_kind
 from attitude_control.maths.vectors import Array
 
-_START_SHARE, _FLATTENED = 0.05, 10.0
+_START_FRACTION, _FLATTENED = 0.05, 10.0
 
 
 @dataclass(frozen=True)
 class Outline:
-    """What a run's page needs of its scenario. It can be had from a folder that would no longer run."""
+    """What a run's page needs of its scenario. It can be read from a folder whose scenario no longer runs."""
 
     description: str | None = None
     notes: str | None = None
@@ -57,9 +57,9 @@ class Outline:
 
 
 def _past_the_start(plot: Figure, limits: Sequence[dict[str, Any]]) -> Figure:
-    """Scaled to the rest of the run, where a first transient would flatten that. Nothing under a limit is cut off."""
+    """Scales to the rest of the run, if an initial transient would flatten it. No span with a limit is cut off."""
     times, values = (np.array([each for trace in plot["data"] for each in trace[key]], float) for key in "xy")
-    start = min([_START_SHARE * plot["layout"]["xaxis"]["range"][1], *(min(trace["x"]) for trace in limits)])
+    start = min([_START_FRACTION * plot["layout"]["xaxis"]["range"][1], *(min(trace["x"]) for trace in limits)])
     known = ~np.isnan(values)
     rest = values[known & (times >= start)]
     if not len(rest) or not 0.0 < _FLATTENED * np.ptp(rest) < np.ptp(values[known]):
@@ -89,7 +89,7 @@ def _page(
 ) -> Page:
     axis = TimeAxis(summary["end_s"])
     events = sorted((event for event in outline.events if event.at_s <= axis.span_s), key=lambda event: event.at_s)
-    if "roll_error_deg" not in columns:  # the flight software flew alone, and the scenario's faults are the plant's
+    if "roll_error_deg" not in columns:  # the flight software ran alone, and the scenario's faults are the plant's
         events = [event for event in events if event.do not in outline.faults]
     timeline = timeline_figure(axis, summary, events, outline.faults, eclipses.spans_s)
     plots = _plots(replace(outline, events=events), summary, axis, columns, envelope)

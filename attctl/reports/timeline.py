@@ -9,8 +9,8 @@ from attctl.scenario.schema import Event
 
 MAX_MARKED_EVENTS = 40
 MAX_ROWS_OF_A_KIND = 6
-_ROW_PX, _BAR_SHARE, _LONGEST_LABEL = 38, 0.34, 46
-_ECLIPSE, _EVENT, _FOUND, _CONDITION = "#4a4f63", "#777777", "#8a4fb0", "#d55e00"
+_ROW_PX, _BAR_FRACTION, _LONGEST_LABEL = 38, 0.34, 46
+_ECLIPSE, _EVENT, _DETECTED, _CONDITION = "#4a4f63", "#777777", "#8a4fb0", "#d55e00"
 
 Span = tuple[float, float]
 
@@ -63,7 +63,9 @@ def _marks(
     ]
     yield from _few_rows(injected, "Other faults")
     found = [
-        _Mark(f"Found: {each['unit']} {each['health']}", each["why"], _FOUND, until(each["at_s"], each["until_s"]))
+        _Mark(
+            f"Detected: {each['unit']} {each['health']}", each["why"], _DETECTED, until(each["at_s"], each["until_s"])
+        )
         for each in summary["findings"]
     ]
     yield from _few_rows(found, "Other findings")
@@ -89,7 +91,7 @@ def _traces(like: _Mark, spans_s: Sequence[Span], place: int, unit_s: float) -> 
             "orientation": "h",
             "base": [start_s / unit_s for start_s, _ in lasting],
             "x": [(stop_s - start_s) / unit_s for start_s, stop_s in lasting],
-            "width": _BAR_SHARE,
+            "width": _BAR_FRACTION,
             "marker": {"color": like.colour, "line": {"color": like.colour, "width": 1}},  # so that a short one shows
             "showlegend": like.in_legend,
         }
@@ -109,7 +111,7 @@ def timeline_figure(
     faults: Collection[str],
     eclipses_s: Sequence[Span],
 ) -> Figure:
-    """``faults`` are the actions that break something. A row's label stands above it, which leaves a phone room."""
+    """``faults`` are the actions that break something. A row's label stands above it, to fit a phone's screen."""
     alike: dict[tuple[str, str], list[_Mark]] = {}
     for mark in _marks(summary, events, faults, eclipses_s):
         alike.setdefault((mark.row, mark.name), []).append(mark)
@@ -121,7 +123,7 @@ def timeline_figure(
     ]
     corner = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
     texts = [row if len(row) <= _LONGEST_LABEL else row[: _LONGEST_LABEL - 1] + "…" for row in rows]
-    labels = [{"text": label(text), "y": place - _BAR_SHARE / 2, **corner} for place, text in enumerate(texts)]
+    labels = [{"text": label(text), "y": place - _BAR_FRACTION / 2, **corner} for place, text in enumerate(texts)]
     count = max(1, len(rows))
     upright = {"range": [count - 0.7, -0.7], "visible": False, "fixedrange": True}
     band = {"type": "rect", "layer": "below", "xref": "paper", "x0": 0, "x1": 1, "fillcolor": "#0000000c"}

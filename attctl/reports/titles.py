@@ -25,12 +25,12 @@ _UNITS = {
 _TITLES = {
     "attitude_error_deg": "Angle from the goal",
     "sun_angle_deg": "Angle from the Sun",
-    "rate_degps": "Size of the body's rate",
+    "rate_degps": "Body rate magnitude",
     "wheels_saturated_s": "Time with a wheel saturated",
-    "wheels_overspeed_s": "Time with a wheel too fast",
+    "wheels_overspeed_s": "Time with a wheel overspeeding",
     "gimbal_at_stop_s": "Time with the gimbal on its stop",
     "gyro_failed_s": "Time with the gyro failed",
-    "wheel_failed_s": "Time with a wheel out of use",
+    "wheel_failed_s": "Time with a wheel excluded",
 }
 _PHRASES = {r"^q\b": "attitude quaternion", r"^control torque": "torque wanted", r" ([xyz])$": r", \1 axis"}
 

@@ -74,13 +74,13 @@ class Flight:
 
     @property
     def health(self) -> dict[str, str]:
-        """Of each unit that is watched: good, absent, frozen and so on."""
+        """Of each monitored unit: good, absent, frozen and so on."""
         memory = self._stepper.machine.memory
         return {each.unit: Health(int(memory[self._graph.slot(each.item)])).name.lower() for each in self._watched}
 
     @property
     def estimate(self) -> dict[str, Array]:
-        """The filter's attitude (body to TEME, and to J2000), its body rate, and its own sigma about each body axis."""
+        """The MEKF's attitude (body to TEME, and to J2000), its body rate, and its sigma about each body axis."""
         if self._side.simulation.software.filter is None:
             raise InputError("this flight software has no attitude filter; give it one with control.filter: {}")
         signals = {"q_xyzw": QUATERNION_ESTIMATE, "rate_radps": BODY_RATE_ESTIMATE, "sigma_rad": ATTITUDE_SIGMAS}

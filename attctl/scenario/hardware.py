@@ -52,8 +52,8 @@ def _unit_keys(name: str, given: Any) -> Sensor:
     if not _NAME.fullmatch(name) or len(name) > _LONGEST_NAME:
         raise KeyProblem(
             key,
-            f"names columns, topics and a node, so it takes up to {_LONGEST_NAME} small letters, digits and single "
-            "underscores, from a letter on",
+            f"names columns, topics and a node, so it takes up to {_LONGEST_NAME} lower-case letters, digits and "
+            "single underscores, starting with a letter",
         )
     keys: Sensor = validated(kinds[kind].Keys, given | {"type": None if name == kind else kind}, key)
     if not kinds[kind].Unit.IS_WATCHED and (name != kind or keys.standby):
@@ -74,7 +74,7 @@ def sensors_of(given: Any) -> Sensors:
         if keys.standby and kind_of(name, keys) not in seen:
             raise KeyProblem(
                 f"sensors.{name}.standby",
-                "it waits for the unit of its kind that is listed before it, and there is none",
+                "a standby unit backs up the one of its kind that is listed before it, and there is none",
             )
         seen.add(kind_of(name, keys))
     return in_order_of_kind(sensors)

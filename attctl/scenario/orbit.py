@@ -120,8 +120,7 @@ def orbit_cautions(scenario: schema.Scenario) -> Parts:
         if (days := abs(scenario.moment - own_epoch) / timedelta(1)) > STALE_DAYS:
             yield Caution(
                 f"The TLE is stale: it is of {own_epoch.date()}, {days:,.0f} days from the start. The spacecraft "
-                "may be "
-                "anywhere along its orbit, so give a nearer set, or a history."
+                "may be anywhere along its orbit, so give a nearer set, or a history."
             )
 
 

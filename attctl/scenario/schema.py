@@ -1,4 +1,4 @@
-"""The scenario's keys, but for those of the hardware and under ``control``."""
+"""The scenario's keys, except those of the hardware and those under ``control``."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self

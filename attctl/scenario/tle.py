@@ -22,7 +22,7 @@ TLE_KEYS = (KEY, f"control.model.{KEY}")
 MAX_FILE_BYTES = 20_000_000
 STALE_DAYS = 30.0
 _LENGTH = 69
-_SOUND_LINE_2 = "2 00000  98.0000  90.0000 0001000  90.0000 270.0000 14.00000000    00"
+_VALID_LINE_2 = "2 00000  98.0000  90.0000 0001000  90.0000 270.0000 14.00000000    00"
 _LOWEST_KM = 80.0
 _LEAST_IN_A_TLE = 1e-10
 _OMM_SYSTEMS = {"CENTER_NAME": "EARTH", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC"}
@@ -71,9 +71,9 @@ def _omm_lines(record: dict[str, Any]) -> list[str]:
     fields = _OMM_DEFAULTS | {key: str(value).strip() for key, value in record.items() if value not in (None, "")}
     if (theory := fields.get("MEAN_ELEMENT_THEORY", "SGP4")).upper() not in ("SGP4", "SGP/SGP4", "TLE"):
         raise KeyProblem(KEY, f"these are {theory[:20]} elements, and only those of SGP4 can be used")
-    for key, usual in _OMM_SYSTEMS.items():
-        if fields.get(key, usual).upper() != usual:
-            raise KeyProblem(KEY, f"the OMM's {key} is {fields[key][:20]}, and SGP4's elements have {usual}")
+    for key, expected in _OMM_SYSTEMS.items():
+        if fields.get(key, expected).upper() != expected:
+            raise KeyProblem(KEY, f"the OMM's {key} is {fields[key][:20]}, and SGP4's elements have {expected}")
     fields["EPOCH"] = f"{parse_moment(fields['EPOCH']):%Y-%m-%dT%H:%M:%S.%f}"
     for key, room in (("NORAD_CAT_ID", 100_000), ("REV_AT_EPOCH", 100_000), ("ELEMENT_SET_NO", 10_000)):
         fields[key] = str(int(fields[key]) % room)  # a TLE has room for no more
@@ -122,10 +122,8 @@ def _epoch_of(line: str) -> datetime:
         raise KeyProblem(KEY, "the epoch of a set's line 1 is not in its columns, 19 to 32") from None
 
 
-def chosen_lines(given: list[str] | str, moment: datetime | None) -> list[str]:
+def chosen_lines(given: str, moment: datetime | None) -> list[str]:
     """The set that is nearest to the moment, or else the latest."""
-    if isinstance(given, list):
-        return given
     sets = _sets_in(_text_of(given))
     if not sets:
         raise KeyProblem(KEY, "there is no element set here: neither lines that start with '1 ' and '2 ', nor an OMM")
@@ -138,11 +136,11 @@ def chosen_lines(given: list[str] | str, moment: datetime | None) -> list[str]:
 
 
 def _check_columns(lines: list[str], keys: list[str]) -> None:
-    """The compiled reader does not. Line 1 is tried first beside a sound line 2, so that the right one is blamed."""
+    """The compiled reader does not. Line 1 is tried first beside a valid line 2, so that the right one is blamed."""
     from sgp4 import io as tle_io
     from sgp4.earth_gravity import wgs72
 
-    for number, second in enumerate((f"2 {lines[0][2:7]}{_SOUND_LINE_2[7:68]}", lines[1]), 1):
+    for number, second in enumerate((f"2 {lines[0][2:7]}{_VALID_LINE_2[7:68]}", lines[1]), 1):
         try:
             tle_io.twoline2rv(lines[0], tle_io.fix_checksum(second), wgs72)
         except (ValueError, ZeroDivisionError, TypeError) as error:

@@ -64,7 +64,7 @@ def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
 
 
 def _as_meant(error: Mapping[str, Any]) -> Any:
-    """A number in quotes, or a word in other letters."""
+    """A number in quotes, or a word in the wrong case."""
     text = error["input"]
     if isinstance(text, str) and error["type"] == "literal_error":
         words = re.findall(r"'([^']*)'", error["ctx"]["expected"])
@@ -98,7 +98,7 @@ def validated(model: type[Model], data: Any, prefix: str = "") -> Model:
                 mended = _replaced(mended, each["loc"], value)
         if mended is not data and mended != data:
             return validated(model, mended, prefix)
-        # A misspelt key also shows up as a missing one; the misspelling is the better news.
+        # A misspelt key also shows up as a missing one; the misspelling is the more useful to report.
         error = min(errors, key=lambda error: error["type"] != "extra_forbidden")
         key = ".".join(filter(None, [prefix, *map(str, error["loc"])]))
         raise KeyProblem(key, _message(model, error)) from None

@@ -22,7 +22,7 @@ NAME = "attitude.aem"
 FRAMES = ("TEME", "EME2000")
 KNOWN_DEG = 20.0  # the largest sigma about any axis
 
-# Our quaternion takes body vectors to inertial ones. Its numbers are those of the standard's turn of frame A into B.
+# Our quaternion takes body vectors to inertial ones. Its numbers are those of the standard's rotation from A to B.
 _HEAD = """\
 CCSDS_AEM_VERS = 1.0
 CREATION_DATE = {now:%Y-%m-%dT%H:%M:%S}
@@ -53,7 +53,7 @@ def _designator(tle: list[str] | None) -> str:
 
 
 def frame_of(aem: bool, aem_frame: str | None) -> str | None:
-    """That of the AEM that is wanted, if one is. To name a frame is to ask for one."""
+    """The AEM's frame, or None if no AEM is wanted. Naming a frame asks for one."""
     if aem_frame is None:
         return FRAMES[0] if aem else None
     if (frame := str(aem_frame).upper().replace("J2000", "EME2000")) not in FRAMES:
@@ -67,7 +67,7 @@ def _in_j2000(attitudes: Array, unix_us: Array) -> list[Quat]:
 
 
 def _is_known(rows: Array, names: list[str]) -> Any:
-    """Before its first fix, a filter gives an attitude with a sigma as large as the sky."""
+    """Before its first fix, the MEKF gives an arbitrary attitude, with a very large sigma."""
     sigmas = [names.index(name) for name in xyz("attitude_sigma_{}_deg") if name in names]
     return (rows[:, sigmas] < KNOWN_DEG).all(axis=1)
 

@@ -87,7 +87,7 @@ def resume_command(command: str, folder: Path) -> str:
 
 @contextlib.contextmanager
 def naming(path: Path | str) -> Iterator[None]:
-    """A failed write names no file by itself."""
+    """Adds the path to an OSError, since a failed write names no file."""
     try:
         yield
     except OSError as error:

@@ -1,4 +1,4 @@
-"""What the flight software found wrong with its units, and when."""
+"""The faults that the flight software detected in its units, and when."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

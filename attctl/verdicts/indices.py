@@ -93,7 +93,7 @@ def pooled(tails: Array, confidence: float) -> float:
         middle, rows = 0.5 * (low + high), np.arange(len(sizes))
         after = (sizes <= middle).sum(axis=1)
         below, above = np.maximum(after - 1, 0), np.minimum(after, sizes.shape[1] - 1)
-        share = (middle - sizes[rows, below]) / np.maximum(sizes[rows, above] - sizes[rows, below], 1e-300)
-        past = TAIL_FRACTIONS[below] + np.clip(share, 0.0, 1.0) * (TAIL_FRACTIONS[above] - TAIL_FRACTIONS[below])
+        fraction = (middle - sizes[rows, below]) / np.maximum(sizes[rows, above] - sizes[rows, below], 1e-300)
+        past = TAIL_FRACTIONS[below] + np.clip(fraction, 0.0, 1.0) * (TAIL_FRACTIONS[above] - TAIL_FRACTIONS[below])
         low, high = (middle, high) if counts @ past > (1.0 - confidence) * counts.sum() else (low, middle)
     return high

@@ -92,7 +92,7 @@ class Judge:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """Within which ``extent`` must lie. It is not for ``settles``."""
+        """The limits of ``extent``. A ``settles`` requirement has none."""
         requirement = self.requirement
         if both := requirement.range or requirement.mean:
             return both[0], both[1]
@@ -129,7 +129,7 @@ class Judge:
         return inside if inside.any() else None
 
     def _with_readings(self, values: Array) -> Any:
-        """An index of those. It notes the gaps between them."""
+        """An index of the values that are not NaN. It also tracks the longest gap."""
         self._steps += len(values)
         if not (blank := np.isnan(values)).any():
             self._gap = 0
@@ -140,7 +140,7 @@ class Judge:
         return read
 
     def add(self, steps: Mapping[str, Array]) -> None:
-        """Of some steps in a row: the time, and its own ``columns``."""
+        """``steps`` holds the time and this judge's ``columns``, over consecutive steps."""
         requirement = self.requirement
         if requirement.if_entered and not self._was_entered:
             self._was_entered = bool((steps[MODE.name] == self._mode).any())
@@ -176,7 +176,7 @@ class Judge:
             self._sum = running_sum(self._sum, values - self._first)
             self._sum_of_squares = running_sum(self._sum_of_squares, np.square(values - self._first))
 
-    def _blindness(self) -> str:
+    def _lack_of_data(self) -> str:
         return self.gaps()
 
     def gaps(self) -> str:
@@ -231,7 +231,7 @@ class Judge:
             status = FAILED if lost or (covered and not within) else MET if covered else NOT_JUDGED
         if requirement.if_entered and complete and not self._was_entered:
             status = WAIVED
-        why = "" if status in (FAILED, WAIVED) else self._blindness() or doubt
+        why = "" if status in (FAILED, WAIVED) else self._lack_of_data() or doubt
         limit = getattr(requirement, requirement.criterion)
         return {
             "text": describe(requirement),
@@ -275,7 +275,7 @@ class IndexJudge(Judge):
     def is_short(self) -> bool:
         return self._windows < samples_needed(self._confidence)
 
-    def _blindness(self) -> str:
+    def _lack_of_data(self) -> str:
         short = f"the run is too short for {index_name(self.requirement)} at {100 * self._confidence:g}%"
         reason = (
             f"{short}, which needs {samples_needed(self._confidence):,} separate windows, and has {self._windows:,}"

@@ -126,7 +126,7 @@ def test_the_dynamics_take_over_from_a_gyro_that_dies():
         ({"control.quaternion_xyzw": [0, 0, 0, 1]}, "is for control.target: inertial"),
         ({"control.wheel_momentum_Nms": [0, -5, 0]}, "needs control.unloading"),
         ({"control.unloading.by": "thrusters"}, "needs thrusters"),
-        ({"control.law": "b_dot"}, "needs torquers"),
+        ({"control.law": "b_dot"}, "needs magnetorquers"),
     ],
 )
 def test_bad_input_gets_its_cause(changes, cause):

@@ -21,6 +21,6 @@ def test_detumbling_times(craft, wanted_s):
 def test_a_tumble_too_quick_for_its_period_is_called_so_and_does_not_slow():
     keys = trials.tumble([0.042, 0.042, 0.03], 420, 51.6, [0, 0, 50], 0.2)
     run = attctl.run(trials.REFERENCE, keys | {"control.period_s": 4, "duration_s": 6000})
-    assert any("too quick" in warning for warning in run.summary["warnings"])
+    assert any("too fast" in warning for warning in run.summary["warnings"])
     assert run["outside_envelope"].all()
     assert run["rate_degps"][-1] > 45

@@ -242,7 +242,7 @@ def test_warnings():
         ("control.modes.boom={law: gravity_boom}", "control.modes.boom.law", "needs spacecraft.boom"),
         ("control.modes.tracking.yaw_law=whecon", "control.modes.tracking.yaw_law", "needs thrusters"),
         ("actuators.wheels.disabled=[1, 2]", "control.modes.tracking", "do not span"),
-        ("actuators.torquers=null", "control.unloading", "needs torquers"),
+        ("actuators.torquers=null", "control.unloading", "needs magnetorquers"),
         ("control.modes.gyroless.period_s=9", "control.modes.gyroless.period_s", "too long for the loop"),
         ("control.modes.gyroless.unloading={start_Nms: 1}", "control.modes.gyroless.unloading", "Give it once"),
         ("control.modes.gyroless.model={}", "control.modes.gyroless.model", "beside them"),

@@ -143,7 +143,7 @@ GYRO = {"type": "rate_gyro"}
         ("sensors.gyro_b.mounting", ["y", "y", "z"], "sensors.gyro_b.mounting: is not a rotation"),
         ("sensors.gyro_b.mounting", ["y", "w", "z"], "sensors.gyro_b.mounting: 'w' is no axis"),
         ("sensors.gnss.mounting", ["x", "y", "z"], "sensors.gnss.mounting: this kind has no axes"),
-        ("sensors.gyro_a.standby", True, "sensors.gyro_a.standby: it waits for"),
+        ("sensors.gyro_a.standby", True, "sensors.gyro_a.standby: a standby unit"),
         ("sensors.gyro_a.warm_up_s", 5, "sensors.gyro_a.warm_up_s: is for a unit with standby"),
         ("sensors.rate", GYRO, "sensors.rate: this name would clash with the column rate_x_radps"),
         ("sensors.wheel_1", GYRO, "sensors.wheel_1: this name would clash"),

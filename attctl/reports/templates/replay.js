@@ -1,4 +1,4 @@
-// Draws the craft's lines in perspective on a plain canvas, which needs no WebGL.
+// Draws the spacecraft's lines in perspective on a plain canvas, which needs no WebGL.
 (() => {
   const replay = JSON.parse(document.getElementById("replay-data").textContent);
   const canvas = document.getElementById("replay");
