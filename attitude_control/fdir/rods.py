@@ -23,6 +23,7 @@ from attitude_control.maths.vectors import (
     cross,
     dot,
     matvec,
+    norm,
     put,
     scale,
     sub,
@@ -35,9 +36,11 @@ ROD_ORDERS = Signal("torquer_orders", LIST, "For each: 1 if it is dead, 2 if it 
 IS_DEAD_ROD, IS_REVERSED_ROD = 1.0, 2.0
 
 CYCLES = 5.0
-# A test's effort is its fraction of the rod's limit. Past the most, its cycles grow longer instead.
-_FIRST_EFFORT, _LEAST_EFFORT, _MOST_FRACTION, _STRONG_FRACTION, _MOST_EFFORT = 0.1, 0.01, 0.5, 0.9, 4.0
-_STRONGER = 5.0  # the second test, beside the first
+# A test's effort is its fraction of the rod's limit. Past the gentle one, its cycles grow longer instead.
+_FIRST_EFFORT, _LEAST_EFFORT, _MOST_FRACTION, _MOST_EFFORT = 0.1, 0.01, 0.5, 4.0
+# The second test, beside the first. Its torque is not surely cancelled, so it gains mostly by longer cycles.
+_KEENER, _STRONGER = 5.0, 1.5
+_GENTLE_SIGMAS = 2.0  # of the attitude: how far its torque could turn the spacecraft, if nothing cancelled it
 _WANTED_SIGMA, _SURE_SIGMA = 0.08, 0.15  # of its response
 _DEAD_BELOW, _SOUND_ABOVE = 0.25, 0.75
 _KNOWN_RAD = math.radians(15.0)
@@ -61,7 +64,8 @@ class RodTestBus(Bus):
     efforts = state(LIST, per("axes"))
     rod = state(SCALAR)
     since_s = state(SCALAR)  # the test's start; negative before it
-    doubt = state(SCALAR)  # in the second of two tests: 1, plus the response in the first
+    doubt = state(SCALAR)  # in the second of two tests: 1, plus the best response that the first allows
+    gentle = state(SCALAR)  # the most of the rod's limit that this test takes
     sums = state(array(SUMS, 3))
 
 
@@ -69,7 +73,8 @@ class RodTests(NamedTuple):
     """Adds five cycles of a small sine to one rod's dipole, and looks for them in the spacecraft's momentum.
 
     The response is the part in phase, over that expected. The rest gives its sigma. A poor one is tried again, five
-    times as hard, before it counts. The wheels are told of the torque, so the attitude hardly moves.
+    times as keenly, before it counts. The wheels are told of the torque. The cycles grow longer, up to four times,
+    before the torque grows so large that it could turn the spacecraft by twice the MEKF's sigma.
 
     Source: ours.
     Valid: for a rod that is not along the field, while the attitude is known to 15 deg. Under a law that points by
@@ -92,6 +97,12 @@ class RodTests(NamedTuple):
             _test(self, bus)
 
 
+def _gentle_Am2(tests: RodTests, bus: RodTestBus) -> float:
+    inertia, rate_radps = tests.inertia_kgm2, math.tau / tests.cycle_s
+    stiffness_Nm = min(inertia[0][0], inertia[1][1], inertia[2][2]) * rate_radps * rate_radps
+    return float(stiffness_Nm * _GENTLE_SIGMAS * bus.attitude_sigma_rad / norm(vec(bus.model_field_T)))
+
+
 @out_of_line
 def _test(tests: RodTests, bus: RodTestBus) -> None:
     rod, sums, q = int(bus.rod), bus.sums, quat(bus.attitude_estimate_xyzw)
@@ -105,7 +116,12 @@ def _test(tests: RodTests, bus: RodTestBus) -> None:
     momentum = to_parent(
         q, add(matvec(tests.inertia_kgm2, rate), combine(tests.momentum_axes_kgm2, bus.wheel_speeds_radps))
     )
+    effort = bus.efforts[rod] or _FIRST_EFFORT
     if bus.since_s < tests.period_s:
+        bus.gentle = max(
+            effort / _MOST_EFFORT, min(1.0, _gentle_Am2(tests, bus) / (_MOST_FRACTION * tests.limits_Am2[rod]))
+        )
+        bus.gentle *= _MOST_FRACTION
         for row in range(SUMS):
             put(sums[row], momentum if row == FIRST else ZERO)
     for i in range(len(tests.axes)):
@@ -113,8 +129,7 @@ def _test(tests: RodTests, bus: RodTestBus) -> None:
         gain = 1.0 if i == rod or not known else 0.0 if known == IS_DEAD_ROD else -1.0
         impulse = scale(gain * tests.period_s * bus.torquer_commands_Am2[i], cross(vec(tests.axes[i]), field))
         put(sums[row], add(vec(sums[row]), to_parent(q, impulse)))
-    effort = bus.efforts[rod] or _FIRST_EFFORT
-    cycle_s = tests.cycle_s * max(1.0, effort / _MOST_FRACTION) ** (2.0 / 3.0)
+    cycle_s = tests.cycle_s * max(_KEENER / _STRONGER if bus.doubt else 1.0, effort / bus.gentle) ** (2.0 / 3.0)
     phase = math.tau * bus.since_s / cycle_s
     window = 1.0 - math.cos(phase / CYCLES)
     left, weight = sub(sub(momentum, vec(sums[FIRST])), vec(sums[REST])), window * window
@@ -124,7 +139,7 @@ def _test(tests: RodTests, bus: RodTestBus) -> None:
     if phase >= math.tau * CYCLES:
         _conclude(tests, bus)
         return
-    share = min(_STRONG_FRACTION, _STRONGER * effort) if bus.doubt else min(effort, _MOST_FRACTION)
+    share = min(effort, bus.gentle) * (_STRONGER if bus.doubt else 1.0)
     dipole = share * tests.limits_Am2[rod] * math.cos(phase + 0.5 * math.tau * tests.period_s / cycle_s)
     bus.torquer_orders[rod, 1] = dipole
     if not bus.torquer_orders[rod, 0]:
@@ -151,7 +166,7 @@ def _conclude(tests: RodTests, bus: RodTestBus) -> None:
             bus.since_s = -tests.period_s
             return
     if not bus.doubt and found != health[STATE] and abs(response - _response_of(health[STATE])) > 2.0 * sigma:
-        bus.doubt, bus.since_s = 1.0 + max(0.0, min(1.0, response)), -tests.period_s
+        bus.doubt, bus.since_s = 1.0 + max(0.0, min(1.0, response + 2.0 * sigma)), -tests.period_s
         return
     if bus.doubt and sigma < _SURE_SIGMA and abs(response - _response_of(health[STATE])) > 5.0 * sigma:
         report(health, found, bus.time_s)

@@ -183,3 +183,9 @@ def test_a_star_tracker_that_the_season_will_blind_does_not_pass():
     }
     found = fate(SLOW_LOSS, overrides=overrides)
     assert found.outcome == "degraded" and found.lasts_s > 3 * 86_400
+
+
+def test_an_error_that_beats_over_ten_days_does_not_pass_on_its_first_six():
+    assert fate(CASES / "slow_beat.yaml").outcome == "degraded"  # 4.3° at first, and 8.1° after three weeks
+    first_days = np.array([1.95, 2.8, 3.1, 4.24, 4.29, 4.33, 3.84, 3.8, 2.78, 3.05, 2.99, 2.97])
+    assert Gauge("", first_days, 6.8, 0.0).is_near_its_limit(50, True)

@@ -15,7 +15,7 @@ from attitude_control.maths.vectors import Array
 
 _SURE_SIGMAS = 3.0
 _RARITY = 3.0  # e-folds: at the margin, one life in twenty has a peak beyond what is allowed for
-_FEW_ORBITS_FACTOR, _SEASONS_FRACTION, _STILL_FRACTION = 2.0, 0.25, 0.05
+_FEW_ORBITS_FACTOR, _SEASONS_FRACTION, _STILL_FRACTION, _ENOUGH_VALUES = 2.0, 0.25, 0.05, 8
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,12 @@ class Gauge:
         slope, error = self.slope()
         return (slope + _SURE_SIGMAS * error) * orbits_left < _STILL_FRACTION * (self.limit - self.values.max())
 
+    def _independent_values(self) -> float:
+        """Peaks that wander slowly, as when the orbit beats against the Earth's rotation, say little of their range."""
+        swings = self.values - self.values.mean()
+        likeness = float(swings[1:] @ swings[:-1] / (swings @ swings))
+        return len(swings) * (1.0 - likeness) / (1.0 + likeness)
+
     def is_near_its_limit(self, orbits_left: float, is_well_sampled: bool, harshness: float = 1.0) -> bool:
         """Noise and the seasons make the worst of a life's orbits worse than the worst of those that were flown.
 
@@ -59,7 +65,7 @@ class Gauge:
         if self.base is None or not np.ptp(self.values):
             return False
         swing, count = self.values.max() - self.base, len(self.values)
-        if not is_well_sampled:
+        if not is_well_sampled or self._independent_values() < _ENOUGH_VALUES:
             return bool(self.base + _FEW_ORBITS_FACTOR * harshness * swing > self.limit)
         tail = np.sort(self.values)[-max(2, count // 4) - 1 :]
         chance = (tail[1:].mean() - tail[0]) * math.log1p(math.exp(_RARITY) * orbits_left / count)

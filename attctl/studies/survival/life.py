@@ -28,6 +28,7 @@ OUTCOMES = UNAFFECTED, UNKNOWN, RECOVERED, DEGRADED, LOST = "unaffected", "unkno
 FLOWN, PROJECTED = "flown", "projected"
 _LEAST_ORBITS, _WELL_SAMPLED_ORBITS, _PATIENT_ORBITS = 3, 12, 16
 _LOAD_DOUBT, _WELL_SAMPLED_CYCLES, _HOPELESS_CYCLES, _LEAST_SPANS = 0.05, 3, 4, 4
+_CHEAP_FRACTION = 0.1
 _SPANS_FOR_ONE_MORE = 20  # a long run is weighed less often
 _UNLOADERS = re.compile(r"(torquer|thruster)(s|_\d+)|gimbal")
 
@@ -78,6 +79,11 @@ class Life:
     def _last_s(self, is_decisive: bool) -> float:
         more_s = math.inf if self._fly_life else allowed_s(self._simulation, is_decisive)
         return min(self._end_s, self._forks.duration_s + more_s, self._simulation.scenario.duration_s)
+
+    @property
+    def _is_cheap(self) -> bool:
+        """Its whole life takes a second or two to fly, and the study's verdict rests on it."""
+        return len(self._forks.case.lost) < 2 and self._life_s < _CHEAP_FRACTION * allowed_s(self._simulation, False)
 
     @property
     def _stop_s(self) -> float:
@@ -159,7 +165,7 @@ class Life:
         if (outside := again if steady else settled) and (failures := self._failures()):
             return self._outside(outside, failures, is_last)
         is_short = self._end_s - forks.at_s < _LEAST_SPANS * forks.orbit_s  # its spans are no whole orbits
-        if not is_last and (self._fly_life or is_short or len(steady) < _LEAST_ORBITS):
+        if not is_last and (self._fly_life or is_short or self._is_cheap or len(steady) < _LEAST_ORBITS):
             return None
         if fate := self._unjudged(is_over, is_last):
             return fate

@@ -120,13 +120,13 @@ def _may_break(tried: Sequence[Transient]) -> bool:
 
 
 def _patience_s(forks: Forks) -> float:
-    """Zero, unless the run that was just flown was upset when its fault was isolated, after the transient's end."""
+    """Zero, unless the run that was just flown was upset before its fault was isolated, after the transient's end."""
     if not transient_s(forks) < (after_s := forks.isolated_after_s()) < math.inf:
         return 0.0
     calm_s = forks.at_s + after_s + transient_s(forks)
     upset = max(_used(span) for span in forks.spans if span.from_s < calm_s)
-    calm = max((_used(span) for span in forks.spans if span.from_s >= calm_s), default=0.0)
-    return after_s + 2.0 * forks.orbit_s if upset > max(_NOTABLE, _STANDS_OUT * calm) else 0.0
+    calm = float(np.median([_used(span) for span in forks.spans if span.from_s >= calm_s] or [0.0]))
+    return after_s + 2.0 * forks.orbit_s if upset > min(_NARROW, max(_NOTABLE, _STANDS_OUT * calm)) else 0.0
 
 
 def _worst_moments(forks: Forks, trial: Trial, patience_s: float) -> tuple[list[Moment], int]:
