@@ -1,4 +1,4 @@
-"""The flight program, from onboard parameters alone. Every runner flies this one."""
+"""The flight program, from onboard parameters alone. Every runner runs this one."""
 
 import contextlib
 import math
@@ -149,7 +149,7 @@ def _control(
     parts, wheels, thrusters = joined(scopes, unloading, model.timeline.step_s)
     yield from parts
     if shared.unloading and not unloading.parts:
-        yield Caution("control.unloading does nothing here: each law sees to its own momentum, or turns no wheels.")
+        yield Caution("control.unloading does nothing here: each law manages its own momentum, or turns no wheels.")
     asked = Asked(shared, wheels, thrusters, written_signals(parts), plan.filter is not None)
     yield from field_in_use(model, parts, plan.filter is not None, any(need.holds_inertial for need in plan.needs))
     for kind in model.hardware.actuators:

@@ -41,7 +41,7 @@ FEEDFORWARD_TORQUE = Signal("feedforward_torque_Nm", VECTOR, "Torque that follow
 AXIS_TORQUES = (ROLL_TORQUE, PITCH_TORQUE, YAW_TORQUE)
 TORQUES = (*AXIS_TORQUES, FEEDFORWARD_TORQUE)
 UNLOADING_TORQUE = Signal("unloading_torque_Nm", VECTOR, "Outside torque that a law's own momentum control wants.")
-EXCESS_MOMENTUM = Signal("excess_momentum_Nms", VECTOR, "Momentum that a law would be rid of.")
+EXCESS_MOMENTUM = Signal("excess_momentum_Nms", VECTOR, "Momentum that a law wants unloaded.")
 
 # What the actuators are told
 MOTOR_COMMANDS = Signal("motor_commands_Nm", LIST, "Each motor's torque on its rotor.")
@@ -55,20 +55,20 @@ GIMBAL_COMMANDS = Signal("gimbal_commands_Nm", PAIR, "Torque on the boom, in rol
 # What the shared blocks report back to the laws
 ALLOCATED_TORQUE = Signal("allocated_torque_Nm", VECTOR, "The part of the demand that the actuators were given.")
 TORQUE_SHORTFALL = Signal("torque_shortfall_Nm", VECTOR, "That, less the demand.")
-DIPOLE_SHORTFALL = Signal("dipole_shortfall_Am2", VECTOR, "The dipole that they were given, less the command.")
-DIPOLE_UNMET = Signal("dipole_unmet_Am2", VECTOR, "The part of that which comes of lost or saturated magnetorquers.")
+DIPOLE_SHORTFALL = Signal("dipole_shortfall_Am2", VECTOR, "The magnetorquers' allocated dipole, less the command.")
+DIPOLE_UNMET = Signal("dipole_unmet_Am2", VECTOR, "The part of that which is due to lost or saturated units.")
 EFFECTOR_TORQUE = Signal("effector_torque_Nm", VECTOR, "Outside torque that the allocator has commanded.")
 PITCH_SWING = Signal("pitch_swing_Nms", SCALAR, "How far unloading has moved the pitch momentum on purpose.")
 KNOWN_TORQUE = Signal("known_torque_Nm", VECTOR, "Outside torque that the flight software itself commands.")
 STEADY_TORQUE = Signal("steady_torque_Nm", VECTOR, "The recent mean of the demand, for a mode that takes over.")
 WHEELS_REVERSED = Signal("wheels_reversed", LIST, "For each: 1 if its sign is reversed, and -1 if it may be.")
 THRUST_NET = Signal("thrust_net_Nms", VECTOR, "The sum so far of the commanded impulses.")
-THRUSTERS_HEALTH = Signal("thrusters_health", array(4), "As the momentum balance shows it.")
+THRUSTERS_HEALTH = Signal("thrusters_health", array(HEALTH), "As the momentum balance shows it.")
 THRUST_SPENT = Signal("thrust_spent_Nms", SCALAR, "The sum so far of the sizes of the commanded impulses.")
 JET_IN_DOUBT = Signal("jet_in_doubt_Nm", SCALAR, "The torque of a jet that may be stuck on.")
 REWIRINGS = Signal("rewirings", SCALAR, "How often a unit has been isolated as miswired, or cleared.")
 FIELD_IN_USE = Signal("field_in_use_T", VECTOR, "The magnetometer's field, or the model's while that is lost.")
-TEST_TORQUE = Signal("test_torque_Nm", VECTOR, "That of a magnetorquer's test pulse.")
+TEST_TORQUE = Signal("test_torque_Nm", VECTOR, "The torque of a magnetorquer's test signal.")
 DELICATE = Signal("delicate", SCALAR, "1 while the active mode points well, and could not cancel a test pulse.")
 MODE_CHANGES = Signal("mode_changes", SCALAR, "How often the mode has changed.")
 

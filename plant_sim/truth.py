@@ -59,7 +59,7 @@ WHEELS_OVERSPEED = Truth("wheels_overspeed_s", SCALAR, "Time so far with a wheel
 FIELD = Truth("field_T", VECTOR, "The magnetic field, in body axes.")
 SUN = Truth("sun", VECTOR, "The Sun's direction, in body axes.")
 IN_ECLIPSE = Truth("in_eclipse", SCALAR, "1 in the Earth's shadow.")
-PLATE_PRESSURE = Truth("plate_pressure_Pa", SCALAR, "The air's dynamic pressure, plus the light's.")
+PLATE_PRESSURE = Truth("plate_pressure_Pa", SCALAR, "Dynamic pressure, plus solar radiation pressure.")
 
 # Torques for the coming step, in body axes unless it says otherwise
 BODY_TORQUE = Truth("body_torque_Nm", VECTOR, "Stated, and fixed in the body.")

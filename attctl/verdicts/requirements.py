@@ -20,7 +20,6 @@ _TIME_SLACK_S = 1e-7
 LEAST_SEEN, LONGEST_GAP = 0.5, 0.1
 _BRIEF_GAP_STEPS = 3
 _EXTREMES = ("max_abs", "peak", "range")
-IF_ENTERED = ", if it is entered"
 NEVER_FLAT = Requirement(signal="battery_soc", range=[1e-12, 2.0])  # it holds wherever there is a battery
 
 
@@ -51,7 +50,7 @@ def describe(requirement: Requirement) -> str:
         test += f", in mode {requirement.mode}"
     test += {"point": ", on a site", "rest": ", between sites", None: ""}[requirement.during]
     test += f" after {requirement.after_s:g} s" if requirement.after_s else ""
-    test += IF_ENTERED * bool(requirement.if_entered)
+    test += ", if it is entered" * bool(requirement.if_entered)
     if requirement.to_s is not None:
         test += f", from {requirement.from_s:g} to {requirement.to_s:g} s"
     elif requirement.from_s:

@@ -3,7 +3,7 @@
 A module has:
 
 - ``Keys``, its scenario keys;
-- ``sheet(keys, timeline)``, what the flight software is told. If that is an ``Effectors``, the allocator commands it;
+- ``sheet(keys, timeline)``, its onboard parameters. If that is an ``Effectors``, the allocator commands it;
 - ``parts(model, asked)``: its ``Drive``, its columns, and any block between a demand and its commands.
 
 Its model is ``fit(keys, bay)`` in the module of the same name in ``plant_sim.actuators``. Both are found by name.

@@ -208,6 +208,6 @@ def _watch(model: FlightModel) -> Parts:
     yield Task("reaction_wheels/watch", watch, every=wheels.period.ticks, watches=True)
     yield block_topic("reaction_wheels/watch", [WHEELS_HEALTH.name, FAILED_WHEEL.name, WHEEL_FAILED.name])
     yield Column(FAILED_WHEEL.name, FAILED_WHEEL.item())
-    yield from count_time(WHEEL_FAILED, "A wheel was found failed, and its torque given to the others,")
+    yield from count_time(WHEEL_FAILED, "A failed wheel was excluded, and its torque given to the others,")
     for index in range(len(wheels.axes)):
         yield from watched(f"wheel_{index + 1}", WHEELS_HEALTH.item(index * HEALTH), "wheels")

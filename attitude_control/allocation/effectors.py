@@ -16,7 +16,7 @@ from attitude_control.onboard import Effectors
 from attitude_control.signals import ALLOCATED_TORQUE, EFFECTOR_TORQUE, TORQUE_SHORTFALL
 
 WHEELS_SHORTFALL = Signal("wheels_shortfall_Nm", VECTOR, "The torque that the wheels were given, less the demand.")
-WHEELS_ALLOCATED = Signal("wheels_allocated_Nm", VECTOR, "The torque that they were given.")
+WHEELS_ALLOCATED = Signal("wheels_allocated_Nm", VECTOR, "The torque that the wheels were given.")
 
 
 class EffectorsBus(Bus):

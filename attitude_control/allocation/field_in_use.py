@@ -33,7 +33,7 @@ class FieldInUseBus(Bus):
 
 
 class FieldInUse(NamedTuple):
-    """The magnetometer's reading. While that is lost, the model's field, turned by the attitude that is believed.
+    """The magnetometer's reading. While that is lost, the model's field, rotated by the estimated attitude.
 
     Source: ours.
     Valid: while the filter knows the attitude to 20 deg; with no filter, while the spacecraft is near its reference.

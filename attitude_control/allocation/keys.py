@@ -42,7 +42,7 @@ class Friction(Section):
 
 
 class WheelSettings(PointingSettings):
-    """The shared blocks' keys, which any law that turns wheels takes too."""
+    """The shared blocks' keys, which any law that turns wheels takes too, except ``magnetic_pointing``."""
 
     unloading: Unloading | None = None
     speed_loop_radps: Auto[NonNegative] = None

@@ -33,7 +33,7 @@ class RodsBus(Bus):
 
 
 class RodAllocation(NamedTuple):
-    """Dipoles = pinv(W) m, where the rods can make m. Where they cannot, they come nearest to its torque, m × B.
+    """Dipoles = pinv(W) m, if the magnetorquers can make m. If not, they come nearest to its torque, m × B.
 
     A dipole along the field gives no torque, so two rods can often do the work of three.
 

@@ -41,7 +41,7 @@ class SpeedLoop(NamedTuple):
 
     The wheel then gives the torque that the law asked for. Losses start from the data sheet's. With dry friction the
     integral turns over with the wheel, so it learns the true friction, and a reversal needs no winding up. A slow or
-    late reading is brought up to date by the commands since. When a wheel is found dead, the others take up the
+    late reading is brought up to date by the commands since. When a dead wheel is excluded, the others take up the
     momentum by which it had fallen behind.
 
     Source: ours.

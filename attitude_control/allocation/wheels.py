@@ -41,9 +41,9 @@ ALLOCATED_COMMANDS = Signal(
 WHEEL_SHARES = Signal("wheel_shares", LIST, "pinv(W) of those in use, a row per wheel, while any is out.")
 
 
-WHEELS_LIVE = Signal("wheels_live", LIST, "1 for each that is commanded, and answers.")
-WHEEL_AXES_LEFT = Signal("wheel_axes_left", SCALAR, "How many directions those span.")
-UNMET_TORQUE = Signal("unmet_torque_Nm", SCALAR, "The size of the demand that those cannot give.")
+WHEELS_LIVE = Signal("wheels_live", LIST, "1 for each wheel that is commanded, and responds.")
+WHEEL_AXES_LEFT = Signal("wheel_axes_left", SCALAR, "How many directions the working wheels span.")
+UNMET_TORQUE = Signal("unmet_torque_Nm", SCALAR, "The size of the demand that the working wheels cannot give.")
 # The others can do without a wheel if they give this much of the torque along its axis.
 _LEAST_COVER = 1e-3
 

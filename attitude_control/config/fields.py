@@ -101,9 +101,7 @@ def axes_of(mounting: list[Any]) -> Array:
             raise ValueError(f"{axis[:20]!r} is no axis; give x, y, z, -x, -y, -z, or three numbers")
     rows = np.array([_NAMED_AXES[axis.strip().lower()] if isinstance(axis, str) else axis for axis in mounting], float)
     if np.abs(rows @ rows.T - np.eye(3)).max() > 0.01:
-        raise ValueError(
-            "is not a rotation: the unit's three axes must have length 1 and be square to each other, within 0.01"
-        )
+        raise ValueError("is not a rotation: the unit's three axes must have length 1 and be orthogonal, within 0.01")
     left, _, right = np.linalg.svd(rows)
     return rows if (rows @ rows.T == np.eye(3)).all() else left @ right
 
@@ -111,7 +109,7 @@ def axes_of(mounting: list[Any]) -> Array:
 def _rotation(mounting: list[Any], info: ValidationInfo) -> list[Any]:
     if np.linalg.det(axes_of(mounting)) < 0.0 and not (info.data or {}).get("left_handed"):
         raise ValueError(
-            "is not a rotation: these axes are left-handed. Turn the sign of one, or swap two; "
+            "is not a rotation: these axes are left-handed. Reverse one, or swap two; "
             "or set left_handed, for a gyro, magnetometer or sun sensor that is wired so"
         )
     return mounting

@@ -106,7 +106,7 @@ def _blindness(model: FlightModel, sources: Sequence[Source]) -> str:
         return "a gyro shows only how the attitude changes"
     if len({source.unit.kind for source in looking}) == 1 and not looking[0].moving:
         name = looking[0].unit.NODE.replace("_", " ")
-        return f"the {name} sees one fixed direction, which never shows the turn about itself"
+        return f"the {name} sees one fixed direction, which never shows the rotation about itself"
     motion = coupling(mat(model.inertia_kgm2), model.orbit.rate_radps, model.first_momentum_Nms[1])
     if {source.unit.kind for source in sources} == {"earth"} and blind_distance(motion) < BLIND_MARGIN:
         return "with these inertias and this pitch momentum, yaw does not couple into what the Earth sensor sees"

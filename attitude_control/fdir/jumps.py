@@ -80,7 +80,7 @@ def is_wrong(track: Array, was_wrong: bool) -> bool:
 
 
 def jumped(unit: str) -> Signal[float]:
-    return Signal(f"{unit}_jumped", SCALAR, "1 while its reading has jumped and not come back, or is rough.")
+    return Signal(f"{unit}_jumped", SCALAR, "1 while its reading has jumped and not come back, or is noisy.")
 
 
 class JumpBus(Bus):
@@ -90,9 +90,9 @@ class JumpBus(Bus):
 
 
 class AngleJumps(NamedTuple):
-    """Follows a pair of angles by alpha-beta trackers. A miss that comes at once and then stays is a jump.
+    """Follows a pair of angles by alpha-beta trackers. A residual that appears at once and then stays is a jump.
 
-    It also finds a reading that grows rough.
+    It also detects a reading that grows noisy.
 
     Source: ours.
     Valid: within 60 deg. Beyond that it rests, as 3-2-1 angles can then change at any rate.
@@ -127,7 +127,7 @@ class RateJumpBus(Bus):
 
 
 class RateJumps(NamedTuple):
-    """A rigid body's rate cannot change by more in a sample than its actuators are told to make it.
+    """A rigid body's rate cannot change by more in a sample than the commanded torques allow.
 
     It runs at every step, so as to see every command.
 

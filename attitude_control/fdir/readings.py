@@ -54,7 +54,7 @@ class ReadingBus(Bus):
 
 
 class ReadingWatch(NamedTuple):
-    """A sensor is absent or frozen after a run of missing or equal readings whose chance is under 10⁻¹².
+    """Declares no data (``absent``) or ``frozen`` after a run of missing or equal readings whose chance is under 10⁻¹².
 
     A sensor with no noise may rest. Its reading is frozen only if it halts at once, as no attitude can.
 

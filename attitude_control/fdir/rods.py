@@ -72,8 +72,8 @@ class RodTestBus(Bus):
 class RodTests(NamedTuple):
     """Adds five cycles of a small sine to one rod's dipole, and looks for them in the spacecraft's momentum.
 
-    The response is the part in phase, over that expected. The rest gives its sigma. A poor one is tried again, five
-    times as keenly, before it counts. The wheels are told of the torque. The cycles grow longer, up to four times,
+    The response is the part in phase, over that expected. The rest gives its sigma. A poor one is tried again, 1.5
+    times as hard and with longer cycles, before it counts. The wheels are told of the torque. The cycles grow longer, up to four times,
     before the torque grows so large that it could turn the spacecraft by twice the MEKF's sigma.
 
     Source: ours.

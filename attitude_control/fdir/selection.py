@@ -39,7 +39,7 @@ class Selector(NamedTuple):
     A standby unit is switched on when the one before it is lost, and stays on.
 
     Source: ours.
-    Valid: as far as the health checks are right. With every unit lost, it stays with the last that it used.
+    Valid: as far as the fault monitors are right. With every unit lost, it stays with the last that it used.
     """
 
     period_s: PeriodSetting

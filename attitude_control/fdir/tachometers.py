@@ -53,10 +53,10 @@ class TachometerBus(Bus):
 
 
 class TachometerWatch(NamedTuple):
-    """With a frozen reading or none, the speed is reckoned from the last good one: J Ω' = command - drag - friction.
+    """With a frozen reading or none, the last good speed is propagated: J Ω' = command - drag - friction.
 
-    So it is for a reading that no motor could have reached since that one. A tachometer that jumps or grows rough
-    is named, and is still read.
+    The same goes for a reading that no motor could have reached since then. A tachometer that jumps or grows noisy
+    is isolated, but is still read.
 
     Source: ours.
     Valid: as far as the motor's strength and losses are the data sheet's. A slow drift looks like friction.

@@ -52,7 +52,8 @@ def judge_thrusters(witnesses: Witnesses, bus: ThrustBus, source: int) -> None:
         firing[DOUBT] += inverse * doubt_Nms + traded_radps + (1.0 - bus.calm) * abs(firing[USUAL])
         if bus.quiet_epochs == 2.0:
             stated = 0.5 * noise_radps + 3.0 * inverse * witnesses.momentum_noise_Nms
-            firing[NOISE] = math.hypot(firing[NOISE], max(stated, 5.0 * firing[SCATTER]))  # a structure may ring
+            noise = max(stated, 5.0 * firing[SCATTER])  # a structure may ring
+            firing[NOISE] = math.sqrt(firing[NOISE] * firing[NOISE] + noise * noise)
             _weigh(bus, firing)
 
 

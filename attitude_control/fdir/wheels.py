@@ -69,10 +69,10 @@ class WheelWatchBus(Bus):
 
 
 class WheelWatch(NamedTuple):
-    """A wheel is taken out of use if it is dead or its tachometer is frozen or absent, if the others suffice.
+    """A wheel is excluded if it is dead, or its tachometer is frozen or gives no data, provided the others suffice.
 
-    It is dead if it fails its test pulses. One that the others cannot do without is named, and
-    is still commanded. A dead one that is out gets no command, so it cannot show that it has recovered.
+    It is dead if it fails its test pulses. One that the others cannot do without is reported, but is still commanded.
+    A dead wheel that is excluded gets no command, so it cannot show that it has recovered.
 
     Source: ours.
     Valid: for a wheel that is asked for more than its friction.

@@ -86,7 +86,7 @@ class WiringMonitor(NamedTuple):
     """Tries each sign of each wheel, and each exchange of a sensor's axes and signs, against the parity relations.
 
     A unit is miswired if the relations keep failing, and one change to it alone keeps them all. Where a change to
-    either of two would do, both are suspect. It goes on with the cure applied, so it sees if that stops being right.
+    either of two would do, both are suspect. It keeps testing the corrected readings, in case they stop fitting.
 
     Source: ours.
     Valid: for one new mistake at a time, on an axis about which the spacecraft moves or a reference vector lies.

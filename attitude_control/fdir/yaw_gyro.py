@@ -8,7 +8,7 @@ from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import ENTERED, SCALAR, Signal
 from attitude_control.signals import ATTITUDE_ESTIMATE, GYRO_YAW
 
-GYRO_FAILED = Signal("gyro_failed_s", SCALAR, "Time since the gyro was found failed.")
+GYRO_FAILED = Signal("gyro_failed_s", SCALAR, "Time since the gyro's failure was detected.")
 
 
 class GyroWatchBus(Bus):

@@ -34,9 +34,9 @@ _WHY = {
     Health.IMPAIRED: "weak or dragging: it answers its commands, but not as its data sheet says",
     Health.ABSENT: "absent: there is no reading where one is expected",
     Health.FROZEN: "frozen: its reading has stopped changing",
-    Health.AT_ODDS: "at odds with the other sensors or with the dynamics",
+    Health.AT_ODDS: "inconsistent with the other sensors or with the dynamics",
     Health.DEAD: "dead: it does not answer its commands",
-    Health.MOTIONLESS: "motionless whatever it is told: dead, jammed or read by a stuck sensor; it cannot tell which",
+    Health.MOTIONLESS: "motionless under any command: dead, jammed or read by a stuck sensor; FDIR cannot tell which",
     Health.MISWIRED: "miswired: its signs or axes are not those of the onboard parameters",
     Health.STUCK_ON: "stuck on: it fired unasked, until its isolation valve was shut",
 }

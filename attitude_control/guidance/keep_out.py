@@ -32,7 +32,7 @@ from attitude_control.maths.rotations import (
 )
 from attitude_control.maths.vectors import Array, Vec3, across, add_scaled, dot, norm, scale, three, unit, vec
 
-AXIS, IS_EARTH, ANGLE, SHRINKS, CONE = 0, 3, 4, 5, 6  # a cone's row
+IS_EARTH, ANGLE, SHRINKS, CONE = range(3, 7)  # a cone's row, after its axis
 MAX_CONES = 8
 _LEAST_ROOM_RAD, _ROOM_SIGMAS, _MOST_SIGMA_RAD = math.radians(1.0), 3.0, math.radians(10.0)
 _PASSES, _LEG_POINTS, _TRIES_IN_A_STEP, _TRIES_IN_A_ROUND = 6, 24, 2, 128

@@ -29,7 +29,7 @@ class SetPoint(NamedTuple):
     """The reference is the command plus any profile. Each angle goes the short way, by a quintic in time.
 
     The slew to a new command starts from the present angle, rate and acceleration, so it may interrupt another.
-    A turn or a first error that is too large for the law to take as a step is slewed within the gentle limits.
+    A command or a first error that is too large for the law to take as a step is slewed within the gentle limits.
 
     Source: ours.
     Valid: away from a pitch of 90 deg, as it treats the three angles as independent.

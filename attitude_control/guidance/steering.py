@@ -114,9 +114,9 @@ class Steering(NamedTuple):
     """The reference closes on the goal at the rate from which it can still brake, up to what the wheels can store.
 
     It starts from the estimate, and again whenever that jumps or the spacecraft cannot keep up. For the Sun the goal is
-    the nearest attitude that faces it, so the turn about the Sun is left as it is. The rates that it publishes are body
-    rates from the orbit frame. The body's own rate keeps the limit, unless the target itself is faster. It goes round
-    each keep-out cone, and comes only as near as that allows to a goal inside one. A site inside one is refused.
+    the nearest attitude that faces it, so the rotation about the Sun is left as it is. The rates that it publishes are
+    body rates from the orbit frame. The body's own rate keeps the limit, unless the target itself is faster. It goes
+    round each keep-out cone, and comes only as near as that allows to a goal inside one. A site inside one is refused.
 
     Source: ours.
     Valid: at any attitude, for a target that moves no faster than the wheels can follow.

@@ -33,6 +33,11 @@ class Offer(NamedTuple):
 NO_OFFER = Offer(constant=math.nan)
 
 
+def _row_of(mode: float, table: Array) -> int:
+    """A user's own mode manager may publish any number."""
+    return int(mode) if 0.0 <= mode < len(table) else 0
+
+
 class ArbiterBus(Bus):
     mode = reads(MODE)
     offered = reads(LIST)  # bundles, both
@@ -50,7 +55,7 @@ class Arbiter(NamedTuple):
     terms: NDArray[np.int64]  # likewise, the places of the terms among those offered; -1 ends them
 
     def step(self, bus: ArbiterBus) -> None:
-        mode = int(bus.mode)
+        mode = _row_of(bus.mode, self.constants)
         for output in range(len(bus.chosen)):
             total = self.constants[mode, output]
             for term in range(self.terms.shape[2]):
@@ -93,4 +98,4 @@ class SteadyTorque(NamedTuple):
     def step(self, bus: SteadyBus) -> None:
         steady = vec(bus.steady_torque_Nm)
         change = sub(vec(bus.control_torque_Nm), steady)
-        put(bus.steady_torque_Nm, add_scaled(steady, self.lag_fractions[int(bus.mode)], change))
+        put(bus.steady_torque_Nm, add_scaled(steady, self.lag_fractions[_row_of(bus.mode, self.lag_fractions)], change))

@@ -1,4 +1,4 @@
-"""Entering a mode with no kick."""
+"""Bumpless transfer into a mode."""
 
 import math
 from typing import NamedTuple
@@ -23,9 +23,9 @@ class EasingBus(SlewBus):
 
 
 class Easing(NamedTuple):
-    """Starts the reference at the attitude that the mode sees, turning as before, and slews to the set point.
+    """Bumpless transfer: the reference starts at the attitude that the mode sees, and slews to the set point.
 
-    So the controllers start with no error, even where two modes disagree on the attitude.
+    It starts at the last mode's rates. So the controllers have no error, even where two modes disagree on the attitude.
 
     Source: ours.
     Valid: away from a pitch of 90 deg, as it treats the three angles as independent.

@@ -1,6 +1,6 @@
 """Kinds of sensor as the flight software knows them: a module each, named as ``type`` names it.
 
-A module has ``Sheet``, the keys that the flight software is told; ``Keys``, which adds those of the true unit; and
+A module has ``Sheet``, the keys that are onboard parameters; ``Keys``, which adds those of the true unit; and
 ``Unit``, a ``SensorUnit``. Its model is ``fit(keys, fitting)`` in the module of the same name in ``plant_sim.sensors``.
 Both are found by name, so no list needs an edit.
 """

@@ -44,7 +44,7 @@ class EarthSensorWatch(NamedTuple):
     """Adds up the periods in which the Earth sensor has no reading.
 
     Source: ours.
-    Valid: for missing readings only. Wrong ones are for the health checks.
+    Valid: for missing readings only. Wrong ones are for the fault monitors.
     """
 
     period_s: PeriodSetting

@@ -72,7 +72,7 @@ class Unit(SensorUnit[Sheet]):
             powered=tuple(wheels.powered),
             rotors=rotor_table(wheels, sigma_radps),
             missing_needed=max(LEAST_SAMPLES * period.ticks / every, samples_against(lost) * bool(lost)),
-            repeats_needed=repeats * period.ticks / every + (self.delay_s) / model.timeline.step_s,
+            repeats_needed=repeats * period.ticks / every + self.delay_s / model.timeline.step_s,
             reach_s=period.seconds,
             is_prompt=not delayed and wheels.period.ticks % period.ticks == 0,
             enabled=wheels.detect_failure,

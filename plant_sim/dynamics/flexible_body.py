@@ -43,7 +43,7 @@ class FlexibleBody(NamedTuple):
     J is the whole spacecraft's inertia, Ω a mode's frequency with the hub held, and D has a column for each mode.
 
     Source: the standard equations of a hub with linear modes.
-    Valid: for deflections too small to change J, and under 1 rad of turn in a step.
+    Valid: for deflections too small to change J, and under 1 rad of rotation in a step.
     """
 
     period_s: PeriodSetting

@@ -161,7 +161,7 @@ class RigidBody(NamedTuple):
     """I ω' + ω × (I ω + h) = -h' + 3μ/r³ n × I n + T, and q' = q ω/2, by fourth-order Runge-Kutta.
 
     Source: Euler's equation and quaternion kinematics, with no small-angle step.
-    Valid: under 1 rad of turn and 2,000 sub-steps in a step. Past either, the run stops as diverged.
+    Valid: under 1 rad of rotation and 2,000 sub-steps in a step. Past either, the run stops as diverged.
     """
 
     period_s: PeriodSetting

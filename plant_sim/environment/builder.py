@@ -134,9 +134,9 @@ def _hold_watch(scenario: World) -> Parts:
     yield Task("plant/hold_watch", watch)
     yield from count_time(
         truth.TORQUES_COARSE,
-        "The step was too long for the torques of the field, the air and the Sun",
+        "The step was too long for the magnetic, aerodynamic and solar torques",
         f"The body spun or swung by more than {MAX_HELD_PHASE_RAD:g} rad in a step, so the plant could not follow the "
-        "torques of the field, the air and the Sun. Shorten step_s before you trust this run.",
+        "magnetic, aerodynamic and solar torques. Shorten step_s before you trust this run.",
     )
 
 

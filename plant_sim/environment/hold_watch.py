@@ -1,4 +1,4 @@
-"""Finds when the step is too long for the torques of the field, the air and the Sun, which no sub-step renews."""
+"""Finds when the step is too long for the magnetic, aerodynamic and solar torques, which no sub-step renews."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class HoldWatchBus(PlantBus):
 class HoldWatch(NamedTuple):
     """Counts the time for which √(ω² + swing²) passes 0.15 rad a step, where a held torque is 1% off.
 
-    The torques of the field, the air and the Sun change as fast as the body spins, or as they can make it swing.
+    The magnetic, aerodynamic and solar torques change as fast as the body spins, or as they can make it swing.
 
     Source: ours.
     Valid: as a bound: it takes the fastest swing that those torques could give.

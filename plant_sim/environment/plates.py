@@ -52,10 +52,10 @@ class PlatesBus(PlantBus):
 
 
 class Plates(NamedTuple):
-    """Each plate has one face. Drag acts against the airspeed v on its projected area; light is absorbed or reflected.
+    """Aerodynamic drag against the airspeed v, and solar radiation pressure, on each one-sided plate's projected area.
 
         drag = -ρ/2 Cd A (n·v) v
-        light = -P A (n·s) ((1 - specular) s + 2 (specular n·s + diffuse/3) n)
+        solar = -P A (n·s) ((1 - specular) s + 2 (specular n·s + diffuse/3) n)
 
     A hinged plate turns about its centre, to face the Sun as nearly as it can, in eclipse too.
 

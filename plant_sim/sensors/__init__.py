@@ -1,1 +1,1 @@
-"""Sensors: the truth in, measurements out. Each module has a ``fit(keys, mounting)``, which yields its parts."""
+"""Sensors: the truth in, measurements out. Each module has a ``fit(keys, fitting)``, which yields its parts."""

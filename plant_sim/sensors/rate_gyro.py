@@ -50,7 +50,7 @@ class RateGyro(NamedTuple):
     walk_radps: Annotated[float, Setting("Standard deviation of the bias's change in a sample.", low=0.0)]
     quantum_radps: QuantumSetting
     range_radps: float
-    bias_radps: Annotated[Vec3, Setting("Bias at the start, in body axes.")]
+    bias_radps: Annotated[Vec3, Setting("Bias at the start, in its own axes.")]
     sigma_radps: float  # by which a fault is sized
     dropout: DropoutSetting = False
     stuck: StuckSetting = False

@@ -45,7 +45,7 @@ class StarSensor(NamedTuple):
     quantum_rad: QuantumSetting
     least_cosine: float
     sigma_rad: float  # by which a fault is sized
-    bias_rad: Annotated[tuple[float, float], Setting("Bias along body x and z.", -math.pi, math.pi)] = (0.0, 0.0)
+    bias_rad: Annotated[tuple[float, float], Setting("Bias along its own x and z.", -math.pi, math.pi)] = (0.0, 0.0)
     dropout: DropoutSetting = False
     stuck: StuckSetting = False
     faults: FaultsSetting = ZERO

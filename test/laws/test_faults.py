@@ -33,7 +33,7 @@ def test_a_drifting_gyro_is_found_and_the_report_says_so():
     result = attctl.run("gyro_failure", drift, out="out")
     assert peak(result, "yaw_deg") < 5.5  # the alarm's 3 deg, past the estimator's 1.5 deg offset
     assert result["yaw_deg"][-1] == pytest.approx(-1.5, abs=0.1)
-    assert "The gyro was found failed" in (result.folder / "report.html").read_text()
+    assert "The gyro was declared failed" in (result.folder / "report.html").read_text()
 
 
 @pytest.mark.parametrize("fault", ["wheel_failure", "tachometer_stuck"])

@@ -91,7 +91,7 @@ class DriversNode(Pacer):
             raise Stop(State.FAILED, str(error)) from None
         origin_ns = follower.origin_ns or 0
         logger.info(
-            f"Flying from {self.graph.time_s(follower.tick):.10g} s. "
+            f"Running from {self.graph.time_s(follower.tick):.10g} s. "
             f"The scenario's time zero is the stamp {origin_ns / NS_PER_S:.13g} s."
         )
         for text in frame_notes(self._units):

@@ -85,7 +85,7 @@ _NEVER_S = -1e18
 
 
 class AttitudeFilter(NamedTuple):
-    """A multiplicative Kalman filter for attitude, rate, unknown torque, gyro bias and magnetic errors.
+    """A multiplicative extended Kalman filter (MEKF) for attitude, rate, unknown torque, gyro bias and magnetic errors.
 
         δθ' = -[ω×] δθ + δω
         I δω' = ([(I ω + h)×] - [ω×] I) δω + 3 w0² ([n×] I - [I n×]) [n×] δθ + [m×] [B×] δθ + δm × B + δT

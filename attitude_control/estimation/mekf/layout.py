@@ -1,4 +1,4 @@
-"""The filter's states, what it is told, and its bus."""
+"""The filter's states, its onboard parameters, and its bus."""
 
 import math
 from typing import Annotated, Any, NamedTuple
@@ -42,19 +42,19 @@ VAGUE_RAD2 = math.radians(45.0) * math.radians(45.0)
 QUATERNION_ESTIMATE = Signal("attitude_estimate_xyzw", array(4), "Body to inertial.")
 BODY_RATE_ESTIMATE = Signal("body_rate_estimate_radps", VECTOR, "The inertial rate, in body axes.")
 TORQUE_ESTIMATE = Signal("torque_estimate_Nm", VECTOR, "Outside torque that the flight software has no model of.")
-DIPOLE_ESTIMATE = Signal("dipole_estimate_Am2", VECTOR, "The spacecraft's own. Its torque is part of that.")
+DIPOLE_ESTIMATE = Signal("dipole_estimate_Am2", VECTOR, "The residual dipole. The torque estimate includes it.")
 GYRO_BIAS_ESTIMATE = Signal("gyro_bias_estimate_radps", VECTOR, "In body axes.")
 ATTITUDE_SIGMAS = Signal("attitude_sigmas_rad", VECTOR, "The filter's own, about the body's axes.")
 ATTITUDE_SIGMA = Signal("attitude_sigma_rad", SCALAR, "Their root sum of squares.")
 SPEED_ESTIMATE = Signal("speed_estimate_radps", SCALAR, "The rate's size; NaN while no reading bears it out.")
 POSITION_ESTIMATE = Signal("position_estimate_m", VECTOR, "From the ephemeris, in inertial axes.")
-POSE_COVARIANCE = Signal("pose_covariance", array(36), "As ROS has it: position, then turns about inertial axes.")
+POSE_COVARIANCE = Signal("pose_covariance", array(36), "As ROS has it: position, then rotations about inertial axes.")
 VELOCITY_ESTIMATE = Signal("velocity_estimate_mps", VECTOR, "From the ephemeris, in body axes.")
 TWIST_COVARIANCE = Signal("twist_covariance", array(36), "Likewise: velocity, then the body rate.")
 UNOBSERVABLE = Signal("attitude_unobservable_s", SCALAR, "Time so far in which the readings could not show it all.")
-REJECTIONS = Signal("rejected_readings", SCALAR, "How many have been left out so far, as outliers.")
+REJECTIONS = Signal("rejected_readings", SCALAR, "How many readings have been rejected so far, as outliers.")
 NOISY = Signal("sources_noisy", LIST, "1 for each of the filter's sensors that is far noisier than its data sheet.")
-RECOVERIES = Signal("filter_recoveries", SCALAR, "How often it has found itself wrong, and widened or restarted.")
+RECOVERIES = Signal("filter_recoveries", SCALAR, "How often the filter has widened its covariance or restarted.")
 
 
 class Sources(NamedTuple):

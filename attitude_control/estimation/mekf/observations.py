@@ -102,7 +102,7 @@ class DirectionSource(NamedTuple):
     """Gives the filter a measured unit vector, and the inertial one that it should match: the Sun, nadir or a star.
 
     Source: ours.
-    Valid: as far as the onboard ephemeris is right. One direction never shows the turn about itself.
+    Valid: as far as the onboard ephemeris is right. One direction never shows the rotation about itself.
     """
 
     timing: Timing

@@ -1,1 +1,1 @@
-"""Holds the filter's sensors against each other, and names the one that is wrong."""
+"""The filter bank: it compares the MEKF's sensors with each other, and isolates a faulty one."""

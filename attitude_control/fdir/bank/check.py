@@ -48,11 +48,11 @@ _KNOWN_RAD, _LOST_RAD = math.radians(3.0), math.radians(20.0)
 
 
 class CrossCheck(NamedTuple):
-    """For each sensor, a filter that does not trust it; and one that trusts all. Each scores the misses that it sees.
+    """A bank of Kalman filters that isolates faults. One uses every sensor, and each of the others leaves one out.
 
-    A sensor is named when only the filter that distrusts it still fits. It takes only its first attitude from the main
-    filter, so a fault that misleads that one cannot mislead it. With no gyro it compares only readings of the same
-    moment.
+    Their innovations are tested. If only the filter without sensor X passes, X is isolated. The bank takes only its
+    first attitude from the MEKF, so a fault that misleads the MEKF cannot mislead the bank. With no gyro it compares
+    only readings of the same moment.
 
     Source: ours.
     Valid: once the attitude is known to 3 deg, and for one new fault at a time.

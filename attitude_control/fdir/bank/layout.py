@@ -1,4 +1,4 @@
-"""The filter bank's states, what it is told, and its bus."""
+"""The filter bank's states, its onboard parameters, and its bus."""
 
 from typing import Any, NamedTuple
 
@@ -28,7 +28,7 @@ TRIPPED = 45.0  # the score that refutes a hypothesis
 
 CONDEMNED = Signal("sources_condemned", LIST, "1 for each of the filter's sensors that the others show to be wrong.")
 SUSPECTED = Signal("sources_suspected", LIST, "1 for each that may be, where they cannot tell.")
-BARRED = Signal("sources_barred", LIST, "1 for each that is condemned, and that the filter can do without.")
+BARRED = Signal("sources_barred", LIST, "1 for each that is isolated, and that the filter can do without.")
 
 
 class Sheets(NamedTuple):

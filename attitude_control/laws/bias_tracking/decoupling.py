@@ -134,7 +134,7 @@ class Decoupling(NamedTuple):
     """T = I α + ω × (I ω + h) - gravity gradient - known torque, from the measurable parts of ω and α.
 
     The errors e = (φ, θ, ψ) then obey e'' + c ψ' + d ψ = v, where v is what the axis controllers command. They are
-    taken about the orbit's axes, so that the unseen one is the turn about nadir. With no reading they are NaN, and
+    taken about the orbit's axes, so that the unseen one is the rotation about nadir. With no reading they are NaN, and
     count as zero here.
 
     Source: EP 0 790 542, equations 3.2 to 3.5, derived again. The orbit's axes and the gravity gradient are ours.

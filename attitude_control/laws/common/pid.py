@@ -35,7 +35,7 @@ class AxisPid(NamedTuple):
     over from another mode with that one's steady torque, and takes the spacecraft to be turning with its reference.
 
     Source: US 5,205,518, Figs. 4 and 5. The limits and the take-over are ours.
-    Valid: while the 3-2-1 angle is near the turn about the torque's axis, so for small angles about the other two.
+    Valid: while the 3-2-1 angle is near the rotation about the torque's axis, so for small angles about the other two.
     """
 
     period_s: PeriodSetting

@@ -153,7 +153,7 @@ def _yaw_source(model: FlightModel, settings: Settings, period: Period) -> Parts
             patience_s=SETTLING_RAD / model.orbit.rate_radps,
         )
         yield Task("yaw_controller/watch", watch, every=period.ticks, idle=Idle.HOLDS)
-        yield from count_time(GYRO_FAILED, "The gyro was found failed, and yaw steered by the estimator,")
+        yield from count_time(GYRO_FAILED, "The gyro was declared failed, and yaw steered by the estimator,")
 
 
 def _compensators(model: FlightModel, settings: Settings, period: Period, bandwidth_radps: float) -> Parts:

@@ -93,7 +93,7 @@ class YawObserver(NamedTuple):
         ψ' = wz - w0 φ       wz' =  b wx       + (-hz' - w0 hx + Tz)/Iz
         a = ((Iy - Iz) w0 - hy)/Ix     b = ((Iy - Ix) w0 - hy)/Iz     g = 3 w0² (Iy - Iz)/Ix
 
-    It coasts while there is no roll reading. It does not estimate pitch, which it reports as zero.
+    It propagates while there is no roll reading. It does not estimate pitch, which it reports as zero.
 
     Source: US 5,205,518, claims 4, 5, 7 and 8, with the signs of Euler's equation.
     Valid: for a few degrees about the orbit frame. It is blind at b = 0 and at a = w0, and takes a steady yaw torque

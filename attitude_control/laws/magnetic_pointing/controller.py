@@ -69,7 +69,7 @@ class MagneticPointing(NamedTuple):
     """A time-varying LQR of the error, its rate and the wheels' momentum, so that it points and unloads at once.
 
     Every quarter orbit it runs the Riccati equation backwards over the next two orbits of the model field. It plans
-    sooner if a unit is lost, or the error or the goal moves. The rods cancel the estimated residual dipole.
+    sooner if a unit is lost, or the error or the goal moves. The magnetorquers cancel the estimated residual dipole.
 
     Source: the finite-horizon discrete LQR, with Bryson's weights. The handling of large errors is ours.
     Valid: where the field turns along the orbit, and for rates of up to a few times the orbit's.

@@ -44,8 +44,8 @@ class NutationObserver(NamedTuple):
     """Roll and yaw rates from roll and the wheel's torque: an observer of φ' = p, p' = -r + bx u, r' = p + bz u.
 
     Time is in radians of nutation, and the trapezoid rule steps it. It keeps the estimates themselves as state, and is
-    driven by the change in roll. That equals the usual form in z = estimate - l φ, and lets it start, coast and resume
-    with no kick.
+    driven by the change in roll. That equals the reduced-order form in z = estimate - l φ, and lets it start, propagate
+    and resume with a bumpless transfer.
 
     Source: JP S61-47760. Our text of it lacks equation (1), so the observer is derived from what it states.
     Valid: for small angles, and a nutation of at least 10 orbit rates, since it leaves out the orbit's rate.

@@ -41,7 +41,7 @@ class AxisBus(Bus):
 
 
 class AxisFeedback(NamedTuple):
-    """T = -I (wn² e + 2 ζ wn ωe), for one axis of the turn e and the rate ωe from the reference.
+    """T = -I (wn² e + 2 ζ wn ωe), for one axis of the rotation error e and the rate error ωe.
 
     Source: the standard quaternion feedback, on the rotation vector.
     Valid: for a rigid body, and a period under 0.4/wn. It has no limit of its own: the steering keeps e small.
