@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,8 @@ class PowerSystem(NamedTuple):
     full_efforts: Array
 
     def step(self, bus: PowerBus) -> None:
-        bus.battery_soc = charged(self, bus.battery_soc, bus.solar_power_W - bus.load_W, self.period_s)
+        soc = bus.battery_soc + charge_gained(self, bus.solar_power_W - bus.load_W, self.period_s)
+        bus.battery_soc = min(1.0, max(0.0, soc))
         bus.solar_power_W = 0.0 if bus.in_eclipse else solar_power_W(self, vec(bus.sun))
         bus.load_W = self.steady_load_W
         for i in range(len(self.loads_W)):
@@ -66,9 +67,9 @@ def solar_power_W(system: PowerSystem, sun: Vec3) -> float:
     return total_W
 
 
-def charged(system: PowerSystem, soc: float, net_W: float, span_s: float) -> float:
-    stored_W = net_W * system.charge_efficiency if net_W > 0.0 else net_W
-    return min(1.0, max(0.0, soc + stored_W * span_s / system.capacity_J))
+def charge_gained(system: PowerSystem, net_W: Any, span_s: float) -> Any:
+    """As a fraction of the battery, were it never full. It takes an array too."""
+    return net_W * (1.0 + (net_W > 0.0) * (system.charge_efficiency - 1.0)) * span_s / system.capacity_J
 
 
 ADDRESS = "plant/power"

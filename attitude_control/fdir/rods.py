@@ -73,8 +73,8 @@ class RodTests(NamedTuple):
     """Adds five cycles of a small sine to one rod's dipole, and looks for them in the spacecraft's momentum.
 
     The response is the part in phase, over that expected. The rest gives its sigma. A poor one is tried again, 1.5
-    times as hard and with longer cycles, before it counts. The wheels are told of the torque. The cycles grow longer, up to four times,
-    before the torque grows so large that it could turn the spacecraft by twice the MEKF's sigma.
+    times as hard and with longer cycles, before it counts. The wheels are told of the torque. Where the torque could
+    turn the spacecraft by twice the MEKF's sigma, the cycles grow up to four times longer before it grows.
 
     Source: ours.
     Valid: for a rod that is not along the field, while the attitude is known to 15 deg. Under a law that points by

@@ -10,6 +10,7 @@ import numpy as np
 from attitude_control.maths.vectors import Array, Vec3, add_scaled, scale, sub, three
 
 WINDOW_ROWS, _LEAST_ROWS = 4096, 64
+_KEPT_WINDOWS = 32
 BEHIND, AHEAD = 2, 3  # samples that a reader may need, on each side of the last one before the present
 _REMEMBERED_WINDOWS = 6
 
@@ -65,6 +66,7 @@ class Feed:
         self.filled_at_s = -math.inf
         self._good_until_s = -math.inf
         self._failure: SamplingError | None = None
+        self._window: Callable[[int, int], Array] = self._sampled
 
     def cover(self, time_s: float) -> float:
         """Cover the step that ends at time_s, and return how far the window reaches."""
@@ -78,6 +80,8 @@ class Feed:
         return self._good_until_s
 
     def go_back_to(self, filled_at_s: float) -> None:
+        if self._window == self._sampled:  # runs that fork ask for the same windows again
+            self._window = functools.lru_cache(_KEPT_WINDOWS)(self._sampled)
         if filled_at_s != self.filled_at_s:
             self._failure, self._good_until_s, self.filled_at_s = None, -math.inf, -math.inf
             if math.isfinite(filled_at_s):
@@ -86,13 +90,16 @@ class Feed:
     def _first_index(self, time_s: float) -> int:
         return max(0, math.floor((time_s - self._step_s) / self.table.spacing_s) - BEHIND)
 
+    def _sampled(self, first: int, stop: int) -> Array:
+        return self._sampler(np.arange(first, stop) * self.table.spacing_s)
+
     def _refill(self, time_s: float) -> None:
         samples, extent, spacing_s, _ = self.table
         first, self.filled_at_s = self._first_index(time_s), time_s
         stop = first + len(samples) if time_s > self._end_s else min(first + len(samples), self._last_index + 1)
         times_s, spare = np.arange(first, stop) * spacing_s, AHEAD
         try:
-            values = self._sampler(times_s)
+            values = self._window(first, stop)
         except SamplingError as failure:
             self._failure = failure
             times_s, spare = times_s[times_s < failure.time_s], 0

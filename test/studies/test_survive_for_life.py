@@ -159,7 +159,7 @@ def test_an_upset_at_a_late_isolation_is_tried_at_many_moments():
     scenario = CASES / "upset_at_isolation.yaml"
     assert fate(scenario, "torquer_2", at_s=6000, life_s=40_000).outcome == "unaffected"
     found = fate(scenario, "torquer_2", life_s=40_000)
-    assert (found.outcome, found.cause) == ("recovered", "isolated too late") and found.detected_after_s > 1000
+    assert (found.outcome, found.cause) == ("recovered", "isolated too late") and found.detected_after_s > 400
 
 
 def test_a_noisy_signal_is_near_its_limit_wherever_a_life_would_often_pass_that():

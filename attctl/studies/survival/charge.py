@@ -2,14 +2,13 @@
 
 import functools
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from attctl.studies.survival.forks import Forks
 from attctl.studies.survival.seasons import POINTS, Held, Seasons, Sky
-from attitude_control.maths.vectors import vec
-from plant_sim.power import ADDRESS, charged, solar_power_W
+from attitude_control.maths.vectors import Array, vec
+from plant_sim.power import ADDRESS, charge_gained, solar_power_W
 
 _MISFIT = 0.25  # of the solar power, in the last orbit that was flown
 
@@ -25,8 +24,8 @@ class ChargeOutlook:
         seen = zip(held.in_body(sky.suns).tolist(), sky.is_lit, strict=True)
         return [solar_power_W(self._system, vec(sun)) if is_lit else 0.0 for sun, is_lit in seen]
 
-    def _powers_ahead_W(self, held: Held) -> list[list[float]]:
-        return [self._powers_W(sky, held) for sky in self._seasons.skies]
+    def _powers_ahead_W(self, held: Held) -> Array:
+        return np.array([self._powers_W(sky, held) for sky in self._seasons.skies])
 
     def lowest(self, end_s: float, load_factor: float) -> tuple[float, float] | None:
         """The least charge until then, and when the battery is flat. None if the attitude is too unsteady to tell."""
@@ -37,19 +36,13 @@ class ChargeOutlook:
             return None
         return self._drained(self._series_W(held.rounded), flown["battery_soc"][-1], load_factor * load_W, end_s)
 
-    def _drained(
-        self, series_W: Sequence[Sequence[float]], soc: float, load_W: float, end_s: float
-    ) -> tuple[float, float]:
-        orbit_s, least, steady = self._forks.orbit_s, soc, -1
-        first, point = divmod(round(self._forks.time_s / orbit_s * POINTS), POINTS)
-        for orbit in range(first, math.ceil(end_s / orbit_s)):
-            if (sample := min(orbit // self._seasons.repeats, len(series_W) - 1)) == steady:
-                continue
-            before = soc
-            for place in range(point if orbit == first else 0, POINTS):
-                soc = charged(self._system, soc, series_W[sample][place] - load_W, orbit_s / POINTS)
-                least = min(least, soc)
-                if soc <= 0.0 and (flat_s := (orbit + (place + 1) / POINTS) * orbit_s) <= end_s:
-                    return 0.0, flat_s
-            steady = sample if soc == before and orbit > first else -1
-        return least, math.inf
+    def _drained(self, series_W: Array, soc: float, load_W: float, end_s: float) -> tuple[float, float]:
+        span_s, repeats = self._forks.orbit_s / POINTS, self._seasons.repeats
+        places = np.arange(round(self._forks.time_s / span_s), math.floor(end_s / span_s))
+        orbits, points = np.divmod(places, POINTS)
+        gains = charge_gained(self._system, series_W - load_W, span_s)
+        unbounded = soc + np.cumsum(gains[np.minimum(orbits // repeats, len(gains) - 1), points])
+        socs = unbounded - np.maximum.accumulate(np.maximum(0.0, unbounded - 1.0))  # less what a full battery spilt
+        if (is_flat := socs <= 0.0).any():
+            return 0.0, float(places[is_flat.argmax()] + 1) * span_s
+        return float(socs.min(initial=soc)), math.inf
