@@ -21,8 +21,8 @@ from attctl.runs.recording import Recording
 from attctl.scenario.yaml_text import dump_yaml
 from attctl.studies.survival.cases import Case
 
-# The method was tuned on numbers up to 1,200.
-FIRST, COUNT, PASSES = (int(os.environ.get(*each)) for each in (("FIRST", 1201), ("COUNT", 40), ("PASSES", 400)))
+# The method was tuned on numbers up to 1,300.
+FIRST, COUNT, PASSES = (int(os.environ.get(*each)) for each in (("FIRST", 1301), ("COUNT", 40), ("PASSES", 400)))
 OWN_DICE, LIFE_S, LONGER, WHOLE_LIFE = 170_000, 30 * 86_400.0, 5.0, 0.05
 MOST_STEPS = 30_000_000  # in a life; a spacecraft with a shorter step is left out
 

@@ -189,3 +189,8 @@ def test_an_error_that_beats_over_ten_days_does_not_pass_on_its_first_six():
     assert fate(CASES / "slow_beat.yaml").outcome == "degraded"  # 4.3° at first, and 8.1° after three weeks
     first_days = np.array([1.95, 2.8, 3.1, 4.24, 4.29, 4.33, 3.84, 3.8, 2.78, 3.05, 2.99, 2.97])
     assert Gauge("", first_days, 6.8, 0.0).is_near_its_limit(50, True)
+
+
+def test_a_wheel_with_no_tachometer_is_flown_until_it_reverses():
+    found = fate(CASES / "late_reversal.yaml", "tachometer_1", at_s=7485)
+    assert found.verdict == "failed" and found.attitude_error_deg > 0.15  # 0.02° for its first five orbits

@@ -31,6 +31,7 @@ _LOAD_DOUBT, _WELL_SAMPLED_CYCLES, _HOPELESS_CYCLES, _LEAST_SPANS = 0.05, 3, 4, 
 _CHEAP_FRACTION = 0.1
 _SPANS_FOR_ONE_MORE = 20  # a long run is weighed less often
 _UNLOADERS = re.compile(r"(torquer|thruster)(s|_\d+)|gimbal")
+_WHEELS = re.compile(r"(wheel|tachometer)_\d+")
 
 
 class Fate(NamedTuple):
@@ -290,11 +291,17 @@ class Life:
                 ends["a wheel saturates"] = math.inf
         return ends
 
-    def _needs_a_day(self) -> bool:
-        """Unloading wanders with the day, so its trend shows only after one. Other cases can lean on these."""
-        lost, laws = self._forks.case.lost, {mode.name: mode.law for mode in self._setup.control.modes}
-        is_new = laws[self._mode] is not laws[self._forks.healthy_stays[-1]["name"]]
-        return is_new or all(map(_UNLOADERS.fullmatch, lost)) or (len(lost) == 1 and self._strikes_unloading())
+    def _needs_a_day(self, spans: Sequence[Span]) -> bool:
+        """Unloading wanders with the day, and so do the times when wheels reverse. Most sets lean on single faults."""
+        forks, laws = self._forks, {mode.name: mode.law for mode in self._setup.control.modes}
+        lost, is_new = forks.case.lost, laws[self._mode] is not laws[forks.healthy_stays[-1]["name"]]
+        if len(lost) < 2 or is_new or all(map(_UNLOADERS.fullmatch, lost)):
+            return True
+        wheels = self._setup.model.hardware.wheels
+        if not (wheels and np.any(wheels.friction_Nm) and all(map(_WHEELS.fullmatch, lost))):
+            return False
+        momenta = forks.flown_in(spans, r"wheel_\d+_momentum_Nms")
+        return any(lows.min() * highs.max() > 0.0 and np.ptp(highs) for _, lows, highs in momenta)
 
     def _trends(self, spans: Sequence[Span], is_last: bool) -> tuple[list[str], list[str]]:
         """What is growing, and what is near its limit."""
@@ -302,9 +309,10 @@ class Life:
         required = list(requirement_gauges(spans))
         gauges = [*required, *wheels, *attitude_gauges(self._forks, spans, self._is_filtered)]
         growing = [f"{each.name} is still growing" for each in gauges if each.orbits_to_limit() < left]
-        if self._needs_a_day() and self._is_thorough(spans):
+        needs_a_day = self._needs_a_day(spans)
+        if needs_a_day and self._is_thorough(spans):
             growing += [f"{each.name} is filling" for each in wheels if each.orbits_to_limit_by_cycles(cycle) < left]
-        elif self._needs_a_day():
+        elif needs_a_day:
             growing.append("less than a day was flown")
         # One day's geometry of the Sun, the orbit and the field can be much kinder than the next's.
         enough = max(_WELL_SAMPLED_ORBITS, _WELL_SAMPLED_CYCLES * cycle)
