@@ -264,6 +264,10 @@ class FlightModel:
     def units(self, sheet: type[Sheet]) -> list[SensorUnit[Sheet]]:
         return [unit for unit in self.hardware.sensors if type(unit.sheet) is sheet]
 
+    @property
+    def is_rigid(self) -> bool:
+        return self.modes is None and self.boom is None
+
     def of_kind(self, kind: str) -> list[SensorUnit[Any]]:
         return [unit for unit in self.hardware.sensors if unit.kind == kind]
 

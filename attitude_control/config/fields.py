@@ -56,6 +56,11 @@ Fitted = Annotated[
 ]
 
 
+def scatter_of(noise: float, quantum: float) -> float:
+    """The standard deviation of a reading that is noisy and quantised."""
+    return math.hypot(noise, quantum / math.sqrt(12.0))
+
+
 def for_each(key: str, given: Any, count: int, units: str) -> Array:
     if isinstance(given, list) and len(given) != count:
         raise KeyProblem(key, f"needs one value, or one for each of the {count} {units}")
@@ -156,7 +161,7 @@ class AngleDevice(Sensor):
     @property
     def scatter_deg(self) -> float:
         """The standard deviation of a reading, with its quantisation."""
-        return math.hypot(self.noise_deg, self.quantum_deg / math.sqrt(12.0))
+        return scatter_of(self.noise_deg, self.quantum_deg)
 
 
 # A value that follows from the spacecraft unless it is given. It is None inside, and "auto" in YAML.

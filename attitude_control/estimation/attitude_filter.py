@@ -12,7 +12,7 @@ from pydantic import Field
 from attitude_control.astro.earth import MU_M3PS2, RADIUS_M
 from attitude_control.astro.ephemeris import frame_rates_radps
 from attitude_control.astro.geomagnetism import FieldError
-from attitude_control.config.fields import Auto, Positive, Section
+from attitude_control.config.fields import Auto, Positive, Section, scatter_of
 from attitude_control.config.problems import KeyProblem
 from attitude_control.estimation.conditioning import Reframed, ReframedBus
 from attitude_control.estimation.mekf import layout
@@ -117,7 +117,7 @@ def momentum_noise_Nms(model: FlightModel) -> float:
     if model.hardware.wheels is None:
         return 0.0
     sheet, wheels = model.of_kind("tachometers")[0].sheet, model.wheels
-    speed_radps = math.hypot(sheet.noise_radps, sheet.quantum_radps / math.sqrt(12.0))
+    speed_radps = scatter_of(sheet.noise_radps, sheet.quantum_radps)
     stale_s = (sheet.period_s or 0.0) + (sheet.delay_s or 0.0) - model.timeline.step_s
     rotors = zip(wheels.rotor_inertia_kgm2, wheels.max_torque_Nm, strict=True)
     noise_Nms = max(math.hypot(speed_radps * rotor, 0.1 * most_Nm * max(0.0, stale_s)) for rotor, most_Nm in rotors)
@@ -139,14 +139,14 @@ def most_acceleration_radps2(model: FlightModel) -> float:
     torque_Nm += hardware.wheels.max_torque_Nm.max() * math.sqrt(len(hardware.wheels.axes)) if hardware.wheels else 0.0
     torque_Nm += sum(np.linalg.norm(e.torques_Nm, axis=1) @ np.maximum(e.high, -e.low) for e in hardware.effectors)
     # A quick motion turns only the hub, and a boom's torque is not the actuators'.
-    inertia, margin = model.inertia_kgm2, 1.0 if model.modes is None and model.boom is None else _FLEXIBLE_MARGIN
+    inertia, margin = model.inertia_kgm2, 1.0 if model.is_rigid else _FLEXIBLE_MARGIN
     return float(margin * torque_Nm / np.linalg.eigvalsh(inertia)[0] + 3.0 * model.orbit.rate_radps**2)
 
 
 def _noise(model: FlightModel, keys: FilterKeys, field_T: float) -> Noise:
     error, step_s = model.field_error or FieldError(sigma_T=0.0), model.timeline.step_s
     gradient_Nm, drag_Nm = model.largest_moment_kgm2 * model.orbit.rate_radps**2, drag_torque_Nm(model)
-    usual_share = 0.03 if model.modes is None and model.boom is None else 0.3
+    usual_share = 0.03 if model.is_rigid else 0.3
     return Noise(
         inertia_share=float(usual_share if keys.inertia_sigma is None else keys.inertia_sigma),
         torque_Nm=float(keys.torque_sigma_Nm or max(TORQUE_PER_GRADIENT * gradient_Nm, drag_Nm - 3.0 * gradient_Nm)),

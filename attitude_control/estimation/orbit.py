@@ -60,7 +60,7 @@ class OrbitPropagator(NamedTuple):
             is_orbit = norm(position) > RADIUS_M and norm(cross(position, velocity)) > 0.0
             if is_orbit and position != vec(bus.last_fixes[receiver]):
                 put(bus.last_fixes[receiver], position)
-                _put_state(bus.anchor, (position, velocity))
+                put_state(bus.anchor, (position, velocity))
                 bus.anchor_s, bus.has_fix, bus.fix_is_new = bus.time_s - self.delays_s[receiver], 1.0, 1.0
         current = float(int(bus.time_s * self.upload.samples_per_s))
         if current != bus.orbit_window[NODES, _CURRENT] or not bus.orbit_window[NODES, _FILLED]:
@@ -74,28 +74,28 @@ def _move_window(propagator: OrbitPropagator, bus: PropagatorBus, current: float
     row, now = int(first - upload.extent[0]), int(current - first)
     if not bus.has_fix and 0 <= row <= upload.extent[1] - NODES:
         for node in range(NODES):
-            _put_state(window[node], _state_in(upload.samples[row + node]))
+            put_state(window[node], state_in(upload.samples[row + node]))
     elif times[_FILLED] and not bus.fix_is_new and first == times[_FIRST] + 1.0:
         for node in range(NODES - 1):
-            _put_state(window[node], _state_in(window[node + 1]))
-        _put_state(window[NODES - 1], propagated(_state_in(window[NODES - 1]), spacing_s, spacing_s, j2))
+            put_state(window[node], state_in(window[node + 1]))
+        put_state(window[NODES - 1], propagated(state_in(window[NODES - 1]), spacing_s, spacing_s, j2))
     else:
-        _put_state(window[now], propagated(_state_in(bus.anchor), current * spacing_s - bus.anchor_s, spacing_s, j2))
+        put_state(window[now], propagated(state_in(bus.anchor), current * spacing_s - bus.anchor_s, spacing_s, j2))
         for node in range(now + 1, NODES):
-            _put_state(window[node], propagated(_state_in(window[node - 1]), spacing_s, spacing_s, j2))
+            put_state(window[node], propagated(state_in(window[node - 1]), spacing_s, spacing_s, j2))
         for node in range(now - 1, -1, -1):
-            _put_state(window[node], propagated(_state_in(window[node + 1]), -spacing_s, spacing_s, j2))
-    _put_state(bus.anchor, _state_in(window[now]))
+            put_state(window[node], propagated(state_in(window[node + 1]), -spacing_s, spacing_s, j2))
+    put_state(bus.anchor, state_in(window[now]))
     bus.anchor_s, bus.fix_is_new = current * spacing_s, 0.0
     times[_FIRST], times[_CURRENT], times[_SPACING_S] = first, current, spacing_s
     times[_PER_S], times[_J2], times[_FILLED] = upload.samples_per_s, j2, 1.0
 
 
-def _state_in(row: Array) -> OrbitState:
+def state_in(row: Array) -> OrbitState:
     return vec(row), three(row, 3)
 
 
-def _put_state(row: Array, given: OrbitState) -> None:
+def put_state(row: Array, given: OrbitState) -> None:
     put(row, given[0])
     put_three(row, 3, given[1])
 
@@ -126,7 +126,7 @@ def end_time_s(window: Array, end: int) -> float:
 
 
 def end_state(window: Array, end: int) -> OrbitState:
-    return _state_in(window[int(window[NODES, _CURRENT] - window[NODES, _FIRST]) + end])
+    return state_in(window[int(window[NODES, _CURRENT] - window[NODES, _FIRST]) + end])
 
 
 def span_fraction(window: Array, time_s: float) -> float:
@@ -150,7 +150,7 @@ def state_at(window: Array, time_s: float) -> OrbitState:
     """By Lagrange's polynomial through the window; outside it, by integration."""
     times = window[NODES]
     now = int(times[_CURRENT] - times[_FIRST])
-    place, origin = (time_s - end_time_s(window, 0)) * times[_PER_S], _state_in(window[now])
+    place, origin = (time_s - end_time_s(window, 0)) * times[_PER_S], state_in(window[now])
     if not -now <= place <= NODES - 1 - now:
         return propagated(origin, time_s - end_time_s(window, 0), times[_SPACING_S], times[_J2])
     moved = sped = ZERO

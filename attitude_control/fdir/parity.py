@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from attitude_control.framework.block import Bus, out_of_line, state
 from attitude_control.framework.signals import LIST, PAIR, SCALAR
-from attitude_control.maths.rotations import conjugate, multiply, quat, to_body, turn_of
+from attitude_control.maths.rotations import quat, to_body, turn_between
 from attitude_control.maths.vectors import (
     Array,
     Mat3,
@@ -64,7 +64,7 @@ def rate_of(witnesses: Witnesses, bus: ParityBus, unit: int, epoch: int) -> Vec3
         return vec(now)
     if math.isnan(now[0] + before[0]):
         return _UNKNOWN
-    turn = turn_of(multiply(conjugate(quat(before)), quat(now))) if kind >= WHOLE else cross(vec(now), vec(before))
+    turn = turn_between(quat(before), quat(now)) if kind >= WHOLE else cross(vec(now), vec(before))
     return scale(1.0 / witnesses.epoch_s, turn)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from attitude_control.config.fields import scatter_of
 from attitude_control.estimation.attitude_filter import most_acceleration_radps2
 from attitude_control.estimation.mekf import layout
 from attitude_control.fdir.bank.layout import BARRED, CONDEMNED, SUSPECTED
@@ -85,7 +86,7 @@ def _rate_jumps(model: FlightModel, address: str, unit: SensorUnit[Any], sigma_r
         friction_Nm=wheels.friction_Nm if wheels else np.zeros(0),
         rod_reach=_STRONGEST_FIELD_T * across @ np.abs(inverse),
         unasked_radps2=vec(np.abs(inverse) @ unasked_Nm),
-        ringing_s=0.0 if model.modes is None and model.boom is None else _RINGING_S,
+        ringing_s=0.0 if model.is_rigid else _RINGING_S,
     )
     wires = [
         RateJumpBus.reading.to_all(items_of(unit.body)),
@@ -131,7 +132,7 @@ def _sensor_watch(
         view = _view(model, address, sight, unit.delay_s + unit.period.seconds + 2.0, reading, unseen)
         yield replace(view, every=pace.ticks)
     noise, quantum = (model.hardware.noisy * value for value in unit.sheet.grain)
-    sigma = math.hypot(noise, quantum / math.sqrt(12.0))
+    sigma = scatter_of(noise, quantum)
     if unit.JUMPS == "angles" and pace == unit.period:
         condemned.append(jumped(unit.name).item())
         yield replace(_angle_jumps(model, address, unit, sigma), every=pace.ticks)

@@ -53,10 +53,6 @@ class GoalBus(Bus):
     manoeuvring = writes(MANOEUVRING)
 
 
-def turn_between(start: Quat, end: Quat) -> Vec3:
-    return turn_of(multiply(conjugate(start), end))
-
-
 def goal_of(bus: GoalBus, offset: Quat, sun_axis: Vec3, near: Quat) -> Quat:
     """For the Sun it is the nearest attitude that faces it, so the rotation about the Sun is left as it is."""
     if sun_axis == ZERO:

@@ -19,7 +19,7 @@ from attitude_control.estimation.mekf.layout import ATTITUDE_SIGMA
 from attitude_control.estimation.orbit import ORBIT_WINDOW, position_at
 from attitude_control.framework.block import out_of_line, reads, state
 from attitude_control.framework.signals import SCALAR, array
-from attitude_control.guidance.goal import GoalBus, turn_between
+from attitude_control.guidance.goal import GoalBus
 from attitude_control.maths.rotations import (
     Quat,
     multiply,
@@ -29,6 +29,7 @@ from attitude_control.maths.rotations import (
     swing,
     to_body,
     to_parent,
+    turn_between,
 )
 from attitude_control.maths.vectors import Array, Vec3, across, add_scaled, dot, norm, scale, three, unit, vec
 

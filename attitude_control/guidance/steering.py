@@ -12,7 +12,7 @@ from attitude_control.estimation.mekf.layout import (
 from attitude_control.framework.block import out_of_line, reads, state, writes
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, Signal, array
-from attitude_control.guidance.goal import goal_of, publish, turn_between
+from attitude_control.guidance.goal import goal_of, publish
 from attitude_control.guidance.keep_out import (
     ConesBus,
     braking_rate,
@@ -34,6 +34,7 @@ from attitude_control.maths.rotations import (
     quat_of_angles,
     quat_of_turn,
     to_body,
+    turn_between,
 )
 from attitude_control.maths.vectors import (
     ZERO,

@@ -16,11 +16,10 @@ from attitude_control.guidance.slew import SlewBus, plan_slew, slew_now
 from attitude_control.law import SlewLimits
 from attitude_control.maths.rotations import (
     angles_of,
-    conjugate,
     multiply,
     quat_of_angles,
     quat_of_turn,
-    turn_of,
+    turn_between,
     wrapped_each,
 )
 from attitude_control.maths.vectors import ZERO, Vec3, add_scaled, norm, put, scale, sub, vec
@@ -71,7 +70,7 @@ class TurningSetPoint(NamedTuple):
 def _left_to_turn(turn: TurningSetPoint, bus: TurnBus, behind: Vec3) -> Vec3:
     """From the new command, for a reference that is this far behind the old one."""
     reference = multiply(quat_of_angles(vec(bus.planned_rad)), quat_of_turn(behind))
-    return turn_of(multiply(conjugate(quat_of_angles(turn.attitude_rad)), reference))
+    return turn_between(quat_of_angles(turn.attitude_rad), reference)
 
 
 def _plan(turn: TurningSetPoint, bus: TurnBus) -> None:

@@ -140,6 +140,10 @@ def turn_of(q: Quat) -> Vec3:
     return scale(factor if q[3] >= 0.0 else -factor, axis)
 
 
+def turn_between(start: Quat, end: Quat) -> Vec3:
+    return turn_of(multiply(conjugate(start), end))
+
+
 def swing(start: Vec3, end: Vec3) -> Vec3:
     """The least rotation vector that takes one unit vector to another."""
     axis = cross(start, end)

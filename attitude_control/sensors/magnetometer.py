@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from attitude_control.astro.earth import HOUR_S
-from attitude_control.config.fields import Degrees, NonNegative, Number, ScaleError, Section, Sensor, Triple
+from attitude_control.config.fields import Degrees, NonNegative, Number, ScaleError, Section, Sensor, Triple, scatter_of
 from attitude_control.estimation.ephemeris import MODEL_FIELD, ModelFieldBus
 from attitude_control.estimation.mekf.layout import FIELD
 from attitude_control.estimation.mekf.observations import FieldBus, FieldSource
@@ -73,7 +73,7 @@ class Unit(SensorUnit[Sheet]):
             unit=self,
             kind=FIELD,
             block=FieldSource(timing=timing_of(model, self), coupling_TpAm2=sheet.torquer_coupling_TpAm2 or 0.0),
-            variances=alike(math.hypot(sheet.noise_T, sheet.quantum_T / math.sqrt(12.0)), LEAST_T),
+            variances=alike(scatter_of(sheet.noise_T, sheet.quantum_T), LEAST_T),
             proportional=share**2 * max(1.0, ALIGNMENT_MEMORY_S / period_of(model, self)),
             alignment_rad=share,
             share=share,

@@ -19,6 +19,7 @@ from attitude_control.config.fields import (
     Sensor,
     Triple,
     convert,
+    scatter_of,
 )
 from attitude_control.estimation.mekf.layout import GYRO
 from attitude_control.estimation.mekf.motion import ERROR_MEMORY_S
@@ -112,7 +113,7 @@ class Unit(SensorUnit[Sheet]):
             unit=self,
             kind=GYRO,
             block=RateSource(timing=timing_of(model, self), range_radps=sheet.range_radps),
-            variances=alike(math.hypot(white_radps, math.radians(sheet.quantum_degps) / math.sqrt(12.0)), LEAST_RADPS),
+            variances=alike(scatter_of(white_radps, math.radians(sheet.quantum_degps)), LEAST_RADPS),
             proportional=share**2 * max(1.0, 10.0 * ERROR_MEMORY_S / period_s),
             share=share,
             moving=False,

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from attitude_control.config.fields import NonNegative, Number, Sensor, convert
+from attitude_control.config.fields import NonNegative, Number, Sensor, convert, scatter_of
 from attitude_control.fdir.readings import LEAST_SAMPLES, repeats_needed, samples_against
 from attitude_control.fdir.rotors import rotor_table
 from attitude_control.fdir.tachometers import TACHOMETERS_HEALTH, TachometerWatch
@@ -44,7 +44,7 @@ class Keys(Sheet):
 def as_read(model: FlightModel) -> tuple[float, float]:
     """A reading's scatter, and the equal readings that show a tachometer to be frozen."""
     noise, quantum = (model.hardware.noisy * value for value in model.sensor(Sheet).grain)
-    return math.hypot(noise, quantum / math.sqrt(12.0)), repeats_needed(noise, quantum, 1)
+    return scatter_of(noise, quantum), repeats_needed(noise, quantum, 1)
 
 
 class Unit(SensorUnit[Sheet]):

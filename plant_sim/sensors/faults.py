@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from attitude_control.config.fields import scatter_of
 from attitude_control.framework.faults import Fault, How, Size
 from plant_sim.sensors.readout import BIASED, DRIFT_TIME_S, DRIFTING, NOISY
 
@@ -19,7 +20,7 @@ class Sigma(NamedTuple):
 
 def sigma_of(noise: float, quantum: float, ideal: float, unit: str, per_unit: float = 1.0) -> Sigma:
     """An ideal sensor has no sigma of its own, so a usual one stands in. ``per_unit`` is the unit's size in SI."""
-    sigma = math.hypot(noise, quantum / math.sqrt(12.0)) or ideal
+    sigma = scatter_of(noise, quantum) or ideal
     return Sigma(sigma * per_unit, f"{sigma:.3g} {unit}")
 
 

@@ -1,7 +1,6 @@
 """``size``: runs a campaign at each size that the search asks for, and writes the folder."""
 
 import itertools
-import re
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -35,7 +34,7 @@ from attctl.studies.campaigns.digests import code_digest
 from attctl.studies.campaigns.plan import Draw, Plan
 from attctl.studies.campaigns.worker import WARNED, Batch, Outcome, run_batch
 from attctl.studies.sizing.search import ALL_PASS, FOUND, NONE_PASSES, least_factor
-from attctl.verdicts.requirements import FAILED, INCONCLUSIVE, MET, PASSED, describe
+from attctl.verdicts.requirements import FAILED, INCONCLUSIVE, MET, NEVER_FLAT, PASSED, describe
 from attitude_control.config.problems import suggestion
 
 if TYPE_CHECKING:
@@ -127,15 +126,16 @@ class _Trials:
         ]
 
     def note(self, factor: float, outcomes: Sequence[Outcome], refusal: str) -> bool:
-        stated = self._nominal.scenario.requirements
+        stated = {str(n): each for n, each in enumerate(self._nominal.scenario.requirements, 1)} | {
+            "battery": NEVER_FLAT
+        }
         reasons = [refusal] if refusal else []
         for each in (each for each in outcomes if each.verdict != PASSED):
-            numbers = (
-                re.findall(r"\d+", each.reason.partition(WARNED)[0]) if each.verdict in (FAILED, INCONCLUSIVE) else []
-            )
-            reasons += [describe(stated[int(n) - 1]) + " (not judged)" * (each.verdict != FAILED) for n in numbers] or [
-                each.reason
+            marks = each.reason.partition(WARNED)[0].split() if each.verdict in (FAILED, INCONCLUSIVE) else []
+            unmet = [
+                describe(stated[mark]) + " (not judged)" * (each.verdict != FAILED) for mark in marks if mark in stated
             ]
+            reasons += unmet or [each.reason]
         if not reasons and any(each.index for each in stated):
             budget = budget_of(stated, np.array([each.tails for each in outcomes]), self._nominal.scenario.step_s)
             reasons = [row["text"] for row in budget if row["interpretation"] != "temporal" and row["status"] != MET]

@@ -46,7 +46,7 @@ from attitude_control.maths.rotations import (
     swing,
     to_body,
     to_parent,
-    turn_of,
+    turn_between,
 )
 from attitude_control.maths.vectors import (
     Vec3,
@@ -90,7 +90,7 @@ def _linearise(tuning: Tuning, bus: FilterBus, guess: int, source: int) -> tuple
     expected = to_body(then, add(expected, three(x, FIELD_ERROR)) if kind == FIELD else expected)
 
     if kind == WHOLE:
-        miss = turn_of(multiply(conjugate(then), (*measured, bus.observations[at + MEASURED + 3])))
+        miss = turn_between(then, (*measured, bus.observations[at + MEASURED + 3]))
     elif kind == DIRECTION:
         miss = swing(measured, expected)
     elif kind == FIELD:

@@ -37,14 +37,13 @@ from attitude_control.framework.block import out_of_line
 from attitude_control.maths.covariances import forget, limit, variance_across, widen_along
 from attitude_control.maths.rotations import (
     Quat,
-    conjugate,
     multiply,
     put_unit_quat,
     quat,
     quat_of_turn,
     swing,
     to_body,
-    turn_of,
+    turn_between,
 )
 from attitude_control.maths.vectors import ZERO, Vec3, cross, dot, norm, put, put_three, scale, three, unit
 
@@ -170,7 +169,7 @@ def take_remedy(tuning: Tuning, bus: FilterBus) -> None:
 
 
 def apart_from_best(bus: FilterBus, guess: int) -> Vec3:
-    return turn_of(multiply(conjugate(quat(bus.quaternions[0])), quat(bus.quaternions[guess])))
+    return turn_between(quat(bus.quaternions[0]), quat(bus.quaternions[guess]))
 
 
 def prune(bus: FilterBus) -> None:

@@ -41,7 +41,7 @@ from attitude_control.maths.covariances import (
     trace_of,
     widen,
 )
-from attitude_control.maths.rotations import conjugate, multiply, put_unit_quat, quat, turn_of
+from attitude_control.maths.rotations import put_unit_quat, quat, turn_between
 from attitude_control.maths.vectors import ZERO, dot, put, scale, sub, vec
 
 _KNOWN_RAD, _LOST_RAD = math.radians(3.0), math.radians(20.0)
@@ -132,7 +132,7 @@ def _epoch(sheets: Sheets, bus: CheckBus) -> Epoch:
     vague, apart = 0.0, ZERO
     if bus.unguided:
         vague = bus.attitude_sigma_rad * bus.attitude_sigma_rad
-        apart = turn_of(multiply(conjugate(quat(bus.reference_xyzw)), quat(bus.attitude_estimate_xyzw)))
+        apart = turn_between(quat(bus.reference_xyzw), quat(bus.attitude_estimate_xyzw))
     coning = dot(mean, mean) * sheets.period_s * sheets.period_s / 6.0 + bus.swing_radps * sheets.period_s / 6.0
     slip = bus.swing_radps * (sheets.lags_s[gyro] + (2.0 * sheets.shares[gyro] + coning) * length_s)
     steady = MARGIN * sheets.sources.walks[gyro] + 4.0 * sheets.sticky_variances[gyro] * length_s

@@ -6,14 +6,13 @@ from attitude_control.fdir.bank.layout import ADDED, COUNT, EXPECTED, FRAME, MIS
 from attitude_control.framework.health import ABSENT, FROZEN, MISWIRED
 from attitude_control.maths.rotations import (
     Quat,
-    conjugate,
     multiply,
     put_unit_quat,
     quat,
     quat_of_turn,
     swing,
     to_parent,
-    turn_of,
+    turn_between,
 )
 from attitude_control.maths.vectors import (
     IDENTITY,
@@ -77,7 +76,7 @@ def _add_reading(sheets: Sheets, bus: CheckBus, source: int, then: Quat) -> None
     at, kind, sums = source * OBSERVATION, sheets.sources.kinds[source], bus.sums[source]
     measured, expected = three(bus.observations, at + MEASURED), three(bus.observations, at + filters.EXPECTED)
     if kind == WHOLE:
-        miss = turn_of(multiply(conjugate(then), (*measured, bus.observations[at + MEASURED + 3])))
+        miss = turn_between(then, (*measured, bus.observations[at + MEASURED + 3]))
     elif kind == DIRECTION:
         miss = swing(to_parent(then, measured), expected)
     else:

@@ -1,7 +1,6 @@
 """What several laws ask of the wheels' shared blocks."""
 
-import math
-
+from attitude_control.config.fields import scatter_of
 from attitude_control.estimation.torque_translator import TorqueTranslator
 from attitude_control.framework.task import Idle, Task
 from attitude_control.framework.timeline import Period
@@ -16,7 +15,7 @@ NOISE_FRACTION = 0.05  # of a motor's torque, that the loop may spend on its tac
 def speed_loop(model: FlightModel) -> Request:
     sheet = model.sensor(tachometers.Sheet)
     slowest_s = max(model.wheels.period.seconds, sheet.period_s or 0.0) + 2.0 * (sheet.delay_s or 0.0)
-    wheels, scatter_radps = model.wheels, math.hypot(sheet.noise_radps, sheet.quantum_radps / math.sqrt(12.0))
+    wheels, scatter_radps = model.wheels, scatter_of(sheet.noise_radps, sheet.quantum_radps)
     noise_s = float((2.0 * scatter_radps * wheels.rotor_inertia_kgm2 / (NOISE_FRACTION * wheels.max_torque_Nm)).max())
     return Request(
         "speed_loop_radps",

@@ -8,11 +8,11 @@ from attitude_control.astro.earth import gradient_strength
 from attitude_control.astro.ephemeris import Clock, OrbitState, since_epoch_s
 from attitude_control.astro.frames import orbit_frame
 from attitude_control.astro.harmonics import Expansion, field_at
-from attitude_control.estimation.orbit import ORBIT_WINDOW, propagated, state_at
+from attitude_control.estimation.orbit import ORBIT_WINDOW, propagated, put_state, state_at, state_in
 from attitude_control.fdir.rods import IS_DEAD_ROD
 from attitude_control.framework.block import Bus, out_of_line, reads, state
 from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, array
-from attitude_control.guidance.goal import GOAL, TURN_ERROR, turn_between
+from attitude_control.guidance.goal import GOAL, TURN_ERROR
 from attitude_control.guidance.targets import Site, site_frame
 from attitude_control.laws.magnetic_pointing.riccati import (
     COLUMNS,
@@ -34,6 +34,7 @@ from attitude_control.maths.rotations import (
     quat,
     quat_of_turn,
     to_body,
+    turn_between,
 )
 from attitude_control.maths.vectors import (
     IDENTITY,
@@ -47,7 +48,6 @@ from attitude_control.maths.vectors import (
     mat,
     norm,
     put,
-    put_three,
     scale,
     sub,
     three,
@@ -134,15 +134,6 @@ def _frame(outlook: Outlook, time_s: float, where: OrbitState) -> Quat:
     return orbit_frame(where) if outlook.follows == ORBIT else UNTURNED
 
 
-def _where(bus: PlanBus) -> OrbitState:
-    return vec(bus.where), three(bus.where, 3)
-
-
-def _move_to(bus: PlanBus, where: OrbitState) -> None:
-    put(bus.where, where[0])
-    put_three(bus.where, 3, where[1])
-
-
 def _bias_Nms(means: Means, bus: PlanBus, wanted_Nms: Vec3) -> Vec3:
     """What the wheels left can keep of the bias, as far as the rods can afford to turn it with the goal.
 
@@ -176,7 +167,7 @@ def _angle_rad(bus: PlanBus) -> float:
 def _begin(outlook: Outlook, means: Means, bus: PlanBus, wanted_Nms: Vec3, sun_axis: Vec3, is_first: bool) -> None:
     bus.began_knot = bus.knot = float(int(bus.time_s / outlook.knot_s))
     bus.last_knot, bus.phase = bus.knot + (FIRST_HORIZON_KNOTS if is_first else HORIZON_KNOTS), _FORWARD
-    _move_to(bus, state_at(bus.orbit_window, bus.knot * outlook.knot_s))
+    put_state(bus.where, state_at(bus.orbit_window, bus.knot * outlook.knot_s))
     put_unit_quat(bus.offset_xyzw, _offset(outlook, bus))
     put(bus.astray_rad, vec(bus.turn_error_rad))
     rods = span_of(means.rod_axes, bus.rod_limits_Am2)
@@ -202,11 +193,11 @@ def _offset(outlook: Outlook, bus: PlanBus) -> Quat:
 @out_of_line
 def _enter_knot(outlook: Outlook, means: Means, bus: PlanBus) -> None:
     """Goes back to the last knot, and models the span from there."""
-    offset, knot_s, later = quat(bus.offset_xyzw), outlook.knot_s, _where(bus)
+    offset, knot_s, later = quat(bus.offset_xyzw), outlook.knot_s, state_in(bus.where)
     then = multiply(_frame(outlook, bus.knot * knot_s, later), offset)
     bus.knot -= 1.0
     time_s, where = bus.knot * knot_s, propagated(later, -knot_s, knot_s, outlook.j2)
-    _move_to(bus, where)
+    put_state(bus.where, where)
     goal = multiply(_frame(outlook, time_s, where), offset)
     rate = scale(1.0 / knot_s, turn_between(goal, then))
     is_last = bus.knot + 1.0 == bus.last_knot
@@ -276,7 +267,7 @@ def plan(outlook: Outlook, means: Means, bus: PlanBus, wanted_Nms: Vec3, sun_axi
         _begin(outlook, means, bus, wanted_Nms, sun_axis, is_first)
     for _ in range(work):
         if bus.phase == _FORWARD:
-            _move_to(bus, propagated(_where(bus), 4.0 * outlook.knot_s, outlook.knot_s, outlook.j2))
+            put_state(bus.where, propagated(state_in(bus.where), 4.0 * outlook.knot_s, outlook.knot_s, outlook.j2))
             bus.knot += 4.0
             bus.phase, bus.stages = _BACK if bus.knot >= bus.last_knot else _FORWARD, 0.0
         elif bus.phase == _BACK and bus.stages == 0.0:
