@@ -126,14 +126,13 @@ class _Trials:
         ]
 
     def note(self, factor: float, outcomes: Sequence[Outcome], refusal: str) -> bool:
-        stated = {str(n): each for n, each in enumerate(self._nominal.scenario.requirements, 1)} | {
-            "battery": NEVER_FLAT
-        }
+        stated = self._nominal.scenario.requirements
+        marked = {str(number): each for number, each in enumerate(stated, 1)} | {"battery": NEVER_FLAT}
         reasons = [refusal] if refusal else []
         for each in (each for each in outcomes if each.verdict != PASSED):
             marks = each.reason.partition(WARNED)[0].split() if each.verdict in (FAILED, INCONCLUSIVE) else []
             unmet = [
-                describe(stated[mark]) + " (not judged)" * (each.verdict != FAILED) for mark in marks if mark in stated
+                describe(marked[mark]) + " (not judged)" * (each.verdict != FAILED) for mark in marks if mark in marked
             ]
             reasons += unmet or [each.reason]
         if not reasons and any(each.index for each in stated):
