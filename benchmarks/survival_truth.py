@@ -22,8 +22,9 @@ from attctl.scenario.yaml_text import dump_yaml
 from attctl.studies.survival.cases import Case
 
 # The method was tuned on numbers up to 1,300.
-FIRST, COUNT, PASSES = (int(os.environ.get(*each)) for each in (("FIRST", 1301), ("COUNT", 40), ("PASSES", 400)))
+FIRST, COUNT, PASSES = (int(os.environ.get(*each)) for each in (("FIRST", 1401), ("COUNT", 40), ("PASSES", 400)))
 OWN_DICE, LIFE_S, LONGER, WHOLE_LIFE = 170_000, 30 * 86_400.0, 5.0, 0.05
+STEP_S = float(os.environ.get("STEP_S", 2.0))  # with an MEKF. At 1 s it takes two hours on two cores
 MOST_STEPS = 30_000_000  # in a life; a spacecraft with a shorter step is left out
 
 
@@ -41,10 +42,11 @@ def scenario_of(number):
     if not scenario:
         return None
     if "rate_gyro" in scenario["sensors"]:
-        sensors, scenario["step_s"] = scenario["sensors"], 1.0
-        sensors["sun"]["period_s"] = 1.0
+        sensors, scenario["step_s"] = scenario["sensors"], STEP_S
+        for name in sensors.keys() & {"sun", "magnetometer", "earth", "star_tracker"}:
+            sensors[name]["period_s"] = STEP_S
         blinded = {"sun_exclusion_deg": 30} if dice.chance(0.3) else {}
-        sensors.get("star_tracker", {}).update(period_s=1.0, delay_s=round(dice.between(0, 1)), **blinded)
+        sensors.get("star_tracker", {}).update(delay_s=STEP_S * round(dice.between(0, 1)), **blinded)
     if scenario["step_s"] * MOST_STEPS < LIFE_S:
         return None
     healthy, from_s = flown(simulation_from(layers_of(scenario)), None, False), round(0.3 * scenario["duration_s"])
@@ -58,7 +60,7 @@ def holds(scenario, case, at_s, span_s):
     step_s, every = scenario["step_s"], 200
     ticks = every * math.ceil(max(scenario["duration_s"], at_s + span_s) / step_s / every)
     keys = {"duration_s": ticks * step_s, "record_period_s": every * step_s, "events": case.events(at_s)}
-    recording = Recording(simulation_from(layers_of(scenario | keys)), None)
+    recording = Recording(simulation_from(layers_of(scenario | keys)), None, only=())
     stepper = recording.stepper()
 
     def has_failed():

@@ -36,7 +36,7 @@ from attitude_control.framework.health import (
 from attitude_control.framework.settings import PeriodSetting, Setting
 from attitude_control.framework.signals import ENTERED, LIST, SCALAR, VECTOR, Signal
 from attitude_control.maths.vectors import ZERO, Array, add_scaled, clip, put, vec
-from attitude_control.signals import MOTOR_COMMANDS, WHEEL_SPEEDS
+from attitude_control.signals import MOTOR_COMMANDS, WHEEL_IN_DOUBT, WHEEL_SPEEDS
 
 WHEELS_HEALTH = Signal("wheels_health", LIST, "A row for each.")
 FAILED_WHEEL = Signal("failed_wheel", SCALAR, "The wheel that was last taken out of use, from 1; or 0.")
@@ -62,6 +62,7 @@ class WheelWatchBus(Bus):
     wheels_unfit = writes(WHEELS_UNFIT, per("powered"))
     coasting_torque_Nm = writes(COASTING_TORQUE)
     wheel_orders = writes(WHEEL_ORDERS, lambda block: (len(block.powered), 2))
+    wheel_in_doubt_Nm = writes(WHEEL_IN_DOUBT)
     recent_Nm = state(LIST, lambda block: (len(block.powered), 1 + int(block.pace.late_samples)))  # the latest first
     read_s = state(SCALAR)  # when the last readings were taken
     began_s = state(SCALAR)
@@ -86,7 +87,7 @@ class WheelWatch(NamedTuple):
     enabled: Annotated[bool, Setting("Look for a failed wheel.")]
 
     def step(self, bus: WheelWatchBus) -> None:
-        pace, coasting = self.pace, ZERO
+        pace, coasting, bus.wheel_in_doubt_Nm = self.pace, ZERO, 0.0
         read_s = pace.sampling_s * math.floor((bus.time_s - pace.delay_s) / pace.sampling_s + 1e-6)
         span_s, bus.read_s = read_s - bus.read_s, read_s
         bus.began_s = bus.time_s if bus.entered else bus.began_s
@@ -113,6 +114,7 @@ class WheelWatch(NamedTuple):
                 _note_wiring(health, bus.wheels_reversed[i], bus.time_s)
             test_Nm = pulse_Nm(pace, record)
             bus.wheel_orders[i, 0], bus.wheel_orders[i, 1] = (sign, 0.0) if math.isnan(test_Nm) else (0.0, test_Nm)
+            bus.wheel_in_doubt_Nm = max(bus.wheel_in_doubt_Nm, abs(bus.wheel_orders[i, 1]))
             is_dead = DEAD <= health[STATE] <= MOTIONLESS
             counts = self.enabled and self.powered[i] and (is_dead or ABSENT <= read <= FROZEN)
             bus.wheels_unfit[i] = (IS_DEAD if is_dead else IS_UNREAD) if counts else 0.0

@@ -143,7 +143,7 @@ def learn_noise(tuning: Tuning, bus: FilterBus, source: int) -> None:
         if tuning.sources.kinds[source] == WHOLE:  # the tachometers' noise shakes the prediction
             stated += 2.0 * (shaken * tuning.sources.periods_s[source]) ** 2
         if tuning.sources.kinds[source] == GYRO:  # a noisy tachometer shakes its innovation too, but not its reading
-            # A failed jet's pulses do alternate.
+            # A failed jet's pulses do alternate, as do a wheel's in its test, which a frozen tachometer hides.
             stated += (
                 bus.thrust_Nm * tuning.craft.inverse_inertia[number][number] * tuning.sources.periods_s[source]
             ) ** 2

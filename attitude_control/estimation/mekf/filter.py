@@ -173,7 +173,8 @@ def _move_on(tuning: Tuning, bus: FilterBus, momentum_Nms: Vec3) -> None:
     position, field = position_at(bus.orbit_window, bus.time_s), vec(bus.model_field_T)
     vertical = scale(math.sqrt(gradient_strength(position, tuning.craft.gradient_mu_m3ps2)), position)
     put(bus.position_estimate_m, position)
-    bus.thrust_Nm = max(_THRUST_FADING * bus.thrust_Nm, norm(vec(bus.thruster_commands_Nm)), bus.jet_in_doubt_Nm)
+    in_doubt_Nm = max(bus.jet_in_doubt_Nm, bus.wheel_in_doubt_Nm)
+    bus.thrust_Nm = max(_THRUST_FADING * bus.thrust_Nm, norm(vec(bus.thruster_commands_Nm)), in_doubt_Nm)
     before = vec(bus.momentum_Nms)
     put(bus.momentum_Nms, momentum_Nms)
     if bus.entered:

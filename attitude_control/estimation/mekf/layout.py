@@ -20,6 +20,7 @@ from attitude_control.signals import (
     JET_IN_DOUBT,
     REWIRINGS,
     THRUSTER_COMMANDS,
+    WHEEL_IN_DOUBT,
     WHEEL_SPEEDS,
 )
 
@@ -122,6 +123,7 @@ class FilterBus(Bus):
     wheel_speeds_radps = reads(WHEEL_SPEEDS)
     thruster_commands_Nm = reads(THRUSTER_COMMANDS, optional=True, previous=True)
     jet_in_doubt_Nm = reads(JET_IN_DOUBT, optional=True, previous=True)
+    wheel_in_doubt_Nm = reads(WHEEL_IN_DOUBT, optional=True, previous=True, advisory=True)
     dipole_command_Am2 = reads(DIPOLE_COMMAND, optional=True, previous=True)
     dipole_shortfall_Am2 = reads(DIPOLE_SHORTFALL, optional=True, previous=True, advisory=True)
     effector_torque_Nm = reads(EFFECTOR_TORQUE, optional=True, previous=True)
