@@ -73,8 +73,8 @@ class Life:
         return max(self._forks.duration_s, self._forks.at_s + self._life_s)
 
     @property
-    def _is_short_life(self) -> bool:
-        """Any case can be flown for all of it."""
+    def _any_can_finish(self) -> bool:
+        """Every case may be flown for its whole life."""
         return self._last_s(False) >= self._end_s
 
     def _last_s(self, is_decisive: bool) -> float:
@@ -82,13 +82,18 @@ class Life:
         return min(self._end_s, self._forks.duration_s + more_s, self._simulation.scenario.duration_s)
 
     @property
+    def _is_decisive(self) -> bool:
+        """The study's verdict rests on the healthy spacecraft and the single faults."""
+        return len(self._forks.case.lost) < 2
+
+    @property
     def _is_cheap(self) -> bool:
-        """Its whole life takes a second or two to fly, and the study's verdict rests on it."""
-        return len(self._forks.case.lost) < 2 and self._life_s < _CHEAP_FRACTION * allowed_s(self._simulation, False)
+        """It is decisive, and its whole life takes a second or two to fly."""
+        return self._is_decisive and self._life_s < _CHEAP_FRACTION * allowed_s(self._simulation, False)
 
     @property
     def _stop_s(self) -> float:
-        return self._last_s(len(self._forks.case.lost) < 2)
+        return self._last_s(self._is_decisive)
 
     @property
     def _mode(self) -> str:
@@ -192,7 +197,7 @@ class Life:
             )
             if ends_s < math.inf and not self._fly_life:
                 return Fate(LOST, f"{failures}. {_projection(what, ends_s)}", ends_s, PROJECTED)
-            if what and not is_last and (self._is_short_life or len(spans) < _PATIENT_ORBITS + self._cycle):
+            if what and not is_last and (self._any_can_finish or len(spans) < _PATIENT_ORBITS + self._cycle):
                 return None
         return self._ended(LOST if peaks_deg[-1] > LOST_DEG else DEGRADED, failures, spans[0].broken_s)
 
@@ -286,7 +291,7 @@ class Life:
             gauges = list(wheel_gauges(forks, spans))
             orbits, name = min((each.orbits_to_limit(sigmas=6.0), each.name) for each in gauges)
             if orbits < 0.6 * self._orbits_left and (self._is_thorough(spans) or len(spans) >= max(4.0, 0.1 * orbits)):
-                ends[f"{name} saturates"] = math.inf if self._is_short_life else forks.time_s + orbits * forks.orbit_s
+                ends[f"{name} saturates"] = math.inf if self._any_can_finish else forks.time_s + orbits * forks.orbit_s
             elif min(each.orbits_to_limit(sigmas=1.0) for each in gauges) < self._orbits_left and not is_last:
                 ends["a wheel saturates"] = math.inf
         return ends
@@ -295,7 +300,7 @@ class Life:
         """Unloading wanders with the day, and so do the times when wheels reverse. Most sets lean on single faults."""
         forks, laws = self._forks, {mode.name: mode.law for mode in self._setup.control.modes}
         lost, is_new = forks.case.lost, laws[self._mode] is not laws[forks.healthy_stays[-1]["name"]]
-        if len(lost) < 2 or is_new or all(map(_UNLOADERS.fullmatch, lost)):
+        if self._is_decisive or is_new or all(map(_UNLOADERS.fullmatch, lost)):
             return True
         wheels = self._setup.model.hardware.wheels
         if not (wheels and np.any(wheels.friction_Nm) and all(map(_WHEELS.fullmatch, lost))):
