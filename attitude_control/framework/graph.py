@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple
 
@@ -148,19 +148,22 @@ class Graph:
             raise WiringError(f"{task} needs {signal} in the shape {needed}, not {written}")
 
     def _route(self, offered: Iterable[Topic], recorded: set[str]) -> list[Route]:
-        topics = [topic for topic in offered if all(signal in self.writers for signal in topic.fields)]
+        written = [topic for topic in offered if all(signal in self.writers for signal in topic.fields)]
+        if len(topics := {topic.name: topic for topic in written}) < len(written):
+            raise WiringError(f"two topics have the name {Counter(t.name for t in written).most_common()[0][0]}")
         travelling = recorded | {
             signal
             for task in self.tasks
             for signal in task.inputs
             if signal in self.writers and self.tasks[self.writers[signal]].node != task.node
         }
-        travelling -= {signal for topic in topics for signal in topic.fields}
+        travelling -= {signal for topic in written for signal in topic.fields}
         for task in self.tasks:
-            signals = [signal for signal in task.outputs if signal in travelling]
-            topics += [block_topic(task.address, signals)] if signals else []
+            if signals := [signal for signal in task.outputs if signal in travelling]:
+                own = topics.get(task.address, block_topic(task.address, []))  # what it offered keeps its place
+                topics[own.name] = replace(own, fields={**own.fields, **block_topic(own.name, signals).fields})
         routes = []
-        for topic in topics:
+        for topic in topics.values():
             positions = [self.writers[signal] for signal in topic.fields]
             if len({(self.tasks[p].node, self.tasks[p].every) for p in positions}) > 1:
                 raise WiringError(f"the signals of {topic.name} must come from one node, at one period")

@@ -12,6 +12,7 @@ from attitude_control.framework.signals import SCALAR, VECTOR, Item, Signal
 from attitude_control.framework.table import WINDOW_ROWS, Feed, hermite, linear
 from attitude_control.framework.task import Task
 from attitude_control.framework.timeline import Timeline
+from attitude_control.framework.topics import block_topic
 from plant_sim.truth import PlantBus, SensorBus, Truth, drives, senses
 from support import ROOT
 
@@ -131,6 +132,22 @@ def test_a_reader_before_the_writer_needs_the_earlier_message():
     assert [route.latest_tick(tick, 2) for tick in (0, 3, 4, 5)] == [0, 0, 4, 4]
     assert [route.latest_tick(tick, 0) for tick in (1, 4, 5)] == [0, 0, 4]
     assert route.latest_tick(0, 0) < 0
+
+
+def test_a_block_has_one_topic_which_begins_with_the_signals_that_it_offers():
+    class TwoEyesBus(EyeBus):
+        other_rad = writes(Signal("other_rad", SCALAR, ""))
+
+    class TwoEyes(NamedTuple):
+        def step(self, bus: TwoEyesBus):
+            pass
+
+    tasks = [Task("plant/body", Body()), Task("sensor/eye", TwoEyes()), Task("law/law", Law())]
+    offered = block_topic("sensor/eye", ["other_rad"])
+    routes = [route for route in Graph(tasks, Timeline(0.1, 1), [offered]).routes if route.node == "sensor"]
+    assert [list(route.topic.fields) for route in routes] == [["other_rad", "seen_rad"]]
+    with pytest.raises(WiringError, match="two topics have the name sensor/eye"):
+        Graph(tasks, Timeline(0.1, 1), [offered, block_topic("sensor/eye", ["seen_rad"])])
 
 
 def test_a_table_is_exact_for_a_cubic_across_many_windows():
