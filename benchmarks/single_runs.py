@@ -1,6 +1,7 @@
 """The cost of one run."""
 
 import json
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -62,6 +63,15 @@ STEPS = [
 ]
 
 
+def _arithmetic(scenario, overrides, their_step_s, target):
+    command = [sys.executable, str(Path(__file__).with_name("arithmetic.py")), scenario, json.dumps(overrides)]
+    count = json.loads(process(command, ATTCTL_LOOP="linked").output)
+    least_s = count["operations"] * count["operation_s"]
+    measured = f"{count['operations']:,.0f} operations, {count['fdir']:,.0f} of them FDIR's: {1e6 * least_s:.2f} µs"
+    what = f"its loop's arithmetic alone, at the rigid body's {1e9 * count['operation_s']:.2f} ns an operation"
+    return Row(what, measured, f"{1e6 * their_step_s / target:.2f} µs", least_s <= their_step_s / target)
+
+
 def steps(basilisk):
     def their_step_cost_s(job="earth_pointing", **arguments):
         return basilisk.job(job, **arguments)["step_cost_s"]
@@ -73,6 +83,8 @@ def steps(basilisk):
         costs = f"{1e6 * median(fused):.2f} against {1e6 * median(theirs):.1f} µs"
         measured = f"{ratio:.0f} times ({costs}); {median_ratio(theirs, linked):.0f} on the linked loop"
         yield Row(what, measured, f"{target} times", ratio >= target)
+        if ratio < target:
+            yield _arithmetic(scenario, overrides, median(theirs), target)
 
 
 def drawn_step(_):

@@ -14,7 +14,7 @@ from measure import Row
 from verdicts_draw import LAWS, draw, held, layers_of
 
 import attctl
-from attctl.analysis.report import analysis_report
+from attctl.analysis.report import analysis_figures, analysis_page
 from attctl.analysis.study import study
 from attctl.assembly.simulation import setup_from
 from attctl.errors import InputError
@@ -76,7 +76,7 @@ def _try(outcome, path):
         return
     path.write_text(dump_yaml(scenario))
     found = study(layers_of(scenario))
-    analysis_report(found)
+    analysis_page(found.results, analysis_figures(found)).document()
     outcome.analysis, outcome.conclusion = found.results["verdict"], found.results["conclusion"]
     outcome.trusted = found.results["stable"] and found.results["run"]["verdict"] == "suits"
     coarse, fine = attctl.run(path), attctl.run(path, finer(scenario))

@@ -122,7 +122,3 @@ def analysis_page(results: dict[str, Any], figures: Sequence[Figure]) -> Page:
     ]
     context = {"results": results, "tables": tables, "sizing": sizing_rows(results)}
     return Page("analysis.html", f"Analysis of {results['name']}", figures, context)
-
-
-def analysis_report(found: Study) -> str:
-    return analysis_page(found.results, analysis_figures(found)).document()

@@ -20,8 +20,9 @@ from attitude_control.maths.vectors import Array
 CHUNK_ROWS = 4096
 CHUNK_TICKS = 200_000
 PLAIN_CHUNK_TICKS = 500
-TRACE_TICKS = 12_008  # few enough for the cache, and no power of two, so that the rows do not evict each other
+TRACE_TICKS = 81_928  # no power of two, so that the rows do not evict each other from the cache
 FUSED_STEPS = 5_000_000
+LARGE_FUSED_STEPS = 150_000_000  # with the MEKF it compiles for over a minute, and saves a microsecond a step
 LOOP_VARIABLE = "ATTCTL_LOOP"
 
 
@@ -36,15 +37,14 @@ def _can_compile() -> bool:
 
 
 def loop_for(graph: Graph, arguments: tuple[Any, ...], planned_steps: int) -> Loop:
-    """The linked loop, until there are enough steps to repay the compiling of a fused one.
-
-    Beside a block as large as the attitude filter, fusing would gain little and compile for a minute.
-    """
+    """The linked loop, until there are enough steps to repay the compiling of a fused one."""
     if (choice := os.environ.get(LOOP_VARIABLE, "")) not in ("", "linked", "fused"):
         raise InputError(f"{LOOP_VARIABLE} must be linked or fused, not {choice!r}")
-    if choice == "linked" or any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks):
+    if choice == "linked":
         return LinkedLoop(graph)
-    least_steps = 0 if choice == "fused" or planned_steps >= FUSED_STEPS else FUSED_STEPS
+    is_large = any(hasattr(type(task.block).step, "out_of_line") for task in graph.tasks)
+    enough_steps = LARGE_FUSED_STEPS if is_large else FUSED_STEPS
+    least_steps = 0 if choice == "fused" or planned_steps >= enough_steps else enough_steps
     return fused_loop(graph, arguments, least_steps) or LinkedLoop(graph)
 
 

@@ -45,6 +45,19 @@ def _words(value: Any) -> Iterator[int]:
         yield int(value)
 
 
+class PackedBlocks:
+    """Keeps each block's words, and their address in ``addresses``."""
+
+    def __init__(self, addresses: Any) -> None:
+        self.addresses = addresses
+        self._packed: list[Any] = [(None, None)] * len(addresses)
+
+    def update(self, row: int, block: Any) -> None:
+        if block is not self._packed[row][0]:
+            self._packed[row] = block, (words := np.fromiter(_words(block), np.int64))
+            self.addresses[row] = _address(words)
+
+
 def _is_plugin(task: Task) -> bool:
     return hasattr(task.block, "contract")
 
@@ -158,7 +171,7 @@ class LinkedLoop:
         self._rows = {position: row for row, position in enumerate(positions)}
         self._tasks = np.zeros((len(positions), WORDS), np.int64)
         self._ports = [np.fromiter(_port_words(graph, graph.tasks[position]), np.int64) for position in positions]
-        self._packed: list[Any] = [(None, None)] * len(positions)  # each block, and its words
+        self._blocks = PackedBlocks(self._tasks[:, BLOCK])
         pairs: list[tuple[int, int]] = []
         for row, position, ports, result in zip(
             self._tasks, positions, self._ports, _block_results(graph, positions), strict=True
@@ -174,19 +187,14 @@ class LinkedLoop:
                 pairs += more
         self._pairs, self._walk, self._ticks_per_s = np.array(pairs, np.uint32).ravel(), _walk(), graph.ticks_per_s
 
-    def _pack(self, row: int, block: Any) -> None:
-        if block is not self._packed[row][0]:
-            self._packed[row] = block, (words := np.fromiter(_words(block), np.int64))
-            self._tasks[row, BLOCK] = _address(words)
-
     def __call__(self, blocks: Sequence[Any], _: Any, *rest: Any) -> tuple[int, int]:
         for position, row in self._rows.items():
-            self._pack(row, blocks[position])
+            self._blocks.update(row, blocks[position])
         return self._walk(self._tasks, self._pairs, *rest)
 
     def step_one(self, position: int, block: Any, memory: Array) -> None:
         row, tick = self._rows[position], int(memory[TICK_SLOT])
-        self._pack(row, block)
+        self._blocks.update(row, block)
         self._walk(
             self._tasks[row : row + 1], self._pairs, memory, *_NO_RECORD, tick, tick + 1, 0, 1, self._ticks_per_s
         )

@@ -54,10 +54,12 @@ def _task_lines(i: int, task: Task, chores: Chores) -> list[str]:
 
 
 def loop_source(graph: Graph) -> str:
-    """It expects ``as_bus``, and ``step_N`` and ``BUS_N`` for each task."""
+    """It expects ``as_bus``, and ``step_N``, ``as_block_N`` and ``BUS_N`` for each task."""
     places = range(len(graph.tasks))
     return _TEMPLATE.format(
-        unpack="\n".join(f"    block_{i}, bus_{i} = blocks[{i}], as_bus(memory, BUS_{i})" for i in places),
+        unpack="\n".join(
+            f"    block_{i}, bus_{i} = as_block_{i}(blocks[{i}]), as_bus(memory, BUS_{i})" for i in places
+        ),
         steps="\n".join(f"        {line}" for i in places for line in _task_lines(i, graph.tasks[i], graph.chores[i])),
         tick_slot=TICK_SLOT,
         time_slot=TIME_SLOT,

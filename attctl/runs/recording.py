@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import platform
 import sys
 import time
@@ -38,6 +39,7 @@ from attitude_control.maths.vectors import Array
 from attitude_control.modes.manager import MODE_TIME
 
 MAX_BAG_STEPS = 2_000_000
+_JUDGED_AT_ONCE = 12_500  # steps: few enough for the processor's cache
 
 
 def check_bag_size(simulation: Simulation) -> None:
@@ -168,7 +170,8 @@ class Recording:
 
     def add_trace(self, values: Array) -> None:
         if self.trace and values.size:
-            self.add_steps(Steps(self.trace, values))
+            for piece in np.array_split(values, math.ceil(values.shape[1] / _JUDGED_AT_ONCE), axis=1):
+                self.add_steps(Steps(self.trace, piece))
 
     def add_steps(self, steps: Mapping[str, Array]) -> None:
         for judge in self.judges:

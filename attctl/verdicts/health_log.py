@@ -69,7 +69,7 @@ def finding_texts(findings: Sequence[Mapping[str, Any]], most: int) -> list[str]
         (
             f"At {each['at_s']:.10g} s: {each['why']}."
             if each["unit"] == "guidance"
-            else f"At {each['at_s']:.10g} s, {each['unit']} was found {each['why']}."
+            else f"At {each['at_s']:.10g} s, FDIR detected that {each['unit']} is {each['why']}."
         )
         + ("" if each["until_s"] is None else f" That held until {each['until_s']:.10g} s.")
         for each in findings[:most]

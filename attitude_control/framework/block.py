@@ -2,8 +2,8 @@
 
 A block is a NamedTuple of parameters with a ``step(self, bus)`` method. The type of ``bus`` lists the signals
 and the state that the block may touch; nothing else is within its reach. ``step``, and every function that it
-calls, runs both as plain Python and under numba. So it allocates nothing, and avoids ``math.hypot`` and
-numpy's transcendental functions, whose last bit differs between the two.
+calls, runs both as plain Python and under numba. So it allocates nothing, and avoids ``** 2``, ``math.hypot``
+and numpy's transcendental functions, whose last bit differs between the two.
 """
 
 import enum

@@ -5,7 +5,7 @@ Each inner loop runs along a row, so that a compiler can take its items four at 
 
 import math
 
-from attitude_control.maths.vectors import Array, Vec3, add_scaled, dot, mat, matvec, put, scale, three, vec
+from attitude_control.maths.vectors import Array, Vec3, add_scaled, dot, mat, matvec, put, three, vec
 
 # Where the threes begin in which a measurement's row h is not zero. One that is past the last state does not count.
 Parts = tuple[int, int, int, int]
@@ -156,5 +156,13 @@ def gain_of(
 
 def take_away(covariance: Array, terms: Array, first: int, stop: int) -> None:
     """P - Cᵀ C, for the three rows of terms, in some rows of P. It stays symmetric to the bit."""
-    for i in range(first, stop):
-        _add_three_rows(covariance[i], scale(-1.0, down(terms, 0, i)), terms, 0)
+    fours = len(covariance) // 4 * 4
+    for j in range(0, fours, 4):
+        a, b, c, d = down(terms, 0, j), down(terms, 0, j + 1), down(terms, 0, j + 2), down(terms, 0, j + 3)
+        for i in range(first, stop):
+            own, row = down(terms, 0, i), covariance[i]
+            left = row[j] - dot(own, a), row[j + 1] - dot(own, b), row[j + 2] - dot(own, c), row[j + 3] - dot(own, d)
+            _put_four(row, j, left)
+    for j in range(fours, len(covariance)):
+        for i in range(first, stop):
+            covariance[i, j] -= dot(down(terms, 0, i), down(terms, 0, j))

@@ -126,6 +126,11 @@ def combine(rows: Array, weights: Array) -> Vec3:
     return total
 
 
+def squared(value: float) -> float:
+    """Python's ``** 2`` may differ from a compiler's in the last bit."""
+    return value * value
+
+
 def clip(value: float, limit: float) -> float:
     """Hold a value within ±limit. NaN passes through, compiled or not, unlike with min and max."""
     if value > limit:

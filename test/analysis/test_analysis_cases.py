@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import attctl
-from attctl.analysis.report import analysis_report
+from attctl.analysis.report import analysis_figures, analysis_page
 from attctl.analysis.study import study
 from attctl.assembly.simulation import overridden_layers
 from support import ROOT, peak
@@ -23,7 +23,8 @@ def case(name):
 
 def analysis(scenario, overrides=None):
     found = study(overridden_layers(scenario, overrides))
-    assert found.results["conclusion"][0] in analysis_report(found).replace("&#39;", "'")
+    page = analysis_page(found.results, analysis_figures(found))
+    assert found.results["conclusion"][0] in page.document().replace("&#39;", "'")
     return found.results | {"words": " ".join(found.results["conclusion"])}
 
 

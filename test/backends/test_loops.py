@@ -1,14 +1,17 @@
 """The fused loop, the linked loop and plain Python give the same bits."""
 
+import ast
+import inspect
 import subprocess
 import sys
+import textwrap
 
 import pytest
 from numpy.testing import assert_equal
 
 import attctl
 from attctl.assembly.simulation import load_simulation
-from attctl.backends import compiled, linked, loop
+from attctl.backends import compiled, compiling, linked, loop
 from support import ROOT
 
 pytest.importorskip("numba")
@@ -36,6 +39,15 @@ def test_the_loops_agree(monkeypatch, scenario, keys, plugins, loops):
     for other in runs[1:]:
         assert_equal(other.telemetry, runs[0].telemetry)
         assert other.summary["message"] == runs[0].summary["message"]
+
+
+@pytest.mark.parametrize(
+    "scenario", ["weather_mission", "geo_mission", "flexible", "gravity_boom", "nutation_observer"]
+)
+def test_no_block_squares_by_a_power_or_calls_hypot_as_python_rounds_those_its_own_way(scenario):
+    functions, _ = compiling.reachable(type(task.block).step for task in load_simulation(scenario).graph.tasks)
+    code = "\n".join(ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(each)))) for each in functions)
+    assert [line for line in code.splitlines() if " ** 2" in line or "math.hypot" in line] == []
 
 
 def test_another_mode_and_one_sensor_less_need_no_new_code():
@@ -68,6 +80,15 @@ def test_a_loop_is_fused_once_there_are_steps_enough_to_repay_it(monkeypatch):
     assert [is_linked(), is_linked(), is_linked()] == [True, True, False]
     loop._fusions.clear()
     assert not is_linked(planned_steps=30_000)
+
+
+def test_a_loop_with_the_mekf_takes_far_more_steps_to_repay(monkeypatch):
+    asked = []
+    monkeypatch.delenv("ATTCTL_LOOP")
+    monkeypatch.setattr(compiled, "fused_loop", lambda _, __, least_steps: asked.append(least_steps))
+    for planned_steps in (compiled.FUSED_STEPS, compiled.LARGE_FUSED_STEPS):
+        compiled.Stepper(load_simulation("weather_mission").graph, 1, planned_steps)
+    assert asked == [compiled.LARGE_FUSED_STEPS, 0]
 
 
 def test_code_that_two_processes_compiled_stays_apart_in_a_third(monkeypatch, tmp_path):

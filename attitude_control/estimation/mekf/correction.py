@@ -58,6 +58,7 @@ from attitude_control.maths.vectors import (
     norm,
     put_three,
     scale,
+    squared,
     sub,
     three,
     unit,
@@ -141,12 +142,12 @@ def learn_noise(tuning: Tuning, bus: FilterBus, source: int) -> None:
         is_upset = bus.time_s < bus.upset_until_s and bus.upset_by != source  # the filter is jumping about
         own, shaken = change, tuning.noise.momentum_Nms * tuning.craft.inverse_inertia[number][number]
         if tuning.sources.kinds[source] == WHOLE:  # the tachometers' noise shakes the prediction
-            stated += 2.0 * (shaken * tuning.sources.periods_s[source]) ** 2
+            stated += 2.0 * squared(shaken * tuning.sources.periods_s[source])
         if tuning.sources.kinds[source] == GYRO:  # a noisy tachometer shakes its innovation too, but not its reading
             # A failed jet's pulses do alternate, as do a wheel's in its test, which a frozen tachometer hides.
-            stated += (
+            stated += squared(
                 bus.thrust_Nm * tuning.craft.inverse_inertia[number][number] * tuning.sources.periods_s[source]
-            ) ** 2
+            )
             reading = dot(
                 three(bus.observations, source * OBSERVATION + MEASURED), vec(tuning.sources.axes[source, number])
             )

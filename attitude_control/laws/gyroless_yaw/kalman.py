@@ -16,7 +16,7 @@ from attitude_control.laws.gyroless_yaw.observer import (
     roll_residual,
     told_torque,
 )
-from attitude_control.maths.vectors import Array, Mat3, clip, vec
+from attitude_control.maths.vectors import Array, Mat3, clip, squared, vec
 from attitude_control.signals import PITCH_SWING
 
 # The model's four states; then torques that are fixed in the body, and torques that are fixed in inertial space.
@@ -151,7 +151,7 @@ def _add_noise(kalman: YawKalman, covariance: Array, w0: float) -> None:
     about_z = kalman.torque_noise_Nmrts * kalman.inverse_inertia[2][2]
     covariance[ROLL_RATE, ROLL_RATE] += kalman.period_s * about_x * about_x
     covariance[YAW_RATE, YAW_RATE] += kalman.period_s * about_z * about_z
-    covariance[BODY_Z, BODY_Z] += 2.0 * _FADING_PER_RAD * w0 * kalman.period_s * kalman.initial_sigmas[BODY_Z] ** 2
+    covariance[BODY_Z, BODY_Z] += 2.0 * _FADING_PER_RAD * w0 * kalman.period_s * squared(kalman.initial_sigmas[BODY_Z])
     for i in range(BODY_X, STATES):
         covariance[i, i] += kalman.period_s * kalman.torque_drift_Nmprts * kalman.torque_drift_Nmprts
 
