@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -13,6 +14,8 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ATTCTL_LOOP"] = "linked"  # it gives the fused one's numbers, as test_loops.py shows, and compiles less
 os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ["ROS_DOMAIN_ID"] = str(60 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]))
+
+gc.set_threshold(100_000)  # as the command does
 
 # A shell's background job ignores Ctrl-C, and so would the processes that tests send it to.
 signal.signal(signal.SIGINT, signal.default_int_handler)

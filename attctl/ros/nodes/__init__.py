@@ -1,5 +1,6 @@
 """The node executables. Each builds the scenario's graph, and runs its own part of it."""
 
+import gc
 import os
 import signal
 import sys
@@ -32,10 +33,13 @@ def main() -> None:
     ):
         print(_usage(), file=sys.stdout if wants_help else sys.stderr)
         sys.exit(0 if wants_help else 2)
+    gc.disable()  # searching what the imports make for cycles would take a quarter of a node's start
     try:
         import rclpy  # noqa: F401 (first of all, because the rclpy from PyPI restarts Python on import)
     except ImportError as error:
         sys.exit(f"{name} needs rclpy: {error}")
     from attctl.ros.nodes.process import run_node
 
+    gc.freeze()
+    gc.enable()
     sys.exit(run_node(name))
