@@ -70,7 +70,7 @@ REWIRINGS = Signal("rewirings", SCALAR, "How often a unit has been isolated as m
 FIELD_IN_USE = Signal("field_in_use_T", VECTOR, "The magnetometer's field, or the model's while that is lost.")
 WHEEL_IN_DOUBT = Signal("wheel_in_doubt_Nm", SCALAR, "The largest test pulse that a wheel is being given.")
 TEST_TORQUE = Signal("test_torque_Nm", VECTOR, "The torque of a magnetorquer's test signal.")
-DELICATE = Signal("delicate", SCALAR, "1 while the active mode points well, and could not cancel a test pulse.")
+DELICATE = Signal("delicate", SCALAR, "1 while the active mode does well, and could not cancel a test pulse.")
 MODE_CHANGES = Signal("mode_changes", SCALAR, "How often the mode has changed.")
 
 

@@ -78,7 +78,7 @@ class RodTests(NamedTuple):
 
     Source: ours.
     Valid: for a rod that is not along the field, while the attitude is known to 15 deg. Under a law that points by
-    the rods, it waits until the pointing is lost or the wheels fill.
+    the rods, it waits until the pointing is lost or the wheels fill. It spares the end of a detumble.
     """
 
     period_s: PeriodSetting

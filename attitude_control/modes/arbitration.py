@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from attitude_control.allocation.pulse_modulator import THRUST_GIVEN
 from attitude_control.allocation.unloader import Unloader, is_served
 from attitude_control.framework.parts import (
     Column,
@@ -63,13 +64,22 @@ class Joined(NamedTuple):
     thrusters: list[Signal[Array]]
 
 
+def _told_at_once(task: Task) -> Task:
+    """The pulses that were fired are a step old already. A controller that heard of them later would err more."""
+    known = [wire for wire in task.ports.values() if wire.signal in (KNOWN_TORQUE.name, THRUST_GIVEN.name)]
+    prompt = [replace(wire, signal=THRUST_GIVEN.name, previous=False) for wire in known]
+    return task if task.idle is Idle.RUNS else replace(task, wires=[*task.wires, *prompt])
+
+
 def joined(scopes: Sequence[Scope], unloading: Unloader, step_s: float) -> Joined:
     """With one mode there is nothing to choose, and so no arbiter: what it would pass on is wired straight."""
     alone = scopes[0] if scopes[0].is_alone else None
     straight = {KNOWN_TORQUE.name: unloading.told.name} if alone and unloading.told else {}
     parts: list[Part] = []
     for scope in scopes:
-        parts += [*scope.tasks(straight), *scope.topics(), *scope.services()]
+        is_pulsed = unloading.told is THRUST_GIVEN and is_served(scope.program.demands)
+        parts += [_told_at_once(task) if is_pulsed else task for task in scope.tasks(straight)]
+        parts += [*scope.topics(), *scope.services()]
         parts += [part for part in scope.program.parts if isinstance(part, Column | Derived | Panel | Condition)]
     parts += joint_actions(scopes)
     wheels = [signal for s in scopes for signal in s.program.demands.wheels if signal.name in s.writers]

@@ -77,3 +77,22 @@ def test_the_gyroless_fallback_is_not_misled_by_a_magnetorquers_test():
     late = run["time_s"] > 27_000
     assert np.abs(run["torquer_1_dipole_Am2"] - run["dipole_x_Am2"])[late].max() > 5  # a test was run
     assert np.abs(run["yaw_error_deg"][late]).max() < 0.2
+
+
+def test_magnetorquer_tests_spare_the_end_of_a_detumble_but_not_one_that_has_stalled():
+    def largest_test_Am2(**keys):
+        slow = {"initial.rate_radps": [0.02, -0.02, 0.02], "control.transitions": [], "events": [], "requirements": []}
+        run = attctl.run("cubesat_mission", slow | {"duration_s": 12_000} | keys)
+        return np.abs(run["torquer_1_dipole_Am2"] - run["dipole_x_Am2"]).max()
+
+    assert largest_test_Am2() < 1e-12
+    assert largest_test_Am2(**{"control.modes.detumble.gain_Nms": 1e-9}) > 0.01
+
+
+def test_feed_forward_hears_of_an_unloading_pulse_one_step_late():
+    events = [{"at_s": 7200, "do": "mode", "to": "spin_up"}]
+    run = attctl.run("geo_mission", {"duration_s": 7400, "record_period_s": 1, "events": events})
+    # The response of a second-order loop to one step of the thrusters' torque.
+    kick_radps, wn, zeta = 0.02 * 1.0 / 200, 0.05, 0.9
+    expected_rad = kick_radps / wn * np.exp(-zeta * np.arccos(zeta) / np.sqrt(1 - zeta**2))
+    assert peak(run, "pitch_error_deg", 7200) == approx(np.degrees(expected_rad), rel=0.1)

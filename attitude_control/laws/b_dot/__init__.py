@@ -46,7 +46,8 @@ def build(model: FlightModel, settings: Settings) -> Program:
     if period.ticks % sampled.ticks:
         raise KeyProblem("control.period_s", f"must be a multiple of the magnetometer's period, {sampled.seconds:g} s")
     gain_Nms = settings.gain_Nms or _usual_gain_Nms(model)
-    law = BDot(period_s=period.seconds, gain_Nms=gain_Nms, rods=model.dipole_reach)
+    window_s = math.pi / model.orbit.rate_radps  # half an orbit, in which the field goes once round
+    law = BDot(period_s=period.seconds, gain_Nms=gain_Nms, rods=model.dipole_reach, window_s=window_s)
     top_degps = top_rate_degps(model, settings)
     return Program(
         parts=[Task("detumbler/law", law, every=period.ticks), Panel(9, "Rate", "deg/s", ["rate_degps"])],
