@@ -1,4 +1,4 @@
-"""False alarms: the three missions with no fault, on their dispersions. It takes about a quarter of an hour on two cores."""
+"""False alarms: the three missions with no fault, on their dispersions. It takes about 15 minutes on two cores."""
 
 import functools
 import multiprocessing
