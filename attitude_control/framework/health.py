@@ -32,7 +32,7 @@ _WHY = {
     Health.GOOD: "good",
     Health.SUSPECT: "suspect: the sensors disagree, and those that are left cannot tell which is wrong",
     Health.IMPAIRED: "weak or dragging: it answers its commands, but not as its data sheet says",
-    Health.ABSENT: "giving no data, where a reading is expected",
+    Health.ABSENT: "absent: there is no reading where one is expected",
     Health.FROZEN: "frozen: its reading has stopped changing",
     Health.AT_ODDS: "inconsistent with the other sensors or with the dynamics",
     Health.DEAD: "dead: it does not answer its commands",

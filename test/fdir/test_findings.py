@@ -193,9 +193,9 @@ def test_findings_are_printed_and_reported_even_between_two_rows():
     result = cli(
         "run", "gyroless_yaw", "--out", "out", *sets({"events": events, "duration_s": 300, "record_period_s": 100})
     )
-    assert "At 112 s, FDIR detected that earth is giving no data" in result.out
+    assert "At 112 s, FDIR detected that earth is absent" in result.out
     with open("out/report.html") as page:
-        assert "FDIR detected that earth is giving no data" in page.read()
+        assert "FDIR detected that earth is absent" in page.read()
 
 
 @pytest.mark.parametrize(
