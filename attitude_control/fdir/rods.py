@@ -57,7 +57,7 @@ class RodTestBus(Bus):
     wheel_speeds_radps = reads(LIST)
     model_field_T = reads(MODEL_FIELD)
     torquer_commands_Am2 = reads(ROD_COMMANDS, previous=True)
-    delicate = reads(DELICATE, optional=True, previous=True)
+    delicate = reads(DELICATE, optional=True, previous=True, advisory=True)
     torquers_health = writes(RODS_HEALTH, lambda block: (len(block.axes), HEALTH))
     torquer_orders = writes(ROD_ORDERS, lambda block: (len(block.axes), 2))
     test_torque_Nm = writes(TEST_TORQUE)

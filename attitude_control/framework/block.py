@@ -63,6 +63,7 @@ class Wire:
     shape: Shape | Size | None = None  # of an input, None takes the writer's
     optional: bool = False  # it reads as zero where nothing writes it
     advisory: bool = False  # it reads as zero if someone else's node stands in for its writer
+    advice: frozenset[str] = frozenset()  # those of a bundle's signals that do so
     previous: bool = False  # it is read before it is written, and so holds the last tick's value
     logic: bool = False  # a flag or a count, which is no state of the control loop
     whole: Mapping[str, Shape] = field(default_factory=dict)  # the signals that an output's bundle is made of

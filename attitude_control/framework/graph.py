@@ -112,7 +112,8 @@ class Graph:
     def routes_into(self, node: str, outsiders: Collection[str] = ()) -> list[Route]:
         """The topics that a node needs from the others."""
         wires = [item for task in self.tasks if task.node == node for item in task.inputs.items()]
-        heard, needed = {signal for signal, _ in wires}, {signal for signal, wire in wires if not wire.advisory}
+        heard = {signal for signal, _ in wires}
+        needed = {signal for signal, wire in wires if not (wire.advisory or signal in wire.advice)}
         others = [route for route in self.routes if route.node != node]
         return [r for r in others if not (needed if r.node in outsiders else heard).isdisjoint(r.topic.fields)]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from attitude_control.framework.block import Bus, reads, writes
 from attitude_control.framework.signals import LIST, MODE, VECTOR, Item, Signal
 from attitude_control.framework.task import Task
 from attitude_control.maths.vectors import Array, add_scaled, put, sub, vec
-from attitude_control.signals import STEADY_TORQUE
+from attitude_control.signals import DELICATE, STEADY_TORQUE
 
 ARBITER = "arbiter/demands"
 
@@ -77,7 +78,9 @@ def arbiter(outputs: Mapping[str, Sequence[Sequence[Offer]]]) -> Task:
         for output, offer in enumerate(row):
             terms[mode, output, : len(offer.items)] = [places[item] for item in offer.items]
     block = Arbiter(constants=np.array([[offer.constant for offer in row] for row in table]), terms=terms)
-    return Task(ARBITER, block, wires=[ArbiterBus.offered.to_all(offered), ArbiterBus.chosen.to_whole(chosen)])
+    advice = frozenset(item.signal for mode in outputs.get(DELICATE.name, ()) for item in mode[0].items)
+    wire = replace(ArbiterBus.offered.to_all(offered), advice=advice)
+    return Task(ARBITER, block, wires=[wire, ArbiterBus.chosen.to_whole(chosen)])
 
 
 class SteadyBus(Bus):

@@ -6,7 +6,7 @@ from mission_trials import in_sigmas
 from pytest import approx
 
 import attctl
-from attctl.assembly.simulation import overridden_layers, scenario_text, simulation_from
+from attctl.assembly.simulation import load_simulation, overridden_layers, scenario_text, simulation_from
 from attctl.studies.campaigns.plan import Plan, layers_of_draw
 from support import peak, vectors, window
 
@@ -96,3 +96,11 @@ def test_feed_forward_hears_of_an_unloading_pulse_one_step_late():
     kick_radps, wn, zeta = 0.02 * 1.0 / 200, 0.05, 0.9
     expected_rad = kick_radps / wn * np.exp(-zeta * np.arccos(zeta) / np.sqrt(1 - zeta**2))
     assert peak(run, "pitch_error_deg", 7200) == approx(np.degrees(expected_rad), rel=0.1)
+
+
+def test_a_users_own_detumbler_owes_only_its_dipole():
+    graph = load_simulation("cubesat_mission").graph
+    owed = [r for node in graph.nodes for r in graph.routes_into(node, ["detumbler"]) if r.node == "detumbler"]
+    assert [(route.topic.name, *route.topic.fields) for route in owed] == [
+        ("detumbler/detumble/law", "detumble/dipole_command_Am2")
+    ]

@@ -10,6 +10,7 @@ from attitude_control.framework.parts import Panel
 from attitude_control.framework.task import Task
 from attitude_control.law import Demands, Envelope, Law, LawSettings, Needs, Notes, Program
 from attitude_control.laws.b_dot.controller import BDot
+from attitude_control.laws.b_dot.progress import DetumbleProgress
 from attitude_control.onboard import FlightModel
 from attitude_control.sensors import magnetometer
 
@@ -47,10 +48,15 @@ def build(model: FlightModel, settings: Settings) -> Program:
         raise KeyProblem("control.period_s", f"must be a multiple of the magnetometer's period, {sampled.seconds:g} s")
     gain_Nms = settings.gain_Nms or _usual_gain_Nms(model)
     window_s = math.pi / model.orbit.rate_radps  # half an orbit, in which the field goes once round
-    law = BDot(period_s=period.seconds, gain_Nms=gain_Nms, rods=model.dipole_reach, window_s=window_s)
+    law = BDot(period_s=period.seconds, gain_Nms=gain_Nms, rods=model.dipole_reach)
+    progress = DetumbleProgress(period_s=period.seconds, window_s=window_s)
     top_degps = top_rate_degps(model, settings)
     return Program(
-        parts=[Task("detumbler/law", law, every=period.ticks), Panel(9, "Rate", "deg/s", ["rate_degps"])],
+        parts=[
+            Task("detumbler/law", law, every=period.ticks),
+            Task("detumbler/progress", progress, every=period.ticks, watches=True),
+            Panel(9, "Rate", "deg/s", ["rate_degps"]),
+        ],
         period=period,
         demands=Demands(holds_momentum=True),
         envelope=Envelope(rate_degps=top_degps),
